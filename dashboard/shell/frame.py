@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.shell import background, loading
 from dashboard.shell.access import admitted
 from dashboard.shell.drafts import Drafts
 from dashboard.shell.navigation import applies, main_page, navigation, pages, script
@@ -15,6 +16,11 @@ from geoflux.viz.words import listed
 
 
 def run() -> None:
+    with background.held_back():
+        _run()
+
+
+def _run() -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('app.css')}</style>")
     with st.sidebar, st.container(key="unseen"):
         st.html(f"<script>{asset('sidebar.js')}</script>", unsafe_allow_javascript=True)
@@ -45,7 +51,12 @@ def run() -> None:
         st.sidebar.button("Log out", on_click=st.logout, type="tertiary", icon=":material/logout:")
     show_announcement()
     unsaved = st.sidebar.empty()
+    if page.url_path:
+        with st.spinner("Starting geoflux…"):
+            loading.wait_for(everything=True)
     page.run()
+    if campaign:
+        background.prepare(campaign)
     if campaign and (drafts := Drafts.of(campaign).unsaved()):
         names = [
             draft.saved.title if draft.part.id else f"the {draft.part.table}" for draft in drafts

@@ -14,18 +14,26 @@ from geoflux.campaign.schema import Site
 from geoflux.core.errors import InputError
 from geoflux.io.geodata.typed_shapes import parse_corner
 
+_BUTTONS = "new-campaign-buttons"
+
 
 def new_campaign_button(
     key: str, width: Literal["content", "stretch"] = "content", primary: bool = False
 ) -> None:
     if read_only() or not Workspace.current().takes_new_campaigns:
         return
+    st.session_state.setdefault(_BUTTONS, set()).add(key)
     kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
     if st.button("New campaign", key, icon=":material/add:", width=width, type=kind):
         _ask()
 
 
-@st.dialog("New campaign")
+def is_asking() -> bool:
+    """Running the page again would close the dialog, and lose what is typed in it."""
+    return any(st.session_state.get(key) for key in st.session_state.get(_BUTTONS, ()))
+
+
+@st.dialog("New campaign", on_dismiss="rerun")
 def _ask() -> None:
     with st.form("new-campaign-form", border=False):
         name = st.text_input("Name of the site", placeholder="North works").strip()

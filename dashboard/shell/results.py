@@ -1,6 +1,8 @@
 """Results kept in memory and shared among visitors. They are frozen, so sharing is safe."""
 
 import contextlib
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -8,10 +10,13 @@ import streamlit as st
 from dashboard.shell.access import read_only
 from geoflux.campaign.entries import Entry, Full, Runs
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.overview import headline
 from geoflux.campaign.results import Results
 from geoflux.campaign.store import provenance, store_result, stored_result
+from geoflux.campaign.worker import Worker
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
+from geoflux.viz.overview import Headline
 
 _MOST_STATES = 500
 
@@ -33,20 +38,28 @@ def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> A
     return _entry.run(_campaign)
 
 
-def summary_of(campaign: Campaign, entry: Entry, saved: bool = True) -> Summary:
+def summary_of(
+    campaign: Campaign, entry: Entry, saved: bool = True, worker: Worker | None = None
+) -> Summary:
     """The stored result of an entry, computed first if need be, and stored if its settings are the saved ones."""
     if (summary := stored_result(campaign, entry)) is None:
         origin = provenance(campaign, entry)
-        summary = _summary(str(campaign.folder), repr(origin), campaign, entry)
-        if saved and not read_only():
-            # A folder that cannot be written still shows its results.
+        summary = _summary(str(campaign.folder), repr(origin), campaign, entry, worker)
+        # It may have been deleted meanwhile, and a folder that cannot be written still shows its results.
+        if saved and not read_only() and campaign.folder.is_dir():
             with contextlib.suppress(InputError):
                 store_result(campaign, entry, origin, summary)
     return summary
 
 
 @st.cache_resource(max_entries=4096, show_spinner=False)
-def _summary(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> Summary:
+def _summary(
+    folder: str, origin: str, _campaign: Campaign, _entry: Entry, _worker: Worker | None
+) -> Summary:
+    """What fails in a worker is tried here, which raises the error as it is."""
+    computed = _worker.compute(_campaign, _entry) if _worker else None
+    if isinstance(computed, tuple) and repr(computed[0]) == origin:
+        return computed[1]
     summary: Summary = result_quietly(_campaign, _entry).summarise()
     return summary
 
@@ -62,24 +75,42 @@ def state_of(campaign: Campaign) -> str:
 
 def results_of(campaign: Campaign, saved: bool = True) -> Results:
     """The summaries of all its entries, with a progress bar while they are worked out."""
+    if (known := _results_by_state().get(state_of(campaign))) is None:
+        bar = st.empty()
+        known = results_quietly(campaign, saved, progress=bar.progress)
+        bar.empty()
+    return replace(known, result_of=result_of)
+
+
+def results_quietly(
+    campaign: Campaign,
+    saved: bool = True,
+    worker: Worker | None = None,
+    progress: Callable[[float, str], object] = lambda share, text: None,
+) -> Results:
+    """Likewise, off the page."""
     kept, state = _results_by_state(), state_of(campaign)
     if (known := kept.get(state)) is not None:
         return known
-    found, failures, entries, bar = [], [], campaign.config.analyses, st.empty()
+    found, failures, entries = [], [], campaign.config.analyses
     for done, entry in enumerate(entries):
-        bar.progress(done / len(entries), f"Working out {done + 1} of {len(entries)}…")
+        progress(done / len(entries), f"Working out {done + 1} of {len(entries)}…")
         try:
-            found.append((entry, summary_of(campaign, entry, saved)))
+            found.append((entry, summary_of(campaign, entry, saved, worker)))
         except InputError as error:
             failures.append((entry, str(error)))
-    bar.empty()
     if len(kept) > _MOST_STATES:
         kept.clear()
-    kept[state] = results = Results(campaign, found, failures, result_of)
+    kept[state] = results = Results(campaign, found, failures, result_quietly)
     return results
 
 
-@st.cache_resource
+@st.cache_resource(max_entries=_MOST_STATES, show_spinner=False)
+def headline_of(state: str, _results: Results) -> Headline:
+    return headline(_results)
+
+
+@st.cache_resource(show_spinner=False)
 def _results_by_state() -> dict[str, Results]:
     """Filled by hand, since a cached function would show its progress bar again on every hit."""
     return {}

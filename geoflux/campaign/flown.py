@@ -10,8 +10,6 @@ from geoflux.campaign.folder import Campaign
 from geoflux.core.settings import setting
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, read_cells
-from geoflux.signals.corrections import Records, build_flight
-from geoflux.signals.files import interpret_together
 from geoflux.signals.flight import Flight
 from geoflux.signals.settings import Corrections, Merging
 
@@ -47,6 +45,8 @@ CellsOf = Callable[[str], RawTable]
 
 
 def flight_tables(entry: FlownEntry, cells_of: CellsOf) -> list[Table]:
+    from geoflux.signals.files import interpret_together
+
     return interpret_together(
         [file.path.rpartition("/")[2] for file in entry.files],
         [cells_of(file.path) for file in entry.files],
@@ -55,6 +55,8 @@ def flight_tables(entry: FlownEntry, cells_of: CellsOf) -> list[Table]:
 
 
 def load_flight(entry: FlownEntry, cells_of: CellsOf) -> Flight:
+    from geoflux.signals.corrections import Records, build_flight
+
     pairs = list(zip(entry.files, flight_tables(entry, cells_of), strict=True))
     others = {str(file.role): table for file, table in pairs if file.role != "flight"}
     records = Records([table for file, table in pairs if file.role == "flight"], **others)

@@ -10,6 +10,7 @@ import typer
 
 from geoflux.analyses import ANALYSES
 from geoflux.core.errors import InputError
+from geoflux.core.garbage import collect_seldom
 from geoflux.version import __version__
 
 _FIRST = {
@@ -69,6 +70,8 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        collect_seldom()
     # A Windows console may have no way to show "CH₄".
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

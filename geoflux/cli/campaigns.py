@@ -30,7 +30,6 @@ def run(
 
     from geoflux.campaign.folder import campaign_folders, open_campaign
     from geoflux.campaign.running import run_campaigns
-    from geoflux.campaign.views import cards_line, cards_of
 
     campaigns, errors = [], []
     for folder in dict.fromkeys(
@@ -70,6 +69,8 @@ def run(
         ]
         print_json({"analyses": analyses, "errors": errors})
     else:
+        from geoflux.campaign.views import cards_line, cards_of
+
         print_table(
             {
                 "Campaign": o.campaign.folder.name,

@@ -93,7 +93,7 @@ def app(
     # A list of names stops another web site from reaching a local app through the visitor's browser.
     names = ["127.0.0.1", "localhost", address, *(hostname or ())] if local or hostname else ["*"]
     command = [
-        sys.executable, "-m", "streamlit", "run", str(ROOT / "dashboard" / "app.py"),
+        sys.executable, "-m", "dashboard", "run", str(ROOT / "dashboard" / "app.py"),
         f"--server.address={address}",
         f"--server.port={_free_port(address, port)}",
         f"--server.headless={not (browser and has_screen)}",

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline, make_interp_spline
 from scipy.optimize import least_squares
 
 from geoflux.core.arrays import Array
@@ -14,6 +14,9 @@ from geoflux.core.gases import EMITTED_GASES
 from geoflux.signals.merge import epoch_seconds, typical_step
 from geoflux.signals.response import Kernel, noise_level, wiener
 from geoflux.signals.settings import AirCore
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 _MOST_PEAKS = 40
 _TIMING_SLACK = 0.12  # of the time between markers: the tube does not fill evenly
@@ -54,6 +57,8 @@ def restore(
     ----------
     Han et al. (2024), AMT 17, 677, sections 2.1 and 3.2.
     """
+    from scipy.interpolate import CubicSpline
+
     marked = f"{settings.marker_gas}_ppm"
     if marked not in trace:
         raise InputError(
@@ -108,6 +113,8 @@ def _peaks(clock: Array, values: Array) -> _Peaks:
 
 def _find_markers(clock: Array, values: Array, settings: AirCore) -> Array:
     """The peaks that are alike in height and spaced as the stated times are. Plumes are neither."""
+    from scipy.interpolate import make_interp_spline
+
     peaks, stated = _peaks(clock, values), np.array(settings.markers_s)
     if len(peaks.seconds) < 2:
         raise InputError(
@@ -169,6 +176,8 @@ def _align_and_remove(
     Each marker's shape is subtracted rather than its stretch cut out, so a plume beneath it stays.
     The fit is made after deconvolution, where a plume nearby no longer overlaps it.
     """
+    from scipy.interpolate import CubicSpline, make_interp_spline
+
     starts, length = np.array(settings.markers_s), settings.marker_length_s
     since = np.arange(
         min(np.floor(kernel.seconds[0]) - 5, -20), kernel.seconds[-1] + length + 20, _FINE_S
@@ -201,7 +210,7 @@ def _own_shape(windows: Array, sizes: Array) -> Array:
 
 
 def _fit_markers(
-    since: Array, windows: Array, template: CubicSpline, size: float
+    since: Array, windows: Array, template: "CubicSpline", size: float
 ) -> tuple[Array, Array]:
     """Shifts and sizes. Markers are made alike, so one that lies on a plume takes the clean ones' size."""
     top = size * float(template(since).max())

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.optimize import least_squares
 from scipy.special import ndtr
@@ -145,6 +144,8 @@ def by_stretch(
     step_s: float | None = None,
 ) -> Array:
     """Apply a filter for even sampling to each unbroken stretch of an uneven record."""
+    from scipy.interpolate import PchipInterpolator
+
     known = np.flatnonzero(np.isfinite(values) & (np.diff(seconds, prepend=-np.inf) > 0))
     native = typical_step(seconds[known])
     breaks = np.flatnonzero(np.diff(seconds[known]) > _GAP_STEPS * native) + 1

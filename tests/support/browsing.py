@@ -8,6 +8,7 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -27,24 +28,23 @@ def wait_until(condition, what):
     deadline = time.monotonic() + PATIENCE_S
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.3)
+        time.sleep(0.1)
+
+
+def running_app(*arguments, port=None, python=sys.executable, log=None, **environment):
+    """With no work in the background, unless there is a ``log`` file to tell when that is done."""
+    environment.setdefault("GEOFLUX_BACKGROUND", "1" if log else "0")
+    port = port or free_port()
+    command = [python, "-m", "geoflux", "app", *arguments, "--port", port, "--no-browser"]
+    return serving(command, port, log, **environment)
 
 
 @contextmanager
-def running_app(*arguments, port=None, python=sys.executable, **environment):
-    port = port or free_port()
+def serving(command, port, log=None, **environment):
+    """The address of a Streamlit server, once it answers."""
     address = f"http://127.0.0.1:{port}"
-    command = [
-        python,
-        "-m",
-        "geoflux",
-        "app",
-        *map(str, arguments),
-        "--port",
-        str(port),
-        "--no-browser",
-    ]
-    server = subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL)
+    with Path(log or os.devnull).open("w") as out:
+        server = subprocess.Popen(list(map(str, command)), env=os.environ | environment, stdout=out)
 
     def healthy():
         assert server.poll() is None, "the app stopped"
@@ -60,6 +60,10 @@ def running_app(*arguments, port=None, python=sys.executable, **environment):
     finally:
         server.kill()
         server.wait()
+
+
+def wait_for_background(log):
+    wait_until(lambda: "are ready" in log.read_text(), "the background work")
 
 
 @contextmanager

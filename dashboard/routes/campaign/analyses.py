@@ -9,7 +9,7 @@ from dashboard.routes.campaign.files import add_file_form, files_form
 from dashboard.shell.access import read_only
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.navigation import script
-from dashboard.shell.results import state_of, summary_of
+from dashboard.shell.results import headline_of, state_of, summary_of
 from dashboard.shell.saving import apply_edit, offer_draft
 from dashboard.shell.workspace import choose_next
 from dashboard.widgets import pieces
@@ -17,7 +17,6 @@ from geoflux.campaign.editing import delete_entry, files_of, include, leave_out
 from geoflux.campaign.entries import home_of
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.listing import Row, rows_of, rows_table
-from geoflux.campaign.overview import headline
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
@@ -39,7 +38,7 @@ def show_analyses(results: Results) -> None:
         return
     rows = rows_of(campaign, _outcomes(results))
     with st.container():
-        _show_headline(_headline(state_of(campaign), results))
+        _show_headline(_headline(results))
         doubtful = [row for row in rows if row.problems and row.cards and not row.left_out]
         for row in doubtful[:_MOST_WARNINGS]:
             warning = (
@@ -65,11 +64,10 @@ def _outcomes(results: Results) -> dict[str, Summary | str]:
     return outcomes
 
 
-@st.cache_resource(max_entries=64, show_spinner=False)
-def _headline(state: str, _results: Results) -> Headline | None:
+def _headline(results: Results) -> Headline | None:
     """One that cannot be worked out must not bar the way to mending its cause."""
     try:
-        return headline(_results) if _results.summaries else None
+        return headline_of(state_of(results.campaign), results) if results.summaries else None
     except InputError:
         return None
 

@@ -12,7 +12,8 @@ from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
-from geoflux.analyses.forest.entry import ProfileEntry, flight_set_of
+from geoflux.analyses.forest.entry import ProfileEntry
+from geoflux.analyses.forest.gathering import flight_set_of
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.views.map import forest_map
 from geoflux.analyses.forest.views.story import forest_story

@@ -1,37 +1,42 @@
 """The front door: every campaign, with its headline figure."""
 
+from concurrent.futures import Future
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.shell import background
 from dashboard.shell.navigation import main_page, pages, script
-from dashboard.shell.new_campaign import new_campaign_button
-from dashboard.shell.results import results_of, state_of
+from dashboard.shell.new_campaign import is_asking, new_campaign_button
+from dashboard.shell.results import headline_of, results_of, state_of
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets import pieces
 from dashboard.widgets.maps import cached_map, show_map
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.overview import headline
 from geoflux.campaign.results import Results
+from geoflux.core.summary import known_place
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.html import piece
 from geoflux.viz.overview import Headline, trend_chart
 from geoflux.viz.world_map import world_map
 
 COLUMNS = 3
+_LOOK_EVERY_S = 0.5
 
 
-@st.cache_resource(max_entries=500, show_spinner=False)
-def _headline(state: str, _results: Results) -> Headline:
-    return headline(_results)
-
-
-def _figures(number: int, campaign: Campaign, top: DeltaGenerator) -> Headline:
-    results = results_of(campaign)
-    found = _headline(state_of(campaign), results)
+def _figures(number: int, results: Results, top: DeltaGenerator) -> Headline:
+    campaign = results.campaign
+    found = headline_of(state_of(campaign), results)
     top.html(piece("campaign", number, campaign.config.site, found, len(results.failures)))
     if found.trend:
         pieces.show_chart(trend_chart, found.trend, found.card.unit)
     return found
+
+
+@st.fragment(run_every=_LOOK_EVERY_S)
+def _await(pending: list[Future[Results]]) -> None:
+    if any(future.done() for future in pending):
+        st.rerun()
 
 
 def _buttons(campaign: Campaign) -> None:
@@ -60,32 +65,31 @@ pieces.heading(
     "Greenhouse gases, measured from drones and towers.",
     "Open a campaign for its figures and maps, or take its tour.",
 )
-picture, places = st.empty(), []
-if not st.session_state.get("overview-seen"):
-    picture.skeleton(height=380)
-# Every card can be opened before any result is worked out, which at first takes a while.
+picture, places, pending = st.empty(), [], []
+# Where no campaign wants satellite tiles, none are asked for here either.
+wants_tiles = any(campaign.config.site.imagery is None for campaign in campaigns)
 rooms = []
-for index, campaign in enumerate(campaigns):
-    if index % COLUMNS == 0:
+for number, campaign in enumerate(campaigns, 1):
+    if number % COLUMNS == 1:
         columns = st.columns(COLUMNS)
-    with columns[index % COLUMNS], st.container(border=True, height="stretch"):
-        top, room = st.empty(), st.container()
-        top.html(piece("campaign", index + 1, campaign.config.site, None))
-        rooms.append((top, room))
+    with columns[(number - 1) % COLUMNS], st.container(border=True, height="stretch"):
+        rooms.append((st.empty(), st.container()))
         _buttons(campaign)
 for number, (campaign, (top, room)) in enumerate(zip(campaigns, rooms, strict=True), 1):
+    site = campaign.config.site
+    place = known_place(site.latitude, site.longitude)
+    later = background.results_later(campaign) if background.is_on() else None
     with room, pieces.errors_shown():
-        if place := _figures(number, campaign, top).place:
-            places.append((number, campaign.config.site.name, *place))
-st.session_state["overview-seen"] = True
-if not places:
-    picture.empty()
-else:
+        if later and not later.done():
+            top.html(piece("campaign", number, site, None))
+            pending.append(later)
+        else:
+            place = _figures(number, later.result() if later else results_of(campaign), top).place
+    if place:
+        places.append((number, site.name, *place))
+if places:
     with picture:
-        # Where no campaign wants satellite tiles, none are asked for here either.
-        wanted = any(campaign.config.site.imagery is None for campaign in campaigns)
-        show_map(
-            cached_map(world_map, tuple(places), Basemap.satellite() if wanted else Basemap()),
-            "world",
-            300,
-        )
+        basemap = Basemap.satellite() if wants_tiles else Basemap()
+        show_map(cached_map(world_map, tuple(places), basemap), "world", 300)
+if pending and not is_asking():
+    _await(pending)

@@ -1,12 +1,12 @@
 """The controls of the flight planner."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import shapely
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.routes.plan.preparing import planned
 from dashboard.shell.access import read_only
 from dashboard.shell.results import results_of
 from dashboard.widgets.forms import Form
@@ -35,16 +35,11 @@ class Request:
 
     def plan(self) -> FlightPlan:
         with st.spinner("Flying it in simulation…", show_time=True):
-            return _planned(self.start, self.settings, self.dem)
+            return planned(self.start, self.settings, self.dem)
 
     def set_ceiling(self, height_m: float) -> None:
         form = _form_for(self.key, PlanSettings().ceiling_m)
         st.session_state[f"{form.key}-{settings_of(PlanSettings)['ceiling_m'].title}"] = height_m
-
-
-@lru_cache(maxsize=16)
-def _planned(start: Start, settings: PlanSettings, dem: Upload | None) -> FlightPlan:
-    return start.plan(settings, dem)
 
 
 def plan_form(campaign: Campaign | None) -> Request:

@@ -1,19 +1,13 @@
 """The campaign in a few steps, for an audience."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from dashboard.shell.results import result_quietly, results_of, state_of
-from dashboard.shell.workspace import choose_entry, followed_kinds, open_now
+from dashboard.routes.tour.preparing import choices, tour_of
+from dashboard.shell.results import result_quietly, results_of
+from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
-from geoflux.campaign.entries import Entry
-from geoflux.campaign.folder import Campaign
-from geoflux.campaign.tour import build_tour
-
-
-@st.cache_resource(max_entries=8, show_spinner="Making the tour…", show_time=True)
-def _tour(state: str, _campaign: Campaign, _chosen: Entry | None) -> str:
-    return build_tour(_campaign, result_quietly, _chosen)
-
 
 campaign = open_now()
 if campaign is None or not campaign.config.analyses:
@@ -22,11 +16,12 @@ if campaign is None or not campaign.config.analyses:
     )
     st.stop()
 
-entries = next(filter(None, map(campaign.config.entries, followed_kinds())), ())
+entries = choices(campaign)
 chosen = choose_entry(entries[0].noun.capitalize(), entries) if entries else None
 with pieces.errors_shown():
-    results_of(campaign)
-    tour = _tour(f"{state_of(campaign)} {chosen and chosen.id}", campaign, chosen)
+    results = replace(results_of(campaign), result_of=result_quietly)
+    with st.spinner("Making the tour…", show_time=True):
+        tour = tour_of(results, chosen)
     with st.container(key="tour"):
         st.iframe(tour, height=640)
     pieces.download(

@@ -1,12 +1,15 @@
 """A campaign's yearly budgets."""
 
-from geoflux.analyses.annual.method.budget import annual_budget
-from geoflux.analyses.annual.result import AnnualBudget
+from typing import TYPE_CHECKING
+
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.analyses.annual.summary import AnnualSummary
 from geoflux.campaign.entries import DataFile, Entry, TomlTable
 from geoflux.campaign.folder import Campaign
 from geoflux.core.settings import setting
+
+if TYPE_CHECKING:
+    from geoflux.analyses.annual.result import AnnualBudget
 
 
 class BudgetEntry(Entry, TowerSite):
@@ -18,7 +21,9 @@ class BudgetEntry(Entry, TowerSite):
     noun = "budget"
     summary_class = AnnualSummary
 
-    def run(self, campaign: Campaign) -> AnnualBudget:
+    def run(self, campaign: Campaign) -> "AnnualBudget":
+        from geoflux.analyses.annual.method.budget import annual_budget
+
         options = {str(campaign.path(file.path)): file.read_options for file in self.files}
         site = TowerSite(latitude=self.latitude, longitude=self.longitude)
         return annual_budget(list(options), site, self.settings, options)

@@ -1,13 +1,10 @@
 """A campaign's surveys, and its maps, each of which draws on all its flights and surveys."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from geoflux.analyses.emission_map.mapping import map_tracks
-from geoflux.analyses.emission_map.method.readings import survey_readings
-from geoflux.analyses.emission_map.result import EmissionMap, Survey
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.emission_map.summary import MapSummary, SurveySummary
-from geoflux.analyses.emission_map.tracks import Track, beam_flight
 from geoflux.analyses.massbalance import FlightEntry
 from geoflux.campaign.entries import Entry, TomlTable
 from geoflux.campaign.flown import CellsOf, FlownEntry, cells_in, flight_tables, load_flight
@@ -16,6 +13,10 @@ from geoflux.campaign.schema import CampaignFile
 from geoflux.core.errors import InputError
 from geoflux.core.settings import setting
 from geoflux.signals.flight import Flight
+
+if TYPE_CHECKING:
+    from geoflux.analyses.emission_map.result import EmissionMap, Survey
+    from geoflux.analyses.emission_map.tracks import Track
 
 
 class SurveyEntry(FlownEntry):
@@ -26,10 +27,12 @@ class SurveyEntry(FlownEntry):
     noun = "survey"
     summary_class = SurveySummary
 
-    def track(self, campaign: Campaign) -> Track:
+    def track(self, campaign: Campaign) -> "Track":
+        from geoflux.analyses.emission_map.tracks import Track
+
         return Track(self.title, load_survey(self, cells_in(campaign)), self.settings)
 
-    def run(self, campaign: Campaign) -> Survey:
+    def run(self, campaign: Campaign) -> "Survey":
         return read_survey(self.track(campaign))
 
 
@@ -50,7 +53,9 @@ class MapEntry(Entry):
         for entry in self.context(config):
             yield from entry.inputs(config)
 
-    def run(self, campaign: Campaign) -> EmissionMap:
+    def run(self, campaign: Campaign) -> "EmissionMap":
+        from geoflux.analyses.emission_map.mapping import map_tracks
+
         tracks, problems = campaign_tracks(campaign)
         return map_tracks(tracks, campaign.site_features(), self.settings, problems)
 
@@ -64,6 +69,8 @@ def usual_map() -> MapEntry:
 
 
 def load_survey(entry: FlownEntry, cells_of: CellsOf) -> Flight:
+    from geoflux.analyses.emission_map.tracks import beam_flight
+
     try:
         return load_flight(entry, cells_of)
     except InputError:
@@ -72,13 +79,16 @@ def load_survey(entry: FlownEntry, cells_of: CellsOf) -> Flight:
         raise
 
 
-def read_survey(track: Track) -> Survey:
+def read_survey(track: "Track") -> "Survey":
     """Of methane, or else of its first gas."""
+    from geoflux.analyses.emission_map.method.readings import survey_readings
+    from geoflux.analyses.emission_map.result import Survey
+
     gas = "ch4" if "ch4" in track.gases else track.gases[0]
     return Survey(survey_readings(track.name, track.flight.data, gas, track.survey))
 
 
-def campaign_tracks(campaign: Campaign) -> tuple[list[Track], list[InputError]]:
+def campaign_tracks(campaign: Campaign) -> "tuple[list[Track], list[InputError]]":
     """Those that can be read, and why the others cannot."""
     tracks, problems = [], []
     for entry in usual_map().context(campaign.config):
@@ -91,7 +101,9 @@ def campaign_tracks(campaign: Campaign) -> tuple[list[Track], list[InputError]]:
     return tracks, problems
 
 
-def _track(entry: FlightEntry | SurveyEntry, campaign: Campaign) -> Track:
+def _track(entry: FlightEntry | SurveyEntry, campaign: Campaign) -> "Track":
+    from geoflux.analyses.emission_map.tracks import Track
+
     if isinstance(entry, SurveyEntry):
         return entry.track(campaign)
     walls = entry.settings

@@ -2,19 +2,19 @@
 
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from geoflux.analyses.eddy import EddySettings, eddy_fluxes
-from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
-from geoflux.analyses.footprints.method.tower import tower_footprint
-from geoflux.analyses.footprints.result import TowerFootprint
+from geoflux.analyses.eddy import EddySettings
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.analyses.footprints.summary import FootprintSummary
 from geoflux.campaign.entries import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.site import site_boundary, site_landcover
 from geoflux.core.settings import setting
 from geoflux.io.tables.options import keeping_only
 from geoflux.io.tables.table import Table, joined, read_table
+
+if TYPE_CHECKING:
+    from geoflux.analyses.footprints.result import TowerFootprint
 
 
 class TowerEntry(Entry, Tower):
@@ -31,7 +31,10 @@ class TowerEntry(Entry, Tower):
     summary_class = FootprintSummary
     site_keys = ("features", "boundary", *LANDCOVER_KEYS)
 
-    def run(self, campaign: Campaign) -> TowerFootprint:
+    def run(self, campaign: Campaign) -> "TowerFootprint":
+        from geoflux.analyses.footprints.method.tower import tower_footprint
+        from geoflux.campaign.site import site_boundary, site_landcover
+
         return tower_footprint(
             tower_table(campaign, self),
             Tower(latitude=self.latitude, longitude=self.longitude, height_m=self.height_m),
@@ -53,6 +56,9 @@ def tower_table(campaign: Campaign, entry: TowerEntry) -> Table:
 @lru_cache(maxsize=8)
 def _table(paths: tuple[tuple[Path, str], ...], stated: str) -> Table:
     """Kept, since a page needs the same table again for every change of a filter."""
+    from geoflux.analyses.eddy import eddy_fluxes
+    from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
+
     entry = TowerEntry.model_validate_json(stated)
     options = {path: file.read_options for (path, _), file in zip(paths, entry.files, strict=True)}
     if entry.eddy:

@@ -57,7 +57,8 @@ def forest(
     ],
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.forest.entry import ProfileEntry, flight_set_of, forest_of
+    from geoflux.analyses.forest.entry import ProfileEntry
+    from geoflux.analyses.forest.gathering import flight_set_of, forest_of
     from geoflux.analyses.forest.views.story import forest_story
     from geoflux.campaign.folder import open_campaign
     from geoflux.campaign.results import Results

@@ -50,13 +50,15 @@ def massbalance(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
+    result = flight.analyse(files)
+    _write(result, out)
+    return print_json(result.to_dict()) if as_json else _print(result)
+
+
+def _print(result: "MassBalance") -> None:
     from geoflux.analyses.massbalance.views.story import flight_sentence
     from geoflux.viz import words
 
-    result = flight.analyse(files)
-    _write(result, out)
-    if as_json:
-        return print_json(result.to_dict())
     for number, screen in enumerate(result.screens, 1):
         print(f"Screen {number}. " * (len(result.screens) > 1) + flight_sentence(screen))
         for gas, found in screen.gases.items():
@@ -75,7 +77,7 @@ def massbalance(
             print(f"  {words.gas_label(gas)}: {figure}; {total.verdict}")
         print_list("Findings", (f"{f.message} {f.advice}" for f in result.site.findings))
         print()
-    return print_list("Assumed", result.assumptions)
+    print_list("Assumed", result.assumptions)
 
 
 def _write(result: "MassBalance", out: Path | None) -> None:

@@ -1,12 +1,10 @@
 """A campaign's flights, from their entries to their results."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
-from geoflux.analyses.massbalance.method.balance import mass_balance
-from geoflux.analyses.massbalance.result import MassBalance
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.analyses.massbalance.summary import MassBalanceSummary
 from geoflux.campaign.entries import TomlTable
@@ -15,6 +13,9 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.names import inside_folder
 from geoflux.campaign.schema import CampaignFile
 from geoflux.core.settings import setting
+
+if TYPE_CHECKING:
+    from geoflux.analyses.massbalance.result import MassBalance
 
 
 class FlightEntry(FlownEntry):
@@ -36,7 +37,9 @@ class FlightEntry(FlownEntry):
         if self.settings.dem is not None:
             yield self.settings.dem.as_posix()
 
-    def run(self, campaign: Campaign) -> MassBalance:
+    def run(self, campaign: Campaign) -> "MassBalance":
+        from geoflux.analyses.massbalance.method.balance import mass_balance
+
         settings = self.settings
         if settings.dem is not None:
             settings = settings.changed(dem=campaign.path(settings.dem.as_posix()))

@@ -2,13 +2,14 @@
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import shapely
-import xarray as xr
 
 from geoflux.analyses.massbalance.method.budget import Budget
+from geoflux.analyses.massbalance.method.dataset import WallFields
 from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.plume import Plume, fit_plume
 from geoflux.analyses.massbalance.method.sampling import Crossings, crossings
@@ -33,6 +34,9 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.kriging.settings import Variogram
 from geoflux.signals.flight import Flight
 from geoflux.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +111,12 @@ class GasResult:
 
 @dataclass(frozen=True, eq=False)
 class ScreenResult:
-    """One box, spiral or curtain. ``wall`` has the kriged fields, and ``samples`` their inputs."""
+    """One box, spiral or curtain. ``samples`` are what its wall was kriged from."""
 
     pattern: Pattern
     gases: dict[str, GasResult]
     quality: Quality
-    wall: xr.Dataset = field(repr=False)
+    _wall: WallFields = field(repr=False)
     samples: pd.DataFrame = field(repr=False)
     path: GroundPath = field(repr=False)
     levels_m: tuple[float, ...]
@@ -123,6 +127,11 @@ class ScreenResult:
     stated_source: str | None = None
     mixed_layer_m: float | None = None
     role: Role = "measures"
+
+    @property
+    def wall(self) -> "xr.Dataset":
+        """The kriged fields, with units and a CRS."""
+        return self._wall.dataset
 
     @property
     def start(self) -> pd.Timestamp:
@@ -142,7 +151,7 @@ class ScreenResult:
             length_m=self.path.length,
             area_m2=self.path.area,
             levels_m=list(self.levels_m),
-            cell_m=(self.wall.attrs["cell_width_m"], self.wall.attrs["cell_height_m"]),
+            cell_m=self._wall.cell_m,
             wind_speed_m_s=self.wind_speed_m_s,
             wind_from_deg=self.wind_from_deg,
             variogram=self.variogram,

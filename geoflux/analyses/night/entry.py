@@ -1,25 +1,22 @@
 """A campaign's nights."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
 
-from geoflux.analyses.night.method.budget import night_budget
-from geoflux.analyses.night.method.footprint import StiltRun, night_footprints
-from geoflux.analyses.night.method.records import read_night
-from geoflux.analyses.night.result import Night, NightBudget
 from geoflux.analyses.night.settings import ColumnSettings, NightSettings
 from geoflux.analyses.night.summary import NightSummary
 from geoflux.campaign.entries import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.campaign.flown import check_roles
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.site import site_landcover
 from geoflux.core.errors import InputError
 from geoflux.core.settings import setting
-from geoflux.io.geodata.stilt import read_stilt
 from geoflux.io.unpack import Source, Upload
 from geoflux.signals.settings import Corrections
+
+if TYPE_CHECKING:
+    from geoflux.analyses.night.result import Night, NightBudget
 
 
 class NightFile(DataFile):
@@ -52,7 +49,12 @@ class NightEntry(Entry):
         check_roles([file.role for file in self.files if file.role != "stilt"])
         return self
 
-    def run(self, campaign: Campaign) -> Night:
+    def run(self, campaign: Campaign) -> "Night":
+        from geoflux.analyses.night.method.footprint import StiltRun, night_footprints
+        from geoflux.analyses.night.result import Night
+        from geoflux.campaign.site import site_landcover
+        from geoflux.io.geodata.stilt import read_stilt
+
         site, settings = campaign.config.site, self.settings
         if settings.latitude is None:
             settings = settings.changed(latitude=site.latitude, longitude=site.longitude)
@@ -78,7 +80,10 @@ def _key(source: Source) -> str:
     return source.name if isinstance(source, Upload) else str(source)
 
 
-def budget_of(entry: NightEntry, source_of: Callable[[str], Source]) -> NightBudget:
+def budget_of(entry: NightEntry, source_of: Callable[[str], Source]) -> "NightBudget":
+    from geoflux.analyses.night.method.budget import night_budget
+    from geoflux.analyses.night.method.records import read_night
+
     files = [(file, source_of(file.path)) for file in entry.files]
     others: Mapping[str, Any] = {
         file.role: source for file, source in files if file.role not in ("flight", "stilt")

@@ -4,13 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import PositiveFloat
 
-from geoflux.analyses.residence.method.reading import MinuteMeans, read_minutes
-from geoflux.analyses.residence.method.records import gather_arrays
-from geoflux.analyses.residence.method.times import residence_times
-from geoflux.analyses.residence.result import ResidenceTimes
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.summary import ResidenceSummary
 from geoflux.campaign.entries import DataFile, Entry, TomlTable
@@ -19,10 +16,16 @@ from geoflux.campaign.names import LocalPath
 from geoflux.core.settings import Options, setting
 from geoflux.io.tables.options import ReadOptions
 
+if TYPE_CHECKING:
+    from geoflux.analyses.residence.method.reading import MinuteMeans
+    from geoflux.analyses.residence.result import ResidenceTimes
+
 
 @lru_cache(maxsize=16)
-def _minutes(path: Path, options: str, _hash: str) -> list[MinuteMeans]:
+def _minutes(path: Path, options: str, _hash: str) -> "list[MinuteMeans]":
     """Kept, so that a change of filter does not read years of raw data again."""
+    from geoflux.analyses.residence.method.reading import read_minutes
+
     return read_minutes(path, ReadOptions.model_validate_json(options))
 
 
@@ -56,7 +59,10 @@ class EnrichmentEntry(Entry):
         if self.canopy:
             yield self.canopy
 
-    def run(self, campaign: Campaign) -> ResidenceTimes:
+    def run(self, campaign: Campaign) -> "ResidenceTimes":
+        from geoflux.analyses.residence.method.records import gather_arrays
+        from geoflux.analyses.residence.method.times import residence_times
+
         only = self.arrays[0].name if len(self.arrays) == 1 else None
         parts = [
             replace(part, array=file.array or part.array or only)

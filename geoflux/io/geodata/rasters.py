@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from pyproj import CRS, Transformer
-from scipy.ndimage import map_coordinates
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
@@ -67,6 +66,8 @@ def open_raster(source: Path | Upload) -> Iterator["rasterio.DatasetReader"]:
 
 def sample_raster(path: Path | Upload, crs: CRS, easting: Array, northing: Array) -> Array:
     """The first band at some points, interpolated bilinearly."""
+    from scipy.ndimage import map_coordinates
+
     with open_raster(path) as dataset:
         x, y = Transformer.from_crs(crs, dataset.crs, always_xy=True).transform(easting, northing)
         column, row = ~dataset.transform @ (np.asarray(x), np.asarray(y))

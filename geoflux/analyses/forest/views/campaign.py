@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from geoflux.analyses.footprints import TowerEntry
-from geoflux.analyses.forest.entry import BoxEntry, ProfileEntry, flight_set_of, forest_of
+from geoflux.analyses.forest.entry import BoxEntry, ProfileEntry
+from geoflux.analyses.forest.gathering import flight_set_of, forest_of
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.analyses.forest.views.map import forest_map
 from geoflux.analyses.forest.views.story import forest_cards, forest_story

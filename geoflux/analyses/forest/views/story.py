@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import altair as alt
 
-from geoflux.analyses.forest.entry import FlightSet, Forest
+from geoflux.analyses.forest.gathering import FlightSet, Forest
 from geoflux.analyses.forest.method.budget import MG_PER_UMOL
 from geoflux.analyses.forest.method.exchange import TIMES_OF_DAY, ForestExchange
 from geoflux.analyses.forest.result import GradientFlux

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoflux.analyses.massbalance.method.airborne import Airborne, prepare
-from geoflux.analyses.massbalance.method.dataset import wall_dataset
+from geoflux.analyses.massbalance.method.dataset import wall_fields
 from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.notes import method_notes, unused_settings
 from geoflux.analyses.massbalance.method.patches import find_patches
@@ -166,7 +166,7 @@ def _screen_result(
         pattern=chosen.screen.pattern,
         gases=gases,
         quality=Quality(tuple(findings)),
-        wall=wall_dataset(walls, plane),
+        _wall=wall_fields(walls, plane),
         samples=samples,
         path=walls.mesh.path,
         levels_m=tuple(fullest.levels_m.tolist()),

@@ -1,33 +1,63 @@
 """A wall's fields as a CF dataset."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
-import xarray as xr
 
 from geoflux.analyses.massbalance.method.wall import ScreenWalls
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
+from geoflux.core.summary import JsonObject
 from geoflux.geometry.projection import LocalPlane
 from geoflux.version import __version__
 
+if TYPE_CHECKING:
+    import xarray as xr
 
-def wall_dataset(walls: ScreenWalls, plane: LocalPlane) -> xr.Dataset:
-    """Wind, density, enhancement and flux (M_R Δχ ρ U⊥) of each cell, with units and a CRS."""
+Variable = tuple[str | tuple[str, ...], Array, JsonObject]  # dimensions, values and attributes
+
+
+@dataclass(frozen=True, eq=False)
+class WallFields:
+    """Plain arrays until they are asked for, since a rate alone has no use for xarray."""
+
+    variables: dict[str, Variable]
+    coordinates: dict[str, Variable]
+    attributes: JsonObject
+    plane: LocalPlane
+
+    @property
+    def cell_m(self) -> tuple[float, float]:
+        return self.attributes["cell_width_m"], self.attributes["cell_height_m"]
+
+    @cached_property
+    def dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        crs = (), np.int32(0), self.plane.crs.to_cf()
+        return xr.Dataset({**self.variables, "crs": crs}, self.coordinates, self.attributes)
+
+
+def wall_fields(walls: ScreenWalls, plane: LocalPlane) -> WallFields:
+    """Wind, density, enhancement and flux (M_R Δχ ρ U⊥) of each cell, with their units."""
     mesh, wall = walls.mesh, walls.fullest
     flow = wall.flow
     above_ground = mesh.areas > 0
 
-    def on_cells(values: Array, units: str, name: str) -> xr.Variable:
+    def on_cells(values: Array, units: str, name: str) -> Variable:
         attributes = {"units": units, "long_name": name, "grid_mapping": "crs"}
         # A gas that dropped out near the top has fewer rows.
         values = np.pad(
             values, ((0, len(mesh.heights) - len(values)), (0, 0)), constant_values=np.nan
         )
         masked = np.where(above_ground, values, np.nan).astype(np.float32)
-        return xr.Variable(("height", "along"), masked, attributes)
+        return (("height", "along"), masked, attributes)
 
-    def on_columns(values: Array, units: str, standard_name: str) -> xr.Variable:
-        return xr.Variable("along", values, {"units": units, "standard_name": standard_name})
+    def on_columns(values: Array, units: str, standard_name: str) -> Variable:
+        return ("along", values, {"units": units, "standard_name": standard_name})
 
     variables = {
         "normal_wind": on_cells(
@@ -40,7 +70,7 @@ def wall_dataset(walls: ScreenWalls, plane: LocalPlane) -> xr.Dataset:
             wall.kriger.variance, "1", "kriging variance as a share of the sill"
         ),
         "cell_area": on_cells(mesh.areas, "m2", "area of the cell above the ground"),
-        "filled": xr.Variable(
+        "filled": (
             ("height", "along"),
             (~mesh.flown).astype(np.int8),
             {
@@ -49,7 +79,6 @@ def wall_dataset(walls: ScreenWalls, plane: LocalPlane) -> xr.Dataset:
                 "flag_meanings": "kriged filled",
             },
         ),
-        "crs": xr.Variable((), np.int32(0), plane.crs.to_cf()),
     }
     for gas, own in walls.of_gas.items():
         name, on_wall, flow = GASES[gas].name, own.gases[gas], own.flow
@@ -60,7 +89,7 @@ def wall_dataset(walls: ScreenWalls, plane: LocalPlane) -> xr.Dataset:
         variables[f"{gas}_flux"] = on_cells(flux, "kg m-2 s-1", f"{name} flux through the wall")
 
     latitude, longitude = plane.to_degrees(mesh.points.real, mesh.points.imag)
-    coordinates = {
+    coordinates: dict[str, Variable] = {
         "along": ("along", mesh.along, {"units": "m", "long_name": "distance along the path"}),
         "height": (
             "height",
@@ -82,4 +111,4 @@ def wall_dataset(walls: ScreenWalls, plane: LocalPlane) -> xr.Dataset:
         "cell_width_m": float(np.median(mesh.widths)),
         "cell_height_m": float(mesh.heights[1] - mesh.heights[0]),
     }
-    return xr.Dataset(variables, coordinates, attributes)
+    return WallFields(variables, coordinates, attributes, plane)
