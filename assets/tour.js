@@ -8,18 +8,17 @@ let playing = 0;
 
 function layersAt(layers, stage, progress) {
   return layers.flatMap((layer) => {
-    const kind = layer.id.split("-")[0];
-    if (["wall", "readings", "sources", "footprint"].includes(kind)) {
+    const kind = layer.id.replace(/-\d+$/, "");
+    if (FINDINGS.includes(kind)) {
       return layer.clone({ visible: stage === "walls", opacity: progress });
     }
-    if (kind === "frame") return layer.clone({ visible: stage === "walls" });
     if (kind !== "track" || stage === "walls") return layer.clone({});
     if (stage === "site") return layer.clone({ visible: false });
-    const whole = layer.props.data[0].path;
+    const whole = layer.props.data;
     const flown = whole.slice(0, Math.max(2, Math.round(progress * whole.length)));
     return [
-      layer.clone({ data: [{ path: flown }], getColor: [255, 255, 255, 210], getWidth: 2 }),
-      layer.clone({ id: `drone-${layer.id}`, data: [{ path: flown.slice(-3) }], getColor: [253, 195, 40], getWidth: 11 }),
+      layer.clone({ data: flown, getColor: [255, 255, 255, 210], getWidth: 2 }),
+      layer.clone({ id: `drone-${layer.id}`, data: flown.slice(-3), getColor: [253, 195, 40], getWidth: 11 }),
     ];
   });
 }

@@ -4,9 +4,12 @@ import base64
 import io
 import time
 from contextlib import contextmanager
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 WIDTH, HEIGHT = 1440, 1000
 # No name resolves, so nothing leaves this machine. Intercepting requests would turn the cache off.
@@ -20,6 +23,28 @@ OFFLINE = [
 MAP = "[class*=st-key-map-] :is(canvas, iframe), .st-key-tour iframe"
 MAIN = "[data-testid=stMain]"
 _SHRINK, _HEADER_PX, _STILL_S, _PATIENCE_S = 3, 60, 1.5, 60
+
+
+class Wait(NamedTuple):
+    """They differ only where a 3-D map is shown as a picture first."""
+
+    drawn_s: float
+    settled_s: float
+
+
+def _is_same(one, other):
+    return (np.abs(one - other).max(axis=-1) > 24).mean() < 0.001
+
+
+def _is_alike(one, other):
+    """The same map, but for how its lines and letters are drawn."""
+    blurred = [gaussian_filter(picture.mean(axis=-1), 2).ravel() for picture in (one, other)]
+    return blurred[0].std() > 0 and np.corrcoef(blurred)[0, 1] > 0.9
+
+
+def _since(film, resembles):
+    """The moment from which every frame resembles the last."""
+    return list(takewhile(lambda frame: resembles(frame[1], film[-1][1]), reversed(film)))[-1][0]
 
 
 class Tab:
@@ -55,25 +80,31 @@ class Tab:
         return self.time(lambda: self.page.mouse.click(*place), watched)
 
     def time(self, act, watched=MAP):
-        """Seconds from the act until the watched element looks as it will stay."""
+        """From the act until the watched element is there, and until it looks as it will stay."""
         self.frames, start = self.frames[-1:], time.time()
         act()
         while time.time() < start + _PATIENCE_S:
             self.page.wait_for_timeout(500)
-            drawn = self._still_since(watched) if self._is_quiet() else None
-            if drawn and drawn > start and time.time() > drawn + _STILL_S:
+            film = self._film(watched) if self._is_quiet() else []
+            if film and start < (still := _since(film, _is_same)) < time.time() - _STILL_S:
                 assert not self.page.get_by_test_id("stException").count()
-                return drawn - start
+                drawn = _since(film, _is_alike) if self._pictures() else still
+                return Wait((drawn if drawn > start else still) - start, still - start)
         raise TimeoutError(f"{self.page.url} did not draw, or did not change")
 
     def _is_quiet(self):
+        if not self.frames or time.time() < self.frames[-1][0] + 0.3:
+            return False
         idle = self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]")
-        return time.time() > self.frames[-1][0] + 0.3 and idle.count()
+        return idle.count() and not self._pictures(":visible")
 
-    def _still_since(self, watched):
+    def _pictures(self, state=""):
+        return sum(frame.locator(f".gf-picture{state}").count() for frame in self.page.frames)
+
+    def _film(self, watched):
         elements = self.page.locator(watched)
         if not (box := elements.count() and elements.first.bounding_box()):
-            return None
+            return []
         corners = [box["x"], max(box["y"], _HEADER_PX), box["x"] + box["width"]]
         corners.append(min(box["y"] + box["height"], HEIGHT))
 
@@ -81,14 +112,9 @@ class Tab:
             image = Image.open(io.BytesIO(base64.b64decode(data))).convert("RGB")
             return np.asarray(image.crop([round(edge / _SHRINK) for edge in corners]), int)
 
-        since, last = self.frames[-1][0], picture(self.frames[-1][1])
-        if watched == MAP and last.std(axis=(0, 1)).max() < 3:
-            return None  # blank
-        for moment, data in reversed(self.frames):
-            if (np.abs(picture(data) - last).max(axis=-1) > 24).mean() > 0.001:
-                break
-            since = moment
-        return since
+        film = [(moment, picture(data)) for moment, data in self.frames]
+        is_blank = film[-1][1].std(axis=(0, 1)).max() < 3
+        return [] if is_blank and watched == MAP else film
 
 
 @contextmanager
@@ -96,6 +122,8 @@ def new_tab(browser):
     """With an empty cache."""
     page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
     try:
-        yield Tab(page)
+        tab = Tab(page)
+        page.wait_for_timeout(1500)  # for the new window to finish opening
+        yield tab
     finally:
         page.close()

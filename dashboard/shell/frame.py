@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.shell import background, loading
+from dashboard.shell import background, loading, pacing
 from dashboard.shell.access import admitted
 from dashboard.shell.drafts import Drafts
 from dashboard.shell.navigation import applies, main_page, navigation, pages, script
@@ -54,6 +54,7 @@ def _run() -> None:
     if page.url_path:
         with st.spinner("Starting geoflux…"):
             loading.wait_for(everything=True)
+    pacing.enter(page.url_path)
     page.run()
     if campaign:
         background.prepare(campaign)

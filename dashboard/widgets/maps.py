@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.shell import pacing
 from dashboard.shell.access import read_only
 from dashboard.widgets.pieces import download, errors_shown
 from geoflux.campaign.folder import Campaign
@@ -17,13 +18,14 @@ from geoflux.io.geodata.tiles import needs_key
 from geoflux.io.unpack import Upload
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.documents import map_document
+from geoflux.viz.first_picture import first_picture
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.html import asset, piece
 from geoflux.viz.scene import MapView
 
 MAP_HEIGHT = 520
 # A 3-D view fits a frame this wide. Below the breakpoint Streamlit stacks its columns.
-_FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX = 950, 640, 360
+_FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX, _NARROWEST_PX = 950, 640, 360, 200
 View = TypeVar("View")
 
 
@@ -120,14 +122,31 @@ def _fitted(deck: Any, width_share: float) -> Any:
 def show_map(
     view: MapView | FlatMap, name: str, height: int = MAP_HEIGHT, width_share: float = 1.0
 ) -> None:
+    before, picture = pacing.on_screen().get(name, (None, ""))
     with st.container(key=f"map-{name}", gap="xsmall"):
         if isinstance(view, FlatMap):
             st.iframe(view.html, height=height)
+            st.html(piece("legend", view), unsafe_allow_javascript=True)
+            pacing.on_screen()[name] = view, ""
         else:
             if narrow := _narrow_width(name):
                 width_share, height = narrow / _FRAMED_FOR_PX, min(height, narrow)
-            st.pydeck_chart(_fitted(view.deck, width_share), height=height)
-        st.html(piece("legend", view), unsafe_allow_javascript=True)
+            deck = cached_map(_fitted, view.deck, width_share)
+            room = st.container(key=f"room-{name}", height=height, border=False, gap=None)
+            # The same picture on every run, or the browser would show it again.
+            is_new, picture = not picture, picture or cached_map(_first_picture, deck, height)
+            room.html(picture, unsafe_allow_javascript=True)
+            st.html(piece("legend", view), unsafe_allow_javascript=True)
+            pacing.on_screen()[name] = view, picture
+            if is_new:
+                pacing.let_it_draw()
+            room.pydeck_chart(deck, height=height)
+    if view is not before:
+        pacing.let_it_draw()
+
+
+def _first_picture(deck: Any, height: int) -> str:
+    return piece("first_picture", first_picture(deck, (_NARROWEST_PX, height)), f"{height}px")
 
 
 def download_map(view: MapView | FlatMap, name: str, title: str, simulated: bool = False) -> None:
@@ -145,7 +164,7 @@ class _Shapes(dict[str, object]):
         return hash(tuple(self))
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=64)
 def _built(build: Callable[..., Any], *values: Any, **named: Any) -> Any:
     return build(*values, **named)
 

@@ -7,7 +7,7 @@ from geoflux.campaign.results import ResultOf, Results, run_entry
 from geoflux.campaign.views import own_entries, views_of
 from geoflux.core.errors import InputError
 from geoflux.viz.documents import document
-from geoflux.viz.tour import Tour
+from geoflux.viz.tour import FINDINGS, Tour
 
 
 def build_tour(
@@ -22,4 +22,6 @@ def build_tour(
     if not tour.steps:
         failures = " ".join(f"{entry.title}: {why}" for entry, why in results.failures)
         raise InputError(failures or "the campaign has no results to show. Add data first.")
-    return document("tour.html", site.name, site=site, steps=tour.steps, maps=tour.maps)
+    return document(
+        "tour.html", site.name, site=site, steps=tour.steps, maps=tour.maps, findings=FINDINGS
+    )

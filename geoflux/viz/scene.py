@@ -13,15 +13,25 @@ from geoflux.core.arrays import Array
 from geoflux.geometry.projection import LocalPlane
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import ColourScale, rgb
+from geoflux.viz.layers import (
+    SEE_THROUGH,
+    Deck,
+    Face,
+    Position,
+    face_layer,
+    inert,
+    label_layer,
+    line_layer,
+    prism,
+)
 from geoflux.viz.words import number
 
 WHITE, FEATURE_COLOUR, WIND_COLOUR, SOURCE_COLOUR = "#ffffff", "#ffd98a", "#8fe3f0", "#ff8f6b"
 PLUME_COLOUR = "#f5a3d0"
-SEE_THROUGH = {"depthWriteEnabled": False}
-_ON_TOP = {"depthWriteEnabled": False, "depthCompare": "always"}
 _METRES_A_PIXEL_AT_ZOOM_0 = 78_271.5
 _RADIUS_PIXELS = 215
 _MOST_LABELS = 30
+_DOT_RADII, _COLUMN_RADII = 0.022, 0.012  # as shares of the view's radius
 
 
 @dataclass(frozen=True)
@@ -46,9 +56,10 @@ def length_text(length_m: float) -> str:
     return f"{number(length_m / 1000)} km" if length_m >= 1000 else f"{number(length_m)} m"
 
 
-def inert(text: str) -> str:
-    """deck.gl evaluates a string that starts with @@, and fills {names} into tooltips."""
-    return text.replace("@@", "@\u200b@").replace("{", "{\u200b")
+def _simple_parts(shape: shapely.Geometry) -> list[shapely.Geometry]:
+    if hasattr(shape, "geoms"):
+        return [part for inner in shape.geoms for part in _simple_parts(inner)]
+    return [] if shape.is_empty else [shape]
 
 
 @dataclass
@@ -111,30 +122,36 @@ class Scene:
             ).tolist()
         )
 
-    def add(self, kind: str, name: str, data: Any = None, **properties: Any) -> None:
-        properties.setdefault("parameters", SEE_THROUGH)
-        self.layers.append(pdk.Layer(kind, data, id=f"{name}-{len(self.layers)}", **properties))
+    def _next_id(self, name: str) -> str:
+        return f"{name}-{len(self.layers)}"
+
+    def add_image(self, name: str, address: str, bounds: Sequence[float | Position]) -> None:
+        """``bounds`` are west, south, east and north, or four corners clockwise from the bottom left."""
+        image = pdk.types.String(address)
+        self.layers.append(
+            pdk.Layer(
+                "BitmapLayer",
+                id=self._next_id(name),
+                image=image,
+                bounds=list(bounds),
+                parameters=SEE_THROUGH,
+            )
+        )
+
+    def add_faces(self, name: str, faces: Sequence[Face], hides: bool = False) -> None:
+        if faces:
+            self.layers.append(face_layer(self._next_id(name), faces, hides))
 
     def add_lines(
         self,
         name: str,
-        lines: Iterable[list[list[float]]],
+        lines: Iterable[list[Position]],
         colour: list[int],
         width: float,
         tip: str = "",
     ) -> None:
-        self.add(
-            "PathLayer",
-            name,
-            [{"path": line, "tip": inert(tip)} for line in lines],
-            get_path="path",
-            get_color=colour,
-            get_width=width,
-            width_units=pdk.types.String("pixels"),
-            billboard=True,
-            joint_rounded=True,
-            cap_rounded=True,
-            pickable=bool(tip),
+        self.layers.append(
+            line_layer(self._next_id(name), ((line, tip) for line in lines), colour, width)
         )
 
     def add_label(
@@ -167,35 +184,30 @@ class Scene:
     def add_areas(
         self, name: str, areas: Iterable[tuple[shapely.Geometry, str]], colour: str, opacity: int
     ) -> None:
-        """Shapes in longitude and latitude, each with its tooltip."""
-        features = [
-            {
-                "type": "Feature",
-                "geometry": shapely.geometry.mapping(self._rounded(shape)),
-                "tip": inert(tip),
-                "properties": {"tip": inert(tip)},
-            }
-            for shape, tip in areas
-            if not shape.is_empty
-        ]
-        pixels = pdk.types.String("pixels")
-        self.add(
-            "GeoJsonLayer",
-            name,
-            {"type": "FeatureCollection", "features": features},
-            pickable=True,
-            get_fill_color=rgb(colour, opacity),
-            get_line_color=rgb(colour, 235),
-            get_line_width=1.6,
-            line_width_units=pixels,
-            get_point_radius=5,
-            point_radius_units=pixels,
-        )
+        """Shapes in longitude and latitude, each with its tooltip. A point becomes a dot."""
+        faces, lines = [], []
+        for shape, tip in areas:
+            for part in _simple_parts(shape):
+                if part.geom_type == "LineString":
+                    lines.append((self._on_ground(part), tip))
+                    continue
+                for rings in self._footprints(part, _DOT_RADII):
+                    faces.append(Face(rings, rgb(colour, opacity), tip))
+                    lines += [(ring, tip) for ring in rings]
+        self.add_faces(name, faces)
+        self.layers.append(line_layer(self._next_id(name), lines, rgb(colour, 235), 1.6))
 
-    def _rounded(self, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(
-            shape, lambda xy: np.column_stack([self.plane.unwrapped(xy[:, 0]), xy[:, 1]]).round(7)
-        )
+    def _on_ground(self, line: shapely.Geometry) -> list[Position]:
+        longitude, latitude = shapely.get_coordinates(line).T
+        corners = np.column_stack([self.plane.unwrapped(longitude), latitude, 0 * latitude])
+        return list(corners.round(7).tolist())
+
+    def _footprints(self, part: shapely.Geometry, radii: float) -> list[list[list[Position]]]:
+        """The rings of each polygon. A point or a line is made wide enough to be seen."""
+        if part.geom_type != "Polygon":
+            widened = self.plane.shape_to_metres(part).buffer(max(1.0, radii * self.radius_m), 4)
+            part = self.plane.shape_to_degrees(widened)
+        return [list(map(self._on_ground, shapely.get_rings(one))) for one in _simple_parts(part)]
 
     def add_features(
         self,
@@ -221,39 +233,20 @@ class Scene:
                 if other is not shape
             )
             if labelled and not holds_others:
-                point = self._rounded(shape.representative_point())
+                longitude, latitude, _ = self._on_ground(shape.representative_point())[0]
                 top = round(heights.get(name, 0) * self.stretch, 1)
-                self.add_label(name, [point.x, point.y, top], FEATURE_COLOUR, lift_px=14)
+                self.add_label(name, [longitude, latitude, top], FEATURE_COLOUR, lift_px=14)
 
     def _add_solids(self, solids: Sequence[tuple[str, shapely.Geometry, float]]) -> None:
-        """A point becomes a column and a line a wall, each thick enough to be seen."""
-        blocks = []
+        """A point becomes a column, and a line a wall."""
+        faces: list[Face] = []
         for name, shape, height in solids:
-            footprint = self.plane.shape_to_metres(shape)
-            if footprint.area == 0:
-                footprint = footprint.buffer(max(1.0, 0.012 * self.radius_m), 4)
-            for part in shapely.get_parts(self.plane.shape_to_degrees(footprint)):
-                rings = [shapely.get_coordinates(ring).round(7) for ring in shapely.get_rings(part)]
-                if rings:
-                    blocks.append(
-                        {
-                            "polygon": [ring.tolist() for ring in rings],
-                            "top": height * self.stretch,
-                            "tip": inert(f"{name}, {number(height)} m high"),
-                        }
-                    )
-        if blocks:
-            self.add(
-                "SolidPolygonLayer",
-                "solids",
-                blocks,
-                get_polygon="polygon",
-                get_elevation="top",
-                extruded=True,
-                get_fill_color=rgb(FEATURE_COLOUR, 225),
-                pickable=True,
-                parameters={},
-            )
+            tip = f"{name}, {number(height)} m high"
+            for part in _simple_parts(shape):
+                for rings in self._footprints(part, _COLUMN_RADII):
+                    ground = Face(rings, rgb(FEATURE_COLOUR), tip)
+                    faces += prism(ground, round(height * self.stretch, 1), self.bearing_deg)
+        self.add_faces("solids", faces, hides=True)
 
     def add_plume(
         self,
@@ -266,14 +259,7 @@ class Scene:
         (start, bottom), (end, top) = source, crossing
         side = 1j * width_m * (end - start) / max(abs(end - start), 1e-9)
         outline = self.positions([start, end + side, end - side], [bottom, top, top])
-        self.add(
-            "SolidPolygonLayer",
-            "plume",
-            [{"polygon": outline}],
-            get_polygon="polygon",
-            get_fill_color=rgb(PLUME_COLOUR, 60),
-            _full3d=True,
-        )
+        self.add_faces("plume", [Face([outline], rgb(PLUME_COLOUR, 60))])
         axis = self.positions([start, end], [bottom, top])
         self.add_lines("plume-axis", [axis], rgb(PLUME_COLOUR, 235), 2.2, tip)
         self.keys[PLUME_COLOUR] = "Plume, from its likeliest source"
@@ -287,9 +273,7 @@ class Scene:
         if image := self.basemap.ground_image(
             (corners[0][0], corners[0][1], corners[1][0], corners[1][1])
         ):
-            self.add(
-                "BitmapLayer", "imagery", image=pdk.types.String(image[0]), bounds=list(image[1])
-            )
+            self.add_image("imagery", *image)
         count = math.ceil(2.2 * self.radius_m / self.grid_m)
         steps = np.arange(-count, count + 1) * self.grid_m
         rows = steps[:, None] + 1j * steps[[0, count, -1]]
@@ -308,23 +292,7 @@ class Scene:
 
     def finish(self, scale: ColourScale | None) -> MapView:
         self._add_scale_and_north()
-        self.add(
-            "TextLayer",
-            "labels",
-            self._labels,
-            get_text="text",
-            get_position="position",
-            get_color="colour",
-            get_pixel_offset="offset",
-            get_size=13,
-            character_set=pdk.types.String("auto"),
-            font_weight=600,
-            font_family=pdk.types.String("Source Sans, system-ui, sans-serif"),
-            background=True,
-            get_background_color=[20, 28, 35, 170],
-            background_padding=[4, 1],
-            parameters=_ON_TOP,
-        )
+        self.layers.append(label_layer(self._next_id("labels"), self._labels))
         ahead = (
             0.3j * self.top_m * self.stretch * np.tan(np.radians(self.pitch_deg)) / self.radius_m
         )
@@ -333,7 +301,7 @@ class Scene:
         zoom = math.log2(
             _METRES_A_PIXEL_AT_ZOOM_0 * math.cos(math.radians(latitude)) / metres_a_pixel
         )
-        deck = pdk.Deck(
+        deck = Deck(
             self.layers,
             # Tiles vanish above a pitch of 60°.
             initial_view_state=pdk.ViewState(

@@ -14,6 +14,8 @@ from geoflux.viz.scene import MapView
 from geoflux.viz.story import Chapter
 
 _CHART_WIDTH = 640  # small, so that its text is large once it fills the screen
+# The layers of a 3-D map that the tour holds back until it has shown the site and the flight.
+FINDINGS = ("wall", "frame", "readings", "sources", "plume", "plume-axis", "footprint")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Tour:
 
     def add_map(self, view: MapView | FlatMap) -> int:
         """Its number, for steps to show. The first map also introduces the site."""
-        self.maps.append(map_block(view))
+        self.maps.append(map_block(view, () if self.maps else (*FINDINGS, "track")))
         if len(self.maps) == 1:
             text = self.site_description or "This is the site, seen from above."
             self.steps.append(Step(self.site_name, text, 0, "site"))

@@ -10,6 +10,7 @@ from dashboard.routes.emissions.sources import ask_sources, show_campaign_total
 from dashboard.routes.emissions.terrain import choose_terrain, saved_terrain, with_terrain
 from dashboard.shell.access import read_only
 from dashboard.shell.drafts import entry_draft
+from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
@@ -63,17 +64,19 @@ if files:
                     result = uploaded.result(mass_balance, settings.changed(sources=names))
                 show_result(result, None, top, simulated=uploaded.simulated)
 elif campaign and entry:
-    with st.expander("Settings", icon=":material/tune:"):
+    panel, is_open = folded("Settings", ":material/tune:")
+    with panel:
         draft = entry_draft(campaign, entry)
         key, settings, corrections = draft.key, draft.mine.settings, draft.mine.corrections
         start = draft.start.settings
-        method, instruments = st.tabs(["Method", "Sampler, sensor and anemometer"])
-        with method, pieces.errors_shown():
-            settings = Form(key).settings(start).changed(sources=settings.sources)
-            settings = settings.changed(dem=saved_terrain(campaign, entry, start.dem, key))
-        with instruments, pieces.errors_shown():
-            roles = {file.role for file in entry.files}
-            corrections = corrections_form(draft.start.corrections, key, roles)
+        if is_open:
+            method, instruments = st.tabs(["Method", "Sampler, sensor and anemometer"])
+            with method, pieces.errors_shown():
+                settings = Form(key).settings(start).changed(sources=settings.sources)
+                settings = settings.changed(dem=saved_terrain(campaign, entry, start.dem, key))
+            with instruments, pieces.errors_shown():
+                roles = {file.role for file in entry.files}
+                corrections = corrections_form(draft.start.corrections, key, roles)
         # An error in the flight is shown with its result.
         with question, suppress(InputError):
             plain = entry.changed(settings=settings.changed(sources=None), corrections=corrections)

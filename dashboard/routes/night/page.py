@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.shell.drafts import entry_draft
+from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
@@ -28,16 +29,18 @@ if campaign is None or not campaign.config.entries(NightEntry):
 entry, site = choose_entry("Night", campaign.config.entries(NightEntry)), campaign.config.site
 key, answer = f"{campaign.folder}-{entry.id}", st.container()
 draft, changes = entry_draft(campaign, entry), dict[str, object]()
-with st.expander("Settings", icon=":material/tune:"):
-    budget, footprint, sensor = st.tabs(["Budget", "Footprint", "Sensor"])
-    with budget, pieces.errors_shown():
-        changes["settings"] = Form(draft.key).settings(draft.start.settings)
-    with footprint, pieces.errors_shown():
-        changes["footprint"] = Form(f"{draft.key}-column").settings(draft.start.footprint)
-    with sensor, pieces.errors_shown():
-        changes["corrections"] = corrections_form(
-            draft.start.corrections, draft.key, {file.role for file in entry.files}
-        )
+panel, is_open = folded("Settings", ":material/tune:")
+with panel:
+    if is_open:
+        budget, footprint, sensor = st.tabs(["Budget", "Footprint", "Sensor"])
+        with budget, pieces.errors_shown():
+            changes["settings"] = Form(draft.key).settings(draft.start.settings)
+        with footprint, pieces.errors_shown():
+            changes["footprint"] = Form(f"{draft.key}-column").settings(draft.start.footprint)
+        with sensor, pieces.errors_shown():
+            changes["corrections"] = corrections_form(
+                draft.start.corrections, draft.key, {file.role for file in entry.files}
+            )
     entry = offer_draft(draft, **changes)
 
 with pieces.errors_shown():
@@ -69,7 +72,6 @@ with pieces.errors_shown():
                 site.landcover_credit,
                 layer == LINGERING,
             )
-            show_map(view, "night")
         else:
             st.info(
                 pieces.plain(with_labels(f"There is no map: {result.no_footprint}")),
@@ -78,6 +80,8 @@ with pieces.errors_shown():
         story = night_story(result, seen)
         with top:
             show_answer(campaign, story)
+        if view:
+            show_map(view, "night")
     show_evidence(story)
     with st.container(horizontal=True):
         pieces.download(

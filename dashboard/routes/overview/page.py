@@ -65,7 +65,7 @@ pieces.heading(
     "Greenhouse gases, measured from drones and towers.",
     "Open a campaign for its figures and maps, or take its tour.",
 )
-picture, places, pending = st.empty(), [], []
+picture, places, pending = st.container(), [], []
 # Where no campaign wants satellite tiles, none are asked for here either.
 wants_tiles = any(campaign.config.site.imagery is None for campaign in campaigns)
 rooms = []

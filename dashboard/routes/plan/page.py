@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.routes.plan.form import Request, plan_form
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
-from dashboard.widgets.maps import choose_basemap, download_map, show_map
+from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.views.map import errors_chart, plan_map
 from geoflux.analyses.planning.views.waypoints import export_notes, sortie_files
@@ -71,7 +71,7 @@ with answer, pieces.errors_shown():
     pieces.show_cards(plan_cards(plan))
     with picture:
         show_warnings(request, plan)
-        view = plan_map(plan, basemap, request.features)
+        view = cached_map(plan_map, plan, basemap, request.features)
         show_map(view, "plan", width_share=0.75)
         with pieces.panel("Load it into the drone"):
             show_missions(plan)

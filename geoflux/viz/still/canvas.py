@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from geoflux.core.arrays import Array
+from geoflux.core.summary import JsonObject
 from geoflux.viz.colours import GROUND
 
 WIDTH, HEIGHT = 976, 520  # as a map is on a page
@@ -45,17 +46,10 @@ class Canvas:
 
     def pixels(self, positions: object) -> Array:
         """Right and down from the top left corner, in the page's pixels."""
-        places = np.asarray(positions, dtype=float)
-        radius = EQUATOR_M / (2 * math.pi) * math.cos(math.radians(self.latitude))
-        east = np.radians(places[..., 0] - self.longitude)
-        north = _mercator(places[..., 1]) - _mercator(np.array(self.latitude))
-        seen = radius * (east + 1j * north) * np.exp(1j * math.radians(self.bearing_deg))
+        right, away, up = offsets(positions, self.longitude, self.latitude, self.bearing_deg)
         pitch = math.radians(self.pitch_deg)
-        up = seen.imag * math.cos(pitch)
-        if places.shape[-1] > 2:
-            up = up + places[..., 2] * math.sin(pitch)
-        offsets = np.stack([seen.real, -up], axis=-1) / self.metres_a_pixel
-        return np.asarray(offsets + np.array([WIDTH, HEIGHT]) / 2)
+        seen = np.stack([right, -away * math.cos(pitch) - up * math.sin(pitch)], axis=-1)
+        return np.asarray(seen / self.metres_a_pixel + np.array([WIDTH, HEIGHT]) / 2)
 
     def line(self, pixels: Array, colour: Colour, width: float) -> None:
         self._pen.line(_points(pixels), tuple(colour), max(1, round(width * _SHARPNESS)))
@@ -113,6 +107,22 @@ class Canvas:
         buffer = io.BytesIO()
         self.picture.save(buffer, "jpeg", quality=88, subsampling=0)
         return buffer.getvalue()
+
+
+def offsets(positions: object, longitude: float, latitude: float, bearing_deg: float) -> Array:
+    """Metres to the right of a place, beyond it and above it, along the first axis."""
+    places = np.asarray(positions, dtype=float)
+    radius = EQUATOR_M / (2 * math.pi) * math.cos(math.radians(latitude))
+    east = np.radians(places[..., 0] - longitude)
+    north = _mercator(places[..., 1]) - _mercator(np.array(latitude))
+    seen = radius * (east + 1j * north) * np.exp(1j * math.radians(bearing_deg))
+    return np.array([seen.real, seen.imag, places[..., 2] if places.shape[-1] > 2 else 0 * east])
+
+
+def metres_a_pixel(view_state: JsonObject) -> float:
+    """At the centre of a deck.gl view, whose zoom counts tiles of 512 pixels."""
+    parallel_m = EQUATOR_M * math.cos(math.radians(view_state["latitude"]))
+    return float(parallel_m / 512 / 2 ** view_state["zoom"])
 
 
 def image_of(data_uri: str) -> Image.Image:

@@ -2,7 +2,6 @@
 
 import html
 import json
-import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,14 +9,23 @@ from typing import Any
 
 import folium
 import numpy as np
-import shapely
 from PIL import ImageColor
 
 from geoflux.core.summary import JsonObject
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.flat_map import FlatMap
+from geoflux.viz.layers import joined_segments
 from geoflux.viz.scene import MapView, length_text, round_length
-from geoflux.viz.still.canvas import EQUATOR_M, HEIGHT, WIDTH, Canvas, Colour, Label, image_of
+from geoflux.viz.still.canvas import (
+    EQUATOR_M,
+    HEIGHT,
+    WIDTH,
+    Canvas,
+    Colour,
+    Label,
+    image_of,
+    metres_a_pixel,
+)
 from geoflux.viz.still.imagery import draw_imagery, provider
 
 _WHITE, _INK = (255, 255, 255, 235), (20, 28, 35, 255)
@@ -66,62 +74,23 @@ class StillMaker:
 
 
 def _deck_canvas(state: JsonObject) -> Canvas:
-    parallel_m = EQUATOR_M * math.cos(math.radians(state["latitude"]))
-    size = parallel_m / 512 / 2 ** state["zoom"]
+    size = metres_a_pixel(state)
     return Canvas(state["longitude"], state["latitude"], size, state["bearing"], state["pitch"])
-
-
-def _value(layer: JsonObject, key: str, row: JsonObject, default: Any = None) -> Any:
-    """A layer's property is a constant, or names a field of each row."""
-    stated = layer.get(key, default)
-    return row.get(stated[3:], default) if str(stated).startswith("@@=") else stated
 
 
 def _opaque(colour: Colour) -> Colour:
     return [*colour, 255][:4]
 
 
-def _paths(canvas: Canvas, layer: JsonObject) -> None:
-    for row in layer.get("data", ()):
-        colour, width = _value(layer, "getColor", row), _value(layer, "getWidth", row, 1)
-        canvas.line(canvas.pixels(_value(layer, "getPath", row)), _opaque(colour), width)
+def _lines(canvas: Canvas, layer: JsonObject) -> None:
+    for line in joined_segments(layer):
+        canvas.line(canvas.pixels(line), _opaque(layer["getColor"]), layer["getWidth"])
 
 
-def _features(canvas: Canvas, layer: JsonObject) -> None:
-    for feature in layer["data"]["features"]:
-        fill, edge = (
-            _opaque(_value(layer, key, feature, _WHITE)) for key in ("getFillColor", "getLineColor")
-        )
-        for part in shapely.get_parts(shapely.geometry.shape(feature["geometry"])):
-            lines = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
-            rings = [canvas.pixels(shapely.get_coordinates(line)) for line in lines]
-            if part.geom_type == "Point":
-                canvas.dot(rings[0][0], 5, fill, edge)
-                continue
-            if part.geom_type == "Polygon":
-                canvas.polygon(rings, fill)
-            for ring in rings:
-                canvas.line(ring, edge, 1.6)
-
-
-def _solids(canvas: Canvas, layer: JsonObject) -> None:
-    for row in layer.get("data", ()):
-        colour, polygon = (
-            _opaque(_value(layer, "getFillColor", row)),
-            _value(layer, "getPolygon", row),
-        )
-        if not colour[3]:  # it only carries a tooltip
-            continue
-        outline = np.array(polygon[0] if isinstance(polygon[0][0], list) else polygon)
-        top = canvas.pixels(outline)
-        if layer.get("extruded"):
-            foot, heights = top, np.full(len(outline), _value(layer, "getElevation", row))
-            top = canvas.pixels(np.column_stack([outline[:, :2], heights]))
-            shade = [*(round(0.7 * channel) for channel in colour[:3]), 255]
-            for edge in range(len(foot) - 1):
-                side = np.array([foot[edge], foot[edge + 1], top[edge + 1], top[edge]])
-                canvas.polygon([side], shade)
-        canvas.polygon([top], colour)
+def _faces(canvas: Canvas, layer: JsonObject) -> None:
+    for row in layer["data"]:
+        if (colour := _opaque(row["colour"]))[3]:  # or else it only carries a tooltip
+            canvas.polygon([canvas.pixels(ring) for ring in row["rings"]], colour)
 
 
 def _bitmap(canvas: Canvas, layer: JsonObject) -> None:
@@ -135,16 +104,13 @@ def _bitmap(canvas: Canvas, layer: JsonObject) -> None:
 
 def _texts(canvas: Canvas, layer: JsonObject) -> None:
     for row in layer.get("data", ()):
-        place = canvas.pixels(_value(layer, "getPosition", row))
-        colour = "#{:02x}{:02x}{:02x}".format(*_value(layer, "getColor", row, _WHITE))
-        text = _value(layer, "getText", row).replace("\u200b", "")
-        canvas.label(text, place + _value(layer, "getPixelOffset", row, 0), colour)
+        place, colour = canvas.pixels(row["position"]), "#{:02x}{:02x}{:02x}".format(*row["colour"])
+        canvas.label(row["text"].replace("\u200b", ""), place + row["offset"], colour)
 
 
 _DECK_LAYERS: dict[str, Callable[[Canvas, JsonObject], None]] = {
-    "PathLayer": _paths,
-    "GeoJsonLayer": _features,
-    "SolidPolygonLayer": _solids,
+    "LineLayer": _lines,
+    "SolidPolygonLayer": _faces,
     "BitmapLayer": _bitmap,
     "TextLayer": _texts,
 }

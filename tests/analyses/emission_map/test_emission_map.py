@@ -225,4 +225,4 @@ def test_names_stay_text_and_features_with_a_height_stand_up(two_leaks):
     assert tables.spot_place(two_leaks.hot_spots[0]) == f"At or near {ODD_NAME} (West)"
     layers = maps.emission_scene(two_leaks.summary, Basemap(), [tank]).deck.layers
     solids = next(layer for layer in layers if layer.id.startswith("solids"))
-    assert [block["top"] for block in solids.data] == [9]
+    assert {corner[2] for face in solids.data for corner in face["rings"][0]} == {0, 9}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pydeck as pdk
 import shapely
 from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
@@ -205,8 +204,8 @@ def emission_scene(
     scene.radius_m *= 0.85
     if summary.cells:
         (west, south, _), (east, north, _) = scene.positions(_corners(summary.cells))
-        image = pdk.types.String(data_uri(heat_image(summary.cells, scale)))
-        scene.add("BitmapLayer", "emission", image=image, bounds=[west, south, east, north])
+        image = data_uri(heat_image(summary.cells, scale))
+        scene.add_image("emission", image, [west, south, east, north])
         if summary.cells.unseen:
             scene.keys[_HATCH_KEY] = _UNSEEN
     scene.add_features(

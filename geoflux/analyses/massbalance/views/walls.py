@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-import pydeck as pdk
 import shapely
 
 from geoflux.analyses.massbalance.method.attribution import LocatedSource
@@ -13,13 +12,13 @@ from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
 from geoflux.core.air import SECONDS_PER_HOUR, compass_point
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
-from geoflux.core.summary import JsonObject
 from geoflux.geometry.path import GroundPath, bearing_deg
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.signals.airborne import points_of, wind_of
 from geoflux.viz import words
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import DIVERGING, ColourScale, data_uri, rgb
+from geoflux.viz.layers import Face
 from geoflux.viz.scene import SOURCE_COLOUR, WHITE, WIND_COLOUR, MapView, Scene
 
 WallField = Literal["enhancement", "flux", "wind"]
@@ -29,7 +28,7 @@ FIELD_LABELS: dict[WallField, str] = {
     "wind": "Wind through the wall",
 }
 _TRACK_POINTS = 1500
-_TIP_COLUMNS, _TIP_ROWS = 60, 10
+_TIP_COLUMNS, _TIP_ROWS = 48, 8
 
 
 def wall_values(screen: ScreenResult, gas: str, field: WallField) -> Array:
@@ -190,18 +189,10 @@ def add_walls(
             distance = ((start + stop) * np.exp(1j * np.radians(scene.bearing_deg))).imag
             panels.append((distance, bounds, image[:, edge == index]))
     for _, bounds, pixels in sorted(panels, key=lambda panel: -panel[0]):
-        scene.add("BitmapLayer", "wall", image=pdk.types.String(data_uri(pixels)), bounds=bounds)
+        scene.add_image("wall", data_uri(pixels), bounds)
     # A bitmap has no tooltip, so unseen panes carry them.
-    scene.add(
-        "SolidPolygonLayer",
-        "readings",
-        [pane for screen in screens for pane in _panes(scene, screen, gas)],
-        get_polygon="polygon",
-        get_fill_color=[0, 0, 0, 0],
-        _full3d=True,
-        pickable=True,
-        parameters={},
-    )
+    panes = [pane for screen in screens for pane in _panes(scene, screen, gas)]
+    scene.add_faces("readings", panes, hides=True)
 
 
 def _tinted(rgba: Array, above_ground: Array) -> Array:
@@ -212,7 +203,7 @@ def _tinted(rgba: Array, above_ground: Array) -> Array:
     return np.dstack([colour, 255 * total]).round().astype(np.uint8)
 
 
-def _panes(scene: Scene, screen: ScreenResult, gas: str) -> list[JsonObject]:
+def _panes(scene: Scene, screen: ScreenResult, gas: str) -> list[Face]:
     along, heights = screen.wall["along"].to_numpy(), screen.wall["height"].to_numpy()
     corner_columns = np.searchsorted(along, screen.path.corner_distances[1:-1])
     columns = np.union1d(
@@ -232,10 +223,6 @@ def _panes(scene: Scene, screen: ScreenResult, gas: str) -> list[JsonObject]:
                 f"{GASES[gas].formula}: {words.number(round(float(excess[cell]), 4), 2)} ppm above background\n"
                 f"Flux: {words.number(round(float(flux[cell]), 3), 2)} g/(m² h)\nWind through it: {wind[cell]:.1f} m/s"
             )
-            panes.append(
-                {
-                    "polygon": [nodes[i][j], nodes[i][j + 1], nodes[i + 1][j + 1], nodes[i + 1][j]],
-                    "tip": tip,
-                }
-            )
+            corners = [nodes[i][j], nodes[i][j + 1], nodes[i + 1][j + 1], nodes[i + 1][j]]
+            panes.append(Face([corners], [0, 0, 0, 0], tip))
     return panes
