@@ -1,5 +1,6 @@
 """A whole flight from the command line, against importing the libraries that any such tool needs."""
 
+import statistics
 import subprocess
 import sys
 
@@ -12,11 +13,18 @@ FLIGHT = SAMPLES / "coking-plant" / "data" / "flight-2022-01-18.csv"
 
 def python(*arguments):
     command = [sys.executable, *map(str, arguments)]
-    return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 5)
+    return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 1)
 
 
-libraries = python("-c", "import pandas, scipy.optimize, scipy.spatial, pyproj, xarray")
-flight = python("-m", "geoflux", "massbalance", FLIGHT, "--json")
+# In turns, so that a slow spell of the machine falls on both.
+turns = [
+    (
+        python("-c", "import pandas, scipy.optimize, scipy.spatial, pyproj, xarray"),
+        python("-m", "geoflux", "massbalance", FLIGHT, "--json"),
+    )
+    for _ in range(11)
+]
+libraries, flight = map(statistics.median, zip(*turns, strict=True))
 report("Importing pandas, scipy, pyproj and xarray", libraries, "s")
 report("geoflux --help", python("-m", "geoflux", "--help"), "s")
 report("geoflux massbalance", flight, "s")

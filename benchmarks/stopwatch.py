@@ -38,8 +38,9 @@ def _is_same(one, other):
 
 def _is_alike(one, other):
     """The same map, but for how its lines and letters are drawn."""
-    blurred = [gaussian_filter(picture.mean(axis=-1), 2).ravel() for picture in (one, other)]
-    return blurred[0].std() > 0 and np.corrcoef(blurred)[0, 1] > 0.9
+    earlier, last = (gaussian_filter(picture.mean(axis=-1), 1.5) for picture in (one, other))
+    content = np.abs(last - np.median(last)) > 16
+    return (np.abs(earlier - last) > 16).sum() < 0.3 * content.sum()
 
 
 def _since(film, resembles):

@@ -15,12 +15,14 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from itertools import islice
-from queue import Empty, Queue
+from queue import Empty, LifoQueue, Queue
+from typing import TypeVar
 
 from dashboard.shell import loading
 from dashboard.shell.navigation import applies, pages, script
 from dashboard.shell.results import headline_of, result_quietly, results_quietly, state_of
 from dashboard.shell.workspace import Workspace
+from geoflux.analyses import Page
 from geoflux.campaign import kernels
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
@@ -31,9 +33,10 @@ from geoflux.core.threads import thread_count
 
 _MOST_WORKERS, _PREPARED_AT_START, _MOST_STATES = 2, 6, 500
 _PAUSE_S = 3.0  # after a run, the browser wants the cores for drawing
+Task = TypeVar("Task")
 _log = logging.getLogger(__name__)
 _outside: Queue[Callable[[Worker], None]] = Queue()
-_inside: Queue[Campaign] = Queue()
+_inside: LifoQueue[tuple[Campaign, Page]] = LifoQueue()  # the campaign last opened comes first
 _lock = threading.Lock()
 _asked: dict[str, Future[Results]] = {}
 _prepared: set[str] = set()
@@ -48,8 +51,11 @@ def is_on() -> bool:
 def start() -> None:
     if not is_on():
         return
-    for campaign in islice(Workspace.current().campaigns(), _PREPARED_AT_START):
-        prepare(campaign)
+    campaigns = list(islice(Workspace.current().campaigns(), _PREPARED_AT_START))
+    for campaign in campaigns:
+        results_later(campaign)
+    for campaign in reversed(campaigns):
+        _queue_pages(campaign, lambda page: bool(page.needs))  # the others once it is opened
     _outside.put(_compile_kernels)
     for _ in range(min(_MOST_WORKERS, thread_count())):
         threading.Thread(target=_work_outside, daemon=True).start()
@@ -76,7 +82,14 @@ def prepare(campaign: Campaign) -> None:
             _prepared.clear()
         _prepared.add(state)
         results_later(campaign)
-        _inside.put(campaign)
+        _queue_pages(campaign, lambda page: True)
+
+
+def _queue_pages(campaign: Campaign, wanted: Callable[[Page], bool]) -> None:
+    for page in reversed(pages().values()):
+        can_prepare = script(page.route).with_name("preparing.py").exists()
+        if can_prepare and applies(page, campaign) and wanted(page):
+            _inside.put((campaign, page))
 
 
 @contextmanager
@@ -125,29 +138,22 @@ def _compile_kernels(worker: Worker) -> None:
 
 def _work_inside() -> None:
     while True:
-        campaign = _inside.get()
-        with _finishing(_inside):
+        campaign, page = _inside.get()
+        with _finishing(_inside), suppress(InputError):  # the page will name it
             _outside.join()  # or else the kernels would be compiled here too
-            _prepare_pages(campaign)
-
-
-def _prepare_pages(campaign: Campaign) -> None:
-    def in_a_lull(campaign: Campaign, entry: Entry) -> object:
-        _wait_for_a_lull()
-        return result_quietly(campaign, entry)
-
-    for route, page in pages().items():
-        if applies(page, campaign) and script(route).with_name("preparing.py").exists():
             _wait_for_a_lull()
-            with suppress(InputError):  # the page will name it
-                if Workspace.current().open(campaign.folder).config != campaign.config:
-                    return
-                results = replace(results_quietly(campaign), result_of=in_a_lull)
-                import_module(f"dashboard.routes.{route}.preparing").prepare(results)
+            if Workspace.current().open(campaign.folder).config == campaign.config:
+                results = replace(results_quietly(campaign), result_of=_result_in_a_lull)
+                import_module(f"dashboard.routes.{page.route}.preparing").prepare(results)
+
+
+def _result_in_a_lull(campaign: Campaign, entry: Entry) -> object:
+    _wait_for_a_lull()
+    return result_quietly(campaign, entry)
 
 
 @contextmanager
-def _finishing(tasks: "Queue[Campaign] | Queue[Callable[[Worker], None]]") -> Iterator[None]:
+def _finishing(tasks: Queue[Task]) -> Iterator[None]:
     try:
         yield
     except Exception:  # a fault in one task must not end the thread

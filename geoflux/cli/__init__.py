@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated
 
@@ -10,7 +11,7 @@ import typer
 
 from geoflux.analyses import ANALYSES
 from geoflux.core.errors import InputError
-from geoflux.core.garbage import collect_seldom
+from geoflux.core.garbage import short_lived
 from geoflux.version import __version__
 
 _FIRST = {
@@ -70,8 +71,11 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        collect_seldom()
+    with short_lived() if arguments is None else nullcontext():
+        _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> None:
     # A Windows console may have no way to show "CH₄".
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -14,6 +14,12 @@ def runs(mask: Array) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def short_median(values: Array) -> float:
+    """Of values with no NaN. For a few hundred, NumPy's own spends most of its time on checks."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
 def robust_sd(values: Array) -> float:
     """The standard deviation of the bulk of the values, from their median absolute deviation."""
     return float(1.4826 * np.median(np.abs(values - np.median(values))))

@@ -1,12 +1,36 @@
-"""Python's collector walks every object of every library, again and again while they load."""
+"""Spare a process that is ours alone the collector's walks over every object of every library."""
 
 import atexit
 import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# New objects between two collections. Loading the libraries makes some 400,000, and the work few.
+_IN_A_SERVER, _IN_A_COMMAND = 100_000, 1_000_000
 
 
 def collect_seldom() -> None:
-    """For a process that is ours alone. It saves a fifth of a short command's time."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    gc.set_threshold(_IN_A_SERVER)
+
+
+@contextmanager
+def short_lived() -> Iterator[None]:
+    """Around a whole command. After its exit handlers it ends at once, with no module taken apart."""
+    statuses: list[int] = []
+
+    def end() -> None:
+        for status in statuses:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
+
+    gc.set_threshold(_IN_A_COMMAND)
+    atexit.register(end)  # before any library's, so that it runs after theirs
+    try:
+        yield
+    except SystemExit as stop:
+        if isinstance(stop.code, int):
+            statuses.append(stop.code)
+        raise

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from geoflux.core.arrays import Array, runs
+from geoflux.core.arrays import Array, runs, short_median
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.track import Track
 
@@ -57,9 +57,9 @@ def find_passes(track: Track, path: GroundPath, tolerance_m: float, free: Array)
                 steps = slice(start + low, start + high)
                 if (
                     np.ptp(travelled[low:high]) >= shortest
-                    and np.median(distance[steps]) < tolerance_m
+                    and short_median(distance[steps]) < tolerance_m
                 ):
-                    height = float(np.median(track.heights[steps]))
+                    height = short_median(track.heights[steps])
                     passes.append(Pass(steps.start, steps.stop, travelled[low:high], height))
     return passes
 

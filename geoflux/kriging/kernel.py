@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from geoflux.core.arrays import Array
+from geoflux.kriging.loading import loading_quickly
 
 _FAST = {"contract", "reassoc", "arcp", "nsz"}
 _LEAST_PIVOT = 1e-10
@@ -130,6 +131,7 @@ def correct_negative_weights(weights: Array, covariances: Array, size: int) -> N
         weights[i] /= total
 
 
+@loading_quickly
 @njit(nogil=True, cache=True, fastmath=_FAST)
 def solve_columns(
     along: Array,

@@ -64,6 +64,10 @@ class PlumeReach:
     def is_cut_off(self) -> bool:
         return self.share_below_ceiling < 0.95
 
+    @property
+    def passes_above(self) -> bool:
+        return self.share_below_ceiling < 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class FlightPlan(Result):

@@ -60,10 +60,8 @@ def _plain_matches(header: str) -> tuple[Match, ...]:
         fitting = [(name, unit) for name, unit in with_unit if find_unit(unit, quantity.dimension)]
         for readings in (fitting, without):
             found = (
-                Match(quantity.name, rank, unit, rank >= len(quantity.names))
-                for rank, pattern in enumerate(quantity.patterns)
-                for name, unit in readings
-                if pattern.fullmatch(name)
+                Match(quantity.name, rank, readings[place][1], rank >= len(quantity.names))
+                for rank, place in quantity.ranked_matches([name for name, _ in readings])
             )
             if match := next(found, None):
                 matches.append(_judged(match, quantity, header))

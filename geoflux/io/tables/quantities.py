@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from geoflux.core.gases import EMITTED_GASES, GASES
 
@@ -19,6 +20,7 @@ _NOT_A_LEVEL = (
     "elevated|ambient|flow|c13|13c|c14|delta|background|baseline|ratio(?<!mixingratio)$|"
     "unrestored|pressure|humidity|dewpoint|scf|adv))"
 )
+_compiled = cache(re.compile)
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,15 @@ class Quantity:
     core: str = ""  # its name amid other words, where ``names`` would match too much
     letters: tuple[str, ...] = ()  # what stands for it amid other words, beside a unit
 
-    @cached_property
-    def patterns(self) -> list[re.Pattern[str]]:
-        names = (*self.names, *self.weak_names)
-        return [re.compile(f"{_PREFIX}(?:{name}){_SUFFIX}") for name in names]
+    def ranked_matches(self, names: Sequence[str]) -> Iterator[tuple[int, int]]:
+        """The rank of each of its patterns that matches one of the names, and that name's place."""
+        for rank, pattern in enumerate((*self.names, *self.weak_names)):
+            for place, name in enumerate(names):
+                # Compiling every pattern in full takes longer than reading a flight.
+                if _compiled(pattern.removeprefix(_NOT_A_LEVEL)).search(name) and _compiled(
+                    f"{_PREFIX}(?:{pattern}){_SUFFIX}"
+                ).fullmatch(name):
+                    yield rank, place
 
     @cached_property
     def bare_name(self) -> re.Pattern[str]:

@@ -106,8 +106,18 @@ def _of_season(
                 found[shown] = _of_class(flux, ustar, temperature, members[own, : sizes[own]])
                 tried, shown = tried + 1, shown + int(not np.isnan(found[shown]))
         if shown >= _LEAST_SHARE_OF_CLASSES * tried:
-            thresholds[number] = np.median(found[:shown])
+            thresholds[number] = _median(found[:shown])
     return thresholds
+
+
+@njit(nogil=True, cache=True)
+def _median(few: Array) -> float:
+    """Sorts them in place. numba takes seconds to compile NumPy's own."""
+    for last in range(1, len(few)):
+        for place in range(last, 0, -1):
+            if few[place] < few[place - 1]:
+                few[place], few[place - 1] = few[place - 1], few[place]
+    return float(few[(len(few) - 1) // 2] + few[len(few) // 2]) / 2 if len(few) else np.nan
 
 
 @njit(nogil=True, cache=True)

@@ -32,7 +32,6 @@ from geoflux.simulation.routes import Route
 
 _FARTHEST_SOURCE_M, _FARTHEST_LAUNCH_M = 2_000, 20_000
 _HIGH_SURVEY_M = 20.0
-_NEXT_TO_NONE = 0.01
 
 
 def plan_flight(
@@ -52,7 +51,7 @@ def plan_flight(
     route = Route(plan.pattern, corners, tuple(plan.levels_m), settings.speed_m_s)
     weather = _weather(settings)
     # A few trials are enough to show that a wall under the plume finds nothing.
-    is_hopeless = plan.reach is not None and plan.reach.share_below_ceiling < _NEXT_TO_NONE
+    is_hopeless = plan.reach is not None and plan.reach.passes_above
     seeds = range(4 if is_hopeless else settings.trials)
     errors = (trial_error(route, plan.source, weather, seed) for seed in seeds)
     note = "The expected error comes from simulated flights through a wandering Gaussian plume."
@@ -166,7 +165,7 @@ def _warnings(task: Task, layout: Layout, reach: PlumeReach | None) -> Iterator[
     settings, clear_m = task.settings, task.airspace.clear_height_m
     if reach is not None and reach.is_cut_off:
         share = reach.share_below_ceiling
-        amount = "Next to none" if share < _NEXT_TO_NONE else f"Only {100 * share:.0f} %"
+        amount = "Next to none" if reach.passes_above else f"Only {100 * share:.0f} %"
         yield (
             f"The ceiling of {settings.ceiling_m:g} m cannot reach the top of the plume, at about "
             f"{reach.top_m:.0f} m. {amount} of the gas passes "

@@ -18,6 +18,8 @@ def plan_sentence(plan: FlightPlan) -> str:
             f"{levels[1] - levels[0]:.1f} m apart from {levels[0]:.0f} to {levels[-1]:.0f} m."
         )
     if plan.reach is not None and plan.reach.is_cut_off:
+        if plan.reach.passes_above:
+            return f"{what} But raise the ceiling first, or the whole plume will pass above."
         missed = "part" if plan.reach.share_below_ceiling > 0.5 else "most"
         return f"{what} It will miss {missed} of the plume, which reaches above the ceiling."
     if len(plan.sorties) > 1:
