@@ -46,7 +46,7 @@ def test_every_key_name_and_command_is_in_the_manual():
 
     assert keys_of(schema(all_tables())) - quoted("settings.md") == set()
     assert set(geoflux.__all__) - quoted("python.md") == set()
-    # The other two need a server and raw files, and tests/check_wheel.py runs them.
+    # The other two need a server and raw files, and tests/support/check_wheel.py runs them.
     shown = {arguments[0] for page in PAGES for arguments in commands(page)} | {"app", "eddy"}
     assert set(known_commands()) == shown
 

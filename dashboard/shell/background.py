@@ -70,7 +70,7 @@ def results_later(campaign: Campaign) -> Future[Results]:
         if state not in _asked:
             if len(_asked) > _MOST_STATES:
                 _asked.clear()
-            _asked[state] = future = Future()
+            _asked[state] = future = Future[Results]()
             _outside.put(partial(_work_out, campaign, future))
         return _asked[state]
 

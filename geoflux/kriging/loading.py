@@ -15,7 +15,7 @@ _TRIED = (0, 61), (0, 68)
 def loading_quickly(kernel: Any) -> Any:
     """A decorator, above ``@njit(cache=True)``. On a miss, numba compiles as it always does."""
     if _TRIED[0] <= numba.version_info.short <= _TRIED[1] and hasattr(kernel, "_cache"):
-        from numba.core.runtime import rtsys
+        from numba.core.runtime.nrt import rtsys
 
         cache = kernel._cache
 

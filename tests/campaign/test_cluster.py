@@ -1,14 +1,18 @@
+import shutil
 import subprocess
 import sys
 
 import pytest
+import small_site
 from browsing import free_port
 from distributed import Client
 from flights import BOX, table, write
 
 from geoflux import open_campaign, run_campaigns
+from geoflux.analyses.emission_map.simulation import Leak
 from geoflux.campaign import cluster
 from geoflux.campaign.store import provenance
+from geoflux.core.resources import SAMPLES
 
 COUNT = 10
 
@@ -26,8 +30,9 @@ def campaign(tmp_path):
     return open_campaign(tmp_path)
 
 
-@pytest.fixture
-def workers(tmp_path):
+@pytest.fixture(scope="module")
+def workers(tmp_path_factory):
+    """One of the two may be killed."""
     port = free_port()
     address, quiet = (
         f"tcp://127.0.0.1:{port}",
@@ -37,7 +42,7 @@ def workers(tmp_path):
     def start(*arguments):
         return subprocess.Popen(
             [sys.executable, "-m", "dask", *arguments, *quiet],
-            cwd=tmp_path,
+            cwd=tmp_path_factory.getbasetemp(),
             stderr=subprocess.DEVNULL,
         )
 
@@ -55,6 +60,36 @@ def workers(tmp_path):
 
 def rate(result):
     return result["screens"][0]["gases"]["ch4"]["rate_kg_h"]
+
+
+def test_a_map_and_a_budget_come_back_as_they_would_from_here(cli, workers, tmp_path):
+    leaks = [Leak(-25 + 12j, 8.0, 0.5)]
+    for name, from_deg in (("west", 270), ("south", 180)):
+        write(small_site.flown(small_site.BOX, leaks, from_deg).data, tmp_path / f"{name}.csv")
+    (year,) = open_campaign(SAMPLES / "peat-meadow").config.budgets
+    shutil.copy(SAMPLES / "peat-meadow" / year.files[0].path, tmp_path / "year.csv")
+    (tmp_path / "campaign.toml").write_text("""
+        format = 1
+        site = { name = "Both" }
+        maps = [{ id = "map", settings = { cell_m = 10 } }]
+        surveys = [
+            { id = "west", files = [{ path = "west.csv" }] },
+            { id = "south", files = [{ path = "south.csv" }] },
+        ]
+        budgets = [{ id = "year", latitude = 52.14, longitude = 4.84, files = [{ path = "year.csv" }] }]
+    """)
+
+    def figures(status, *options):
+        found = {one["id"]: one for one in cli.json("run", tmp_path, *options)["analyses"]}
+        assert {one["status"] for one in found.values()} == {status}
+        return found["map"]["result"]["total_kg_h"], found["year"]["result"]["years"][0][
+            "co2_g_c_m2"
+        ]
+
+    afar = figures("computed", "--scheduler", workers[0])
+    assert figures("up to date") == afar
+    assert figures("computed", "--force") == pytest.approx(afar, rel=1e-3)
+    assert afar[0] == pytest.approx(8, rel=0.3)
 
 
 def test_a_cluster_finishes_though_a_worker_is_killed(cli, campaign, workers):

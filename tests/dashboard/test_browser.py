@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from browsing import (
     expect,
+    is_plume,
     pixels,
     plume_pixels,
     running_app,
@@ -47,6 +48,39 @@ def test_walls_and_a_dragged_patch_with_no_network(browser, app):
         expect(
             page.get_by_text(re.compile(r"1[12]\d kg/h passes through this patch"))
         ).to_be_visible()
+
+
+def test_a_first_picture_matches_the_map_and_gives_way_to_it(browser, app):
+    with visit(browser, f"{app}/emissions", pictures=True) as page:
+        picture, room = page.locator(".gf-picture"), page.locator(".st-key-room-walls")
+        expect(picture).to_have_count(1)
+        expect(picture).to_be_hidden()
+        wait_until(lambda: plume_pixels(room) > 1500, "the walls")
+        page.get_by_text("Settings", exact=True).click()  # a run that leaves the map as it is
+        expect(page.get_by_role("tab", name="Method")).to_be_visible()
+        expect(picture).to_be_hidden()
+        live = is_plume(pixels(room))
+        picture.evaluate("picture => { picture.hidden = false; }")
+        first = is_plume(pixels(room))
+        assert (first & live).sum() / (first | live).sum() > 0.85
+
+
+def test_folded_settings_keep_what_was_typed(browser, app):
+    with visit(browser, f"{app}/night") as page:
+        title = page.get_by_text("Settings", exact=True)
+        expect(page.get_by_text("the land gave off")).to_be_visible()
+        settle(page)
+        expect(page.get_by_test_id("stNumberInput")).to_have_count(0)
+        title.click()
+        page.get_by_role("tab", name="Footprint").click()
+        field = page.get_by_role("spinbutton", name="Particles")
+        field.fill("120")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("Not saved yet")).to_be_visible()
+        for _ in ("folded", "unfolded"):
+            title.click()
+            settle(page)
+        expect(field).to_have_value("120")
 
 
 def drop_empa(page, empa):

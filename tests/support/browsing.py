@@ -67,10 +67,19 @@ def wait_for_background(log):
 
 
 @contextmanager
-def visit(browser, address, tiles=False, width=1280, height=1000):
-    """A page whose outside requests are refused, or answered with a green tile."""
+def visit(browser, address, tiles=False, width=1280, height=1000, pictures=False):
+    """A page whose outside requests are refused, or answered with a green tile.
+
+    A 3-D map's first picture is not shown unless asked for, since it would hide a map that fails.
+    """
     page = browser.new_page(viewport={"width": width, "height": height})
     page.set_default_timeout(PATIENCE_S * 1000)
+    if not pictures:
+        page.add_init_script(
+            """const sheet = new CSSStyleSheet();
+            sheet.replaceSync(".gf-picture { opacity: 0 }");
+            document.adoptedStyleSheets = [sheet];"""
+        )
     page.outside = []
     tile = io.BytesIO()
     Image.new("RGB", (256, 256), TILE_COLOUR).save(tile, "png")
@@ -106,10 +115,14 @@ def pixels(element):
     return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB")).astype(int)
 
 
+def is_plume(picture):
+    """Which pixels have the purples of the plume's colour scale, which nothing else uses."""
+    red, green, blue = np.moveaxis(picture, -1, 0)
+    return (blue > green + 60) & (red > green + 35)
+
+
 def plume_pixels(element):
-    """How many pixels have the purples of the plume's colour scale, which nothing else uses."""
-    red, green, blue = np.moveaxis(pixels(element), -1, 0)
-    return int(((blue > green + 60) & (red > green + 35)).sum())
+    return int(is_plume(pixels(element)).sum())
 
 
 def tile_share(element):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import shapely
@@ -211,7 +211,9 @@ def _panes(scene: Scene, screen: ScreenResult, gas: str) -> list[Face]:
     )
     rows = np.unique(np.linspace(0, len(heights) - 1, _TIP_ROWS + 1).astype(int))
     places = screen.path.point_at(along[columns])
-    nodes = scene.positions(np.broadcast_to(places, (len(rows), len(columns))), heights[rows, None])
+    nodes: Any = scene.positions(
+        np.broadcast_to(places, (len(rows), len(columns))), heights[rows, None]
+    )
     excess, flux, wind = (wall_values(screen, gas, name) for name in FIELD_LABELS)
     sides, panes = screen.wall["side"].to_numpy(), []
     for i, j in np.ndindex(len(rows) - 1, len(columns) - 1):
