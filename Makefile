@@ -1,15 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint wheel benchmarks samples docs
+.PHONY: run test lint wheel lowest benchmarks samples docs
 
 run: $(READY)
 	$(BIN)/geoflux app
 
 test: $(READY)
 	$(BIN)/python tests/support/chromium.py
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(BIN)/$(PYTEST)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -19,6 +20,12 @@ lint: $(READY)
 
 wheel: $(READY)
 	$(BIN)/python tests/support/check_wheel.py
+
+lowest:
+	uv venv --clear .venv-lowest
+	uv pip compile --quiet --resolution lowest-direct --extra cluster pyproject.toml -o .venv-lowest/lowest.txt
+	uv pip install --python .venv-lowest -c .venv-lowest/lowest.txt -e '.[dev]'
+	.venv-lowest/bin/$(PYTEST)
 
 # Those with a peer to beat install it, here only: some are copyleft.
 benchmarks: $(READY)

@@ -4,16 +4,18 @@ Name some routes to time only those.
 """
 
 import os
-import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
-from stopwatch import MAIN, MAP, OFFLINE, new_tab
+from stopwatch import MAIN, MAP, OFFLINE, Wait, new_tab
 from timing import finish, report, seconds
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
@@ -25,6 +27,7 @@ from dashboard.shell.navigation import pages
 from geoflux.core.resources import ROOT
 
 REPEATS, VISITORS = int(os.environ.get("REPEATS", 3)), 10
+FIRST, LINK, CLICK, CHANGE = "first visit", "from a link", "by a click", "a changed control"
 
 
 def buttons(*labels):
@@ -89,86 +92,97 @@ def visit(browser, address, watched=MAP):
         return tab.open(address, watched)
 
 
-def waits(browser, address, title, watched, control):
-    """The median waits for a link in a new browser and for a click, and the longest for a control."""
-    links = [visit(browser, address, watched) for _ in range(REPEATS - 1)]
+def waits(browser, address, title, watched, changes, repeats=REPEATS):
+    """By the way of getting there. A link is opened with an empty cache."""
+    found = {LINK: [visit(browser, address, watched) for _ in range(repeats - 1)], CLICK: []}
     with new_tab(browser) as tab:
-        links.append(tab.open(address, watched))
-        pages, clicks = tab.page.get_by_test_id("stSidebarNavLink"), []
-        for _ in range(REPEATS):
+        found[LINK].append(tab.open(address, watched))
+        links = tab.page.get_by_test_id("stSidebarNavLink")
+        for _ in range(repeats):
             tab.click(
-                pages.filter(has_text="Add data" if title == "Campaign" else "Campaign"), MAIN
+                links.filter(has_text="Add data" if title == "Campaign" else "Campaign"), MAIN
             )
-            clicks.append(tab.click(pages.filter(has_text=title).last, watched))
-        changes = [change(tab) for change in control]
-    if os.environ.get("ALL"):
-        print([[round(x, 2) for x in v] for v in (links, clicks, changes)])
-    return statistics.median(links), statistics.median(clicks), max(changes, default=None)
+            found[CLICK].append(tab.click(links.filter(has_text=title).last, watched))
+        found[CHANGE] = [change(tab) for change in changes]
+    return found
 
 
-def link_to(address, route):
-    return f"{address}/{route.replace('overview', '')}?campaign=sample.{PAGES[route][0]}"
+def path_and_query(route):
+    return route.replace("overview", ""), f"campaign=sample.{PAGES[route][0]}"
 
 
-def answer_s(address, route):
-    """The server's share of a visit."""
-    path, _, query = link_to("", route)[1:].partition("?")
-    with visitor(address) as guest:
-        return seconds(lambda: guest.open(path, query), 1)
+def answers_s(address, route):
+    """How long the server takes for one visitor, and for the last of ten who come at once."""
 
+    def answer_s(_=None):
+        with visitor(address) as guest:
+            return seconds(lambda: guest.open(*path_and_query(route)), 1)
 
-def crowd(browser, address, route):
-    """Ten browsers would share these two cores, and real ones do not. So the server's slowest
-    answer to ten is added to what one browser takes."""
-    alone_s = visit(browser, link_to(address, route), PAGES[route][1])
-    answered_s = min(answer_s(address, route) for _ in range(3))
     with ThreadPoolExecutor(VISITORS) as pool:
-        slowest_s = max(pool.map(answer_s, [address] * VISITORS, [route] * VISITORS))
-    name = f"{route}: ten visitors, answered in {slowest_s:.2f} s (one: {answered_s:.2f})"
-    report(name, (alone_s + slowest_s - answered_s) / alone_s, "×", at_most=5)
+        return min(map(answer_s, range(3))), max(pool.map(answer_s, range(VISITORS)))
 
 
-def against(name, wait_s, bare_s, at_most):
-    report(f"{name}, {wait_s:.2f} s", wait_s / bare_s, "×", at_most=at_most)
-
-
-os.chdir(ROOT)  # both servers read the same config
-with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
-    scratch = os.environ.get("KEEP", scratch)
-    browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=OFFLINE)
-    visit(
-        browser,
-        "data:text/html,<body data-testid=stApp data-test-script-state=notRunning>.",
-        "body",
-    )
-    with bare_app() as address:
-        first_s = visit(browser, address)
-        link_s, click_s, change_s = waits(browser, address, "Map", MAP, buttons("200", "300"))
-    report("Bare page: first visit", first_s, "s")
-    report("Bare page: from a link", link_s, "s")
-    report("Bare page: by a click", click_s, "s")
-    report("Bare page: a changed control", change_s, "s")
-
+def measure(browser, scratch, routes):
     # No result is stored and no kernel compiled, as after an installation.
     new = {"GEOFLUX_DATA": f"{scratch}/data", "NUMBA_CACHE_DIR": f"{scratch}/kernels"}
-    log = Path(scratch, "log.txt")
-    for name in ("The first page ever", "The first page after a restart"):
-        with running_app(log=log, **new) as address:
-            started = time.perf_counter()
-            against(name, visit(browser, address), first_s, at_most=3)
+    log, bare, firsts, ours, answers = Path(scratch, "log.txt"), defaultdict(list), {}, {}, {}
+    with ExitStack() as servers:
+        for name in ("The first page ever", "The first page after a restart"):
+            servers.close()
+            bare_address = servers.enter_context(bare_app())
+            bare[FIRST].append(visit(browser, bare_address))
+            address, started = servers.enter_context(running_app(log=log, **new)), time.monotonic()
+            firsts[name] = visit(browser, address)
             wait_for_background(log)
-            report("  the background work is done after", time.perf_counter() - started, "s")
-            if "restart" not in name:
-                continue
-            for route in sys.argv[1:] or PAGES:
-                title, (_, watched, control) = pages()[route].title, PAGES[route]
-                link, click, change = waits(
-                    browser, link_to(address, route), title, watched, control
-                )
-                against(f"{route}: from a link", link, link_s, at_most=2)
-                against(f"{route}: by a click", click, click_s, at_most=2)
-                if change:
-                    against(f"{route}: a changed control", change, click_s, at_most=2)
-            for route in sys.argv[1:] or PAGES:
-                crowd(browser, address, route)
-finish()
+            report(f"{name}: all is prepared after", time.monotonic() - started, "s")
+        for number, route in enumerate(routes):
+            # Between ours, so that a slow spell of the machine falls on both.
+            if number % 2 == 0:
+                for way, found in waits(
+                    browser, bare_address, "Map", MAP, buttons("200"), 1
+                ).items():
+                    bare[way] += found
+            link = "{}/{}?{}".format(address, *path_and_query(route))
+            ours[route] = waits(browser, link, pages()[route].title, *PAGES[route][1:])
+            answers[route] = answers_s(address, route)
+            print(
+                route, {k: np.round(v, 2).tolist() for k, v in ours[route].items()}, flush=True
+            )  # DEV
+    return {way: np.median(found) for way, found in bare.items()}, firsts, ours, answers
+
+
+def against(name, wait, bare_s, at_most):
+    report(f"{name}, {wait.drawn_s:.2f} s", wait.drawn_s / bare_s, "×", at_most=at_most)
+    if wait.settled_s > wait.drawn_s:
+        report(f"    until it can be turned, {wait.settled_s:.2f} s", wait.settled_s / bare_s, "×")
+
+
+def main():
+    os.chdir(ROOT)  # both servers read the same config
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
+        browser = playwright.chromium.launch(
+            executable_path=find_chromium(playwright), args=OFFLINE
+        )
+        bare, firsts, ours, answers = measure(
+            browser, os.environ.get("KEEP", scratch), sys.argv[1:] or PAGES
+        )
+    for way, wait_s in bare.items():
+        report(f"Bare page: {way}", wait_s, "s")
+    for name, wait in firsts.items():
+        against(name, wait, bare[FIRST], at_most=3)
+    for route, found in ours.items():
+        usual = {way: Wait(*np.median(found[way], axis=0)) for way in (LINK, CLICK)}
+        for way, wait in usual.items():
+            against(f"{route}: {way}", wait, bare[way], at_most=2)
+        if found[CHANGE]:
+            against(f"{route}: its slowest control", max(found[CHANGE]), bare[CLICK], at_most=2)
+        # Ten browsers here would share two cores, as real ones do not. So each visitor's wait is
+        # one browser's, and the further time that the server takes.
+        (one_s, ten_s), alone_s = answers[route], usual[LINK].drawn_s
+        name = f"{route}: ten visitors, served in {ten_s:.2f} s and not {one_s:.2f}"
+        report(name, (alone_s + ten_s - one_s) / alone_s, "×", at_most=5)
+    finish()
+
+
+if __name__ == "__main__":
+    main()

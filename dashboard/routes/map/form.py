@@ -1,7 +1,7 @@
 """The controls of an emission map: its days, its gas and its grid."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -116,9 +116,24 @@ def offer_saving(campaign: Campaign, entry: MapEntry, settings: MapSettings) -> 
     with pieces.panel("Keep this map"):
         st.caption("A saved map is kept up to date, and goes into the report and the tour.")
         name = st.text_input("Its name", usual, width=320).strip() or usual
+        is_new = all(one.settings != settings for one in saved)
+        save_button(campaign, is_new, lambda target: _add(target, {name: settings}), "save-map")
 
-        def save(target: Campaign) -> None:
-            new = MapEntry.checked(id=slug(name, "map"), name=name, settings=settings)
-            add_with_files(target, new, {})
 
-        save_button(campaign, all(one.settings != settings for one in saved), save, "save-map")
+def offer_saving_both(campaign: Campaign, before: MapSettings, after: MapSettings) -> None:
+    saved = [entry.settings for entry in campaign.config.entries(MapEntry)]
+    periods = {"Before": before, "After": after}
+    unsaved = {name: one for name, one in periods.items() if one not in saved}
+    if unsaved and not read_only():
+        with pieces.panel("Keep both maps"):
+            st.caption(
+                "The report and the tour then show this change. Until then, they take all flights "
+                "as measurements of the same rate."
+            )
+            save_button(campaign, True, lambda target: _add(target, unsaved), "save-periods")
+
+
+def _add(campaign: Campaign, maps: Mapping[str, MapSettings]) -> None:
+    for name, settings in maps.items():
+        entry = MapEntry.checked(id=slug(name, "map"), name=name, settings=settings)
+        add_with_files(campaign, entry, {})

@@ -42,6 +42,7 @@ def _show_campaign(campaign: Campaign) -> None:
         else:
             before, after = form.two_periods(settings, flown, saved, key)
             show_change(_mapped(campaign, before), _mapped(campaign, after), campaign)
+            form.offer_saving_both(campaign, before, after)
 
 
 campaign = open_now()

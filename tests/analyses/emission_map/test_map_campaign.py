@@ -2,9 +2,11 @@
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
+import tomlkit
 from browsing import expect, plume_pixels, running_app, settle, visit, wait_until
 from pages import labelled, opened, text_of
 from small_site import PLANE, SHAPES, SURVEY, flown, in_degrees
@@ -107,6 +109,21 @@ def test_the_page_shows_one_period_or_two(tip, monkeypatch):
     assert first_sentence(tip) in text_of(app)
     labelled(app.radio, "Show").set_value("Before and after").run()
     assert "Methane fell from" in text_of(app)
+
+
+def test_two_periods_are_kept_with_one_press(tip, tmp_path, monkeypatch):
+    folder = shutil.copytree(tip, tmp_path / "unsaved")
+    values = tomlkit.parse((folder / "campaign.toml").read_text())
+    del values["maps"]
+    (folder / "campaign.toml").write_text(tomlkit.dumps(values))
+    monkeypatch.setenv("GEOFLUX_FOLDER", str(folder))
+    app = labelled(opened("map").radio, "Show").set_value("Before and after").run()
+    app.button("save-periods").click().run()
+    before, after = open_campaign(folder).config.maps
+    assert (before.name, after.name) == ("Before", "After")
+    assert before.settings.last_day < after.settings.first_day
+    assert "Methane fell from" in text_of(app)
+    assert "save-periods" not in [button.key for button in app.button]
 
 
 def test_a_file_of_readings_along_a_beam_is_shown_as_that(cli, tmp_path):
