@@ -10,10 +10,14 @@ import threading
 import time
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from streamlit import runtime
 
 from geoflux.analyses import ANALYSES
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
 
 _ROUTES = Path(__file__).parents[1] / "routes"
 _front, _rest = threading.Event(), threading.Event()
@@ -49,11 +53,19 @@ def _load() -> None:
             import_module(f"dashboard.routes.{part.parent.name}.{part.stem}")
         for analysis in ANALYSES:
             analysis.part("views.campaign")
+        _complete(import_module("geoflux.core.summary").Summary)
         gc.freeze()  # modules stay for good, so the collector need not walk them again
         import_module("dashboard.shell.background").start()
     finally:
         _front.set()
         _rest.set()
+
+
+def _complete(model: "type[BaseModel]") -> None:
+    """pydantic would do so on first use, which two threads must not reach at once."""
+    for kind in model.__subclasses__():
+        kind.model_rebuild()
+        _complete(kind)
 
 
 def _import_as(page: Path) -> None:

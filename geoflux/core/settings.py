@@ -174,7 +174,7 @@ def settings_of(kind: "type[Options]") -> Mapping[str, Setting]:
 class Options(BaseModel):
     """The base of every settings class: frozen, strict about keys, and clear about mistakes."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @model_validator(mode="before")
     @classmethod
