@@ -41,7 +41,8 @@ def test_the_ground_narrows_with_distance_as_in_a_pinhole_camera():
     shrinking = 780 / (780 + 90 * pixels_a_metre * np.sin(pitch))
     expected = (80 - 90j * np.cos(pitch)) * pixels_a_metre * shrinking
     assert seen["centre"] == pytest.approx(0, abs=0.2)
-    assert seen["far"] == pytest.approx(expected, abs=0.3)
+    # Web maps take the Earth for a sphere, which stretches north by up to 0.7 %.
+    assert seen["far"] == pytest.approx(expected, rel=0.005)
 
 
 @pytest.mark.parametrize(
