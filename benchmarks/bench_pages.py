@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import sync_playwright
-from stopwatch import MAIN, MAP, OFFLINE, Wait, new_tab
+from stopwatch import MAIN, MAP, OFFLINE, new_tab
 from timing import finish, report, seconds
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
@@ -26,7 +26,7 @@ from visitors import visitor
 from dashboard.shell.navigation import pages
 from geoflux.core.resources import ROOT
 
-REPEATS, VISITORS = int(os.environ.get("REPEATS", 3)), 10
+VISITORS = 10
 FIRST, LINK, CLICK, CHANGE = "first visit", "from a link", "by a click", "a changed control"
 
 
@@ -87,24 +87,18 @@ def bare_app():
     return serving([*command, f"--server.port={port}", "--server.headless=true"], port)
 
 
-def visit(browser, address, watched=MAP):
+def visit(browser, address):
     with new_tab(browser) as tab:
-        return tab.open(address, watched)
+        return tab.open(address)
 
 
-def waits(browser, address, title, watched, changes, repeats=REPEATS):
-    """By the way of getting there. A link is opened with an empty cache."""
-    found = {LINK: [visit(browser, address, watched) for _ in range(repeats - 1)], CLICK: []}
+def waits(browser, address, title, watched, changes):
+    """By the way of getting there. The link is opened with an empty cache."""
     with new_tab(browser) as tab:
-        found[LINK].append(tab.open(address, watched))
-        links = tab.page.get_by_test_id("stSidebarNavLink")
-        for _ in range(repeats):
-            tab.click(
-                links.filter(has_text="Add data" if title == "Campaign" else "Campaign"), MAIN
-            )
-            found[CLICK].append(tab.click(links.filter(has_text=title).last, watched))
-        found[CHANGE] = [change(tab) for change in changes]
-    return found
+        link, links = tab.open(address, watched), tab.page.get_by_test_id("stSidebarNavLink")
+        tab.click(links.filter(has_text="Add data" if title == "Campaign" else "Campaign"), MAIN)
+        click = tab.click(links.filter(has_text=title).last, watched)
+        return {LINK: [link], CLICK: [click], CHANGE: [change(tab) for change in changes]}
 
 
 def path_and_query(route):
@@ -138,16 +132,11 @@ def measure(browser, scratch, routes):
         for number, route in enumerate(routes):
             # Between ours, so that a slow spell of the machine falls on both.
             if number % 2 == 0:
-                for way, found in waits(
-                    browser, bare_address, "Map", MAP, buttons("200"), 1
-                ).items():
+                for way, found in waits(browser, bare_address, "Map", MAP, buttons("200")).items():
                     bare[way] += found
             link = "{}/{}?{}".format(address, *path_and_query(route))
             ours[route] = waits(browser, link, pages()[route].title, *PAGES[route][1:])
             answers[route] = answers_s(address, route)
-            print(
-                route, {k: np.round(v, 2).tolist() for k, v in ours[route].items()}, flush=True
-            )  # DEV
     return {way: np.median(found) for way, found in bare.items()}, firsts, ours, answers
 
 
@@ -163,15 +152,13 @@ def main():
         browser = playwright.chromium.launch(
             executable_path=find_chromium(playwright), args=OFFLINE
         )
-        bare, firsts, ours, answers = measure(
-            browser, os.environ.get("KEEP", scratch), sys.argv[1:] or PAGES
-        )
+        bare, firsts, ours, answers = measure(browser, scratch, sys.argv[1:] or PAGES)
     for way, wait_s in bare.items():
         report(f"Bare page: {way}", wait_s, "s")
     for name, wait in firsts.items():
         against(name, wait, bare[FIRST], at_most=3)
     for route, found in ours.items():
-        usual = {way: Wait(*np.median(found[way], axis=0)) for way in (LINK, CLICK)}
+        usual = {way: found[way][0] for way in (LINK, CLICK)}
         for way, wait in usual.items():
             against(f"{route}: {way}", wait, bare[way], at_most=2)
         if found[CHANGE]:

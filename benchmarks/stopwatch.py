@@ -82,6 +82,7 @@ class Tab:
 
     def time(self, act, watched=MAP):
         """From the act until the watched element is there, and until it looks as it will stay."""
+        had_picture = self._pictures()
         self.frames, start = self.frames[-1:], time.time()
         act()
         while time.time() < start + _PATIENCE_S:
@@ -89,7 +90,7 @@ class Tab:
             film = self._film(watched) if self._is_quiet() else []
             if film and start < (still := _since(film, _is_same)) < time.time() - _STILL_S:
                 assert not self.page.get_by_test_id("stException").count()
-                drawn = _since(film, _is_alike) if self._pictures() else still
+                drawn = _since(film, _is_alike) if self._pictures() > had_picture else still
                 return Wait((drawn if drawn > start else still) - start, still - start)
         raise TimeoutError(f"{self.page.url} did not draw, or did not change")
 

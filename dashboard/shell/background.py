@@ -24,6 +24,7 @@ from dashboard.shell.results import headline_of, result_quietly, results_quietly
 from dashboard.shell.workspace import Workspace
 from geoflux.analyses import Page
 from geoflux.campaign import kernels
+from geoflux.campaign.analysing import compute
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
@@ -55,7 +56,7 @@ def start() -> None:
     for campaign in campaigns:
         results_later(campaign)
     for campaign in reversed(campaigns):
-        _queue_pages(campaign, lambda page: bool(page.needs))  # the others once it is opened
+        _queue_pages(campaign, lambda page: page.route == "tour")  # the rest once it is opened
     _outside.put(_compile_kernels)
     for _ in range(min(_MOST_WORKERS, thread_count())):
         threading.Thread(target=_work_outside, daemon=True).start()
@@ -131,8 +132,8 @@ def _work_out(campaign: Campaign, future: Future[Results], worker: Worker) -> No
 
 
 def _compile_kernels(worker: Worker) -> None:
-    outcomes = [worker.compute(*job) for job in kernels.exercises()]
-    if outcomes and not any(isinstance(outcome, str) for outcome in outcomes):
+    outcomes = [worker.call(compute, *job) for job in kernels.exercises()]
+    if outcomes and all(isinstance(outcome, tuple) for outcome in outcomes):
         kernels.note_compiled()
 
 

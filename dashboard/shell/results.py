@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from geoflux.campaign.analysing import compute
 from geoflux.campaign.entries import Entry, Full, Runs
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.overview import headline
@@ -33,7 +34,7 @@ def result_quietly(campaign: Campaign, entry: Any) -> Any:
     return _analysed(str(campaign.folder), repr(provenance(campaign, entry)), campaign, entry)
 
 
-@st.cache_resource(max_entries=48, show_spinner=False)
+@st.cache_resource(max_entries=96, show_spinner=False)
 def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> Any:
     return _entry.run(_campaign)
 
@@ -57,7 +58,7 @@ def _summary(
     folder: str, origin: str, _campaign: Campaign, _entry: Entry, _worker: Worker | None
 ) -> Summary:
     """What fails in a worker is tried here, which raises the error as it is."""
-    computed = _worker.compute(_campaign, _entry) if _worker else None
+    computed = _worker.call(compute, _campaign, _entry) if _worker else None
     if isinstance(computed, tuple) and repr(computed[0]) == origin:
         return computed[1]
     summary: Summary = result_quietly(_campaign, _entry).summarise()

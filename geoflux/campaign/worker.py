@@ -1,4 +1,4 @@
-"""A second process that works out entries with the time that nothing else wants.
+"""A second process that works with the time that nothing else wants.
 
 It shares no interpreter lock with its parent, and leaves the kernels that it compiles on disk.
 """
@@ -7,38 +7,38 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 import geoflux
-from geoflux.campaign.analysing import Computed, compute
-from geoflux.campaign.entries import Entry
-from geoflux.campaign.folder import Campaign
 from geoflux.core.garbage import collect_seldom
 
+Value = TypeVar("Value")
 _NICENESS = 15
 _LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # Windows
 
 
 class Worker:
-    """The process starts with the first entry, and ends with this object or with its parent."""
+    """The process starts with the first call, and ends with this object or with its parent."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
-    def compute(self, campaign: Campaign, entry: Entry) -> Computed:
+    def call(self, function: Callable[..., Value], *arguments: object) -> Value | None:
+        """None if it fails there, or the process dies. Calling it here will then show why."""
         self._process = process = self._process or _started()
         assert process.stdin is not None
         assert process.stdout is not None
         try:
-            pickle.dump((campaign, entry), process.stdin)
+            pickle.dump((function, arguments), process.stdin)
             process.stdin.flush()
-            computed: Computed = pickle.load(process.stdout)
+            value: Value | None = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.close()
-            return "the process that worked on it died, perhaps for want of memory. Open it to try again."
-        return computed
+            return None
+        return value
 
     def close(self) -> None:
         if process := self._process:
@@ -68,11 +68,16 @@ def _serve() -> None:
     if sys.platform != "win32":
         os.nice(_NICENESS)
     collect_seldom()
-    answers = os.fdopen(os.dup(1), "wb", buffering=0)
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library's chatter must not land among the answers
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
-            answers.write(pickle.dumps(compute(*pickle.load(sys.stdin.buffer))))
+            function, arguments = pickle.load(sys.stdin.buffer)
+            answer = pickle.dumps(None)
+            with suppress(Exception):
+                answer = pickle.dumps(function(*arguments))
+            answers.write(answer)
+            answers.flush()
 
 
 if __name__ == "__main__":

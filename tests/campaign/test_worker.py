@@ -1,3 +1,5 @@
+import os
+import signal
 import subprocess
 import sys
 
@@ -23,12 +25,13 @@ def job(tmp_path):
 def test_a_worker_gives_the_same_result_and_is_replaced_if_it_dies(job):
     origin, summary = compute(*job)
     with Worker() as worker:
-        assert worker.compute(job[0], job[1].changed(files=[{"path": "gone.csv"}])).startswith(
-            "gone"
-        )
-        worker._process.kill()
-        assert "died" in worker.compute(*job)
-        seen, found = worker.compute(*job)
+        assert worker.call(int, "no number") is None
+        assert worker.call(print, "chatter") is None
+        first = worker.call(os.getpid)
+        os.kill(first, signal.SIGTERM)
+        assert worker.call(compute, *job) is None
+        seen, found = worker.call(compute, *job)
+        assert worker.call(os.getpid) not in (first, os.getpid())
     assert seen == origin
     assert found.site.gases["ch4"].rate_kg_h == pytest.approx(summary.site.gases["ch4"].rate_kg_h)
 

@@ -1,4 +1,7 @@
-"""Install a built wheel in a new environment outside the checkout, and use it; then likewise from git."""
+"""Install a built wheel in a new environment outside the checkout, and use it; then likewise from git.
+
+The copy from git must have the same files, and runs one command and page, or with --all the same ones.
+"""
 
 import os
 import shutil
@@ -107,7 +110,7 @@ with tempfile.TemporaryDirectory() as scratch:
     print(f"{wheel.name}: the app and every command run.")
     if (ROOT / ".git").exists():
         run(*install, "--no-deps", "--force-reinstall", f"git+{ROOT.as_uri()}")
-        missing = from_wheel ^ use(python, everything=False)
+        missing = from_wheel ^ use(python, everything="--all" in sys.argv)
         assert not missing, f"the wheel and the last commit differ in {sorted(map(str, missing))}"
         print("From git: the same files, and they run.")
     os.chdir(ROOT)

@@ -6,14 +6,26 @@ from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.start import Start, start_from_campaign
 from geoflux.campaign.results import Results
+from geoflux.campaign.worker import Worker
 from geoflux.io.unpack import Upload
 
 
 @lru_cache(maxsize=16)
+def _kept(start: Start, settings: PlanSettings, dem: Upload | None) -> list[FlightPlan]:
+    """Empty until the plan has been made."""
+    return []
+
+
 def planned(start: Start, settings: PlanSettings, dem: Upload | None) -> FlightPlan:
-    return start.plan(settings, dem)
+    if not (kept := _kept(start, settings, dem)):
+        kept.append(start.plan(settings, dem))
+    return kept[0]
 
 
 def prepare(results: Results) -> None:
+    """In another process, since the trials would hold up every page for seconds."""
     start = start_from_campaign(results)
-    planned(start, start.settings(), None)
+    kept = _kept(start, start.settings(), None)
+    with Worker() as worker:
+        if start.outline and not kept and (plan := worker.call(start.plan, start.settings())):
+            kept.append(plan)
