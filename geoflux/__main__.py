@@ -1,4 +1,4 @@
-from geoflux.cli import main
+from geoflux.cli import console
 
 if __name__ == "__main__":
-    main()
+    console()

@@ -29,7 +29,7 @@ def test_a_flight_loads_only_what_it_uses(cli, tmp_path):
     write(table(BOX), path := tmp_path / "box.csv")
     here = cli.json("massbalance", path)
     loaded, out = loaded_by(
-        f"sys.argv[1:] = ['massbalance', {str(path)!r}, '--json']; import geoflux.cli; geoflux.cli.main()"
+        f"sys.argv[1:] = ['massbalance', {str(path)!r}, '--json']; import geoflux.cli; geoflux.cli.console()"
     )
     assert loaded & {*DRAWING, *READING, "scipy.stats", "scipy.interpolate"} == set()
     assert json.loads(out)["screens"][0]["samples"] == here["screens"][0]["samples"]

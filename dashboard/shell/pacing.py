@@ -18,9 +18,9 @@ def enter(route: str) -> None:
         st.session_state.update({_ROUTE: route, _SHOWN: {}, _OPENED: set()})
 
 
-def on_screen() -> dict[str, tuple[object, str]]:
-    """By name, each map that the visitor's browser has on this page, and its first picture."""
-    shown: dict[str, tuple[object, str]] = st.session_state.setdefault(_SHOWN, {})
+def on_screen() -> dict[str, object]:
+    """By name, each map that the visitor's browser has on this page."""
+    shown: dict[str, object] = st.session_state.setdefault(_SHOWN, {})
     return shown
 
 

@@ -122,27 +122,31 @@ def _fitted(deck: Any, width_share: float) -> Any:
 def show_map(
     view: MapView | FlatMap, name: str, height: int = MAP_HEIGHT, width_share: float = 1.0
 ) -> None:
-    before, picture = pacing.on_screen().get(name, (None, ""))
+    before = pacing.on_screen().get(name)
     with st.container(key=f"map-{name}", gap="xsmall"):
         if isinstance(view, FlatMap):
             st.iframe(view.html, height=height)
             st.html(piece("legend", view), unsafe_allow_javascript=True)
-            pacing.on_screen()[name] = view, ""
         else:
-            if narrow := _narrow_width(name):
-                width_share, height = narrow / _FRAMED_FOR_PX, min(height, narrow)
-            deck = cached_map(_fitted, view.deck, width_share)
-            room = st.container(key=f"room-{name}", height=height, border=False, gap=None)
-            # The same picture on every run, or the browser would show it again.
-            is_new, picture = not picture, picture or cached_map(_first_picture, deck, height)
-            room.html(picture, unsafe_allow_javascript=True)
-            st.html(piece("legend", view), unsafe_allow_javascript=True)
-            pacing.on_screen()[name] = view, picture
-            if is_new:
-                pacing.let_it_draw()
-            room.pydeck_chart(deck, height=height)
+            _show_in_3d(view, name, height, width_share, is_new=not isinstance(before, MapView))
+    pacing.on_screen()[name] = view
     if view is not before:
         pacing.let_it_draw()
+
+
+def _show_in_3d(view: MapView, name: str, height: int, width_share: float, is_new: bool) -> None:
+    """A new one is a picture until deck.gl has drawn it."""
+    if narrow := _narrow_width(name):
+        width_share, height = narrow / _FRAMED_FOR_PX, min(height, narrow)
+    deck = cached_map(_fitted, view.deck, width_share)
+    room = st.container(key=f"room-{name}", height=height, border=False, gap=None)
+    # Something must hold the picture's place, or the map after it would be made anew.
+    picture = cached_map(_first_picture, deck, height) if is_new else "<div></div>"
+    room.html(picture, unsafe_allow_javascript=True)
+    st.html(piece("legend", view), unsafe_allow_javascript=True)
+    if is_new:
+        pacing.let_it_draw()
+    room.pydeck_chart(deck, height=height)
 
 
 def _first_picture(deck: Any, height: int) -> str:

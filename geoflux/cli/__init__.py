@@ -3,7 +3,6 @@
 import io
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated
 
@@ -70,12 +69,13 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     return app
 
 
+def console() -> None:
+    """For a process that does nothing else. Programs call `main`."""
+    with short_lived():
+        main()
+
+
 def main(arguments: list[str] | None = None) -> None:
-    with short_lived() if arguments is None else nullcontext():
-        _run(arguments)
-
-
-def _run(arguments: list[str] | None) -> None:
     # A Windows console may have no way to show "CH₄".
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -56,13 +56,12 @@ def test_a_first_picture_matches_the_map_and_gives_way_to_it(browser, app):
         expect(picture).to_have_count(1)
         expect(picture).to_be_hidden()
         wait_until(lambda: plume_pixels(room) > 1500, "the walls")
-        page.get_by_text("Settings", exact=True).click()  # a run that leaves the map as it is
-        expect(page.get_by_role("tab", name="Method")).to_be_visible()
-        expect(picture).to_be_hidden()
         live = is_plume(pixels(room))
         picture.evaluate("picture => { picture.hidden = false; }")
         first = is_plume(pixels(room))
         assert (first & live).sum() / (first | live).sum() > 0.85
+        page.get_by_text("Flux", exact=True).click()
+        expect(picture).to_have_count(0)
 
 
 def test_folded_settings_keep_what_was_typed(browser, app):

@@ -16,6 +16,7 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.summary import known_place
 from geoflux.viz.basemap import Basemap
+from geoflux.viz.cards import Card
 from geoflux.viz.html import piece
 from geoflux.viz.overview import Headline, trend_chart
 from geoflux.viz.world_map import world_map
@@ -26,7 +27,9 @@ _LOOK_EVERY_S = 0.5
 
 def _figures(number: int, results: Results, top: DeltaGenerator) -> Headline:
     campaign = results.campaign
-    found = headline_of(state_of(campaign), results)
+    found = Headline(Card("No result"))
+    with pieces.errors_shown():
+        found = headline_of(state_of(campaign), results)
     top.html(piece("campaign", number, campaign.config.site, found, len(results.failures)))
     if found.trend:
         pieces.show_chart(trend_chart, found.trend, found.card.unit)
@@ -79,7 +82,7 @@ for number, (campaign, (top, room)) in enumerate(zip(campaigns, rooms, strict=Tr
     site = campaign.config.site
     place = known_place(site.latitude, site.longitude)
     later = background.results_later(campaign) if background.is_on() else None
-    with room, pieces.errors_shown():
+    with room:
         if later and not later.done():
             top.html(piece("campaign", number, site, None))
             pending.append(later)
