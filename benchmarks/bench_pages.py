@@ -50,7 +50,11 @@ def slider(label):
 
 def choices(label, *values):
     def choose(value, tab):
-        tab.page.get_by_role("combobox", name=label).click()
+        box = tab.page.get_by_role("combobox", name=label)
+        # Its list closes on a scroll, which a click at the window's edge would cause.
+        box.evaluate("element => element.scrollIntoView({block: 'center'})")
+        tab.page.wait_for_timeout(500)
+        box.click()
         return tab.click(tab.page.get_by_role("option", name=value))
 
     return [partial(choose, value) for value in values]

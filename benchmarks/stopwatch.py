@@ -86,7 +86,7 @@ class Tab:
         self.frames, start = self.frames[-1:], time.time()
         act()
         while time.time() < start + _PATIENCE_S:
-            self.page.wait_for_timeout(500)
+            self.page.wait_for_timeout(430)  # out of step with a blinking caret
             film = self._film(watched) if self._is_quiet() else []
             if film and start < (still := _since(film, _is_same)) < time.time() - _STILL_S:
                 assert not self.page.get_by_test_id("stException").count()
