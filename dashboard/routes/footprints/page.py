@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.routes.footprints.budget import show_budget
 from dashboard.routes.footprints.form import time_slider
 from dashboard.shell.drafts import entry_draft
+from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
@@ -34,10 +35,12 @@ entry, site = choose_entry("Tower", towers), campaign.config.site
 key = f"{campaign.folder}-{entry.id}"
 draft, changes = entry_draft(campaign, entry), dict[str, object]()
 answer, has_fluxes = st.container(), False
-with st.expander("Filters and settings", icon=":material/tune:"):
-    with pieces.errors_shown():
-        unusable = () if site.boundary else ("least_inside",)
-        changes["settings"] = Form(draft.key, disabled=unusable).settings(draft.start.settings)
+panel, is_open = folded("Filters and settings", ":material/tune:")
+with panel:
+    if is_open:
+        with pieces.errors_shown():
+            unusable = () if site.boundary else ("least_inside",)
+            changes["settings"] = Form(draft.key, disabled=unusable).settings(draft.start.settings)
     entry = offer_draft(draft, **changes)
 
 with pieces.errors_shown():

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.routes.forest.form import forest_form, forest_now
 from dashboard.shell.drafts import table_draft
+from dashboard.shell.pacing import folded
 from dashboard.shell.results import results_of, state_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
@@ -30,9 +31,11 @@ if campaign is None or saved is None or not campaign.config.entries(ProfileEntry
 
 answer = st.container()
 draft = table_draft(campaign, "forest", saved)
-with st.expander("Settings", icon=":material/tune:"):
-    with pieces.errors_shown():
-        draft.keep(forest_form(draft.start, draft.key, inventory_of(campaign.config).factors))
+panel, is_open = folded("Settings", ":material/tune:")
+with panel:
+    if is_open:
+        with pieces.errors_shown():
+            draft.keep(forest_form(draft.start, draft.key, inventory_of(campaign.config).factors))
     settings = offer_draft(draft)
 
 with pieces.errors_shown():

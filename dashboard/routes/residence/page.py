@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.routes.residence.form import layer_form
 from dashboard.shell.drafts import entry_draft
+from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
@@ -27,9 +28,11 @@ if campaign is None or not campaign.config.entries(EnrichmentEntry):
 entry = choose_entry("Record", campaign.config.entries(EnrichmentEntry))
 key, answer = f"{campaign.folder}-{entry.id}", st.container()
 draft, changes = entry_draft(campaign, entry), dict[str, object]()
-with st.expander("Filters and settings", icon=":material/tune:"):
-    with pieces.errors_shown():
-        changes["settings"] = Form(draft.key).settings(draft.start.settings)
+panel, is_open = folded("Filters and settings", ":material/tune:")
+with panel:
+    if is_open:
+        with pieces.errors_shown():
+            changes["settings"] = Form(draft.key).settings(draft.start.settings)
     entry = offer_draft(draft, **changes)
 
 with pieces.errors_shown():
