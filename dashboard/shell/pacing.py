@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 _ROUTE, _SHOWN, _OPENED, _HAS_PAUSED = "paced-route", "maps-shown", "panels-opened", "has-paused"
 # On a tab's first page, the browser also fetches the code of each kind of element.
-_PAUSE_S, _FIRST_PAUSE_S = 0.5, 2.0
+_FIRST_PAUSE_S = 2.0
 
 
 def enter(route: str) -> None:
@@ -39,8 +39,8 @@ def _is_browser() -> bool:
     return "Mozilla" in st.context.headers.get("User-Agent", "")
 
 
-def let_it_draw() -> None:
+def let_it_draw(pause_s: float) -> None:
     if _is_browser():
         is_first = not st.session_state.get(_HAS_PAUSED)
         st.session_state[_HAS_PAUSED] = True
-        time.sleep(_FIRST_PAUSE_S if is_first else _PAUSE_S)
+        time.sleep(_FIRST_PAUSE_S if is_first else pause_s)

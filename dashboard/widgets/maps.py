@@ -26,6 +26,7 @@ from geoflux.viz.scene import MapView
 MAP_HEIGHT = 520
 # A 3-D view fits a frame this wide. Below the breakpoint Streamlit stacks its columns.
 _FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX, _NARROWEST_PX = 950, 640, 360, 200
+_PICTURE_DRAWS_S, _MAP_DRAWS_S = 0.5, 1.0
 View = TypeVar("View")
 
 
@@ -131,7 +132,7 @@ def show_map(
             _show_in_3d(view, name, height, width_share, is_new=not isinstance(before, MapView))
     pacing.on_screen()[name] = view
     if view is not before:
-        pacing.let_it_draw()
+        pacing.let_it_draw(_MAP_DRAWS_S)
 
 
 def _show_in_3d(view: MapView, name: str, height: int, width_share: float, is_new: bool) -> None:
@@ -145,7 +146,7 @@ def _show_in_3d(view: MapView, name: str, height: int, width_share: float, is_ne
     room.html(picture, unsafe_allow_javascript=True)
     st.html(piece("legend", view), unsafe_allow_javascript=True)
     if is_new:
-        pacing.let_it_draw()
+        pacing.let_it_draw(_PICTURE_DRAWS_S)
     room.pydeck_chart(deck, height=height)
 
 
