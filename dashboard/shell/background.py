@@ -8,7 +8,7 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -19,7 +19,7 @@ from queue import Empty, LifoQueue, Queue
 from typing import TypeVar
 
 from dashboard.shell import loading
-from dashboard.shell.navigation import applies, pages, script
+from dashboard.shell.navigation import applies, main_page, pages, script
 from dashboard.shell.results import headline_of, result_quietly, results_quietly, state_of
 from dashboard.shell.workspace import Workspace
 from geoflux.analyses import Page
@@ -56,7 +56,7 @@ def start() -> None:
     for campaign in campaigns:
         results_later(campaign)
     for campaign in reversed(campaigns):
-        _queue_pages(campaign, lambda page: page.route == "tour")  # the rest once it is opened
+        _queue_pages(campaign, [pages()["tour"], main_page(campaign)])  # the rest once it is opened
     _outside.put(_compile_kernels)
     for _ in range(min(_MOST_WORKERS, thread_count())):
         threading.Thread(target=_work_outside, daemon=True).start()
@@ -83,13 +83,13 @@ def prepare(campaign: Campaign) -> None:
             _prepared.clear()
         _prepared.add(state)
         results_later(campaign)
-        _queue_pages(campaign, lambda page: True)
+        _queue_pages(campaign, pages().values())
 
 
-def _queue_pages(campaign: Campaign, wanted: Callable[[Page], bool]) -> None:
+def _queue_pages(campaign: Campaign, wanted: Collection[Page | None]) -> None:
     for page in reversed(pages().values()):
         can_prepare = script(page.route).with_name("preparing.py").exists()
-        if can_prepare and applies(page, campaign) and wanted(page):
+        if can_prepare and applies(page, campaign) and page in wanted:
             _inside.put((campaign, page))
 
 
