@@ -22,7 +22,7 @@ KINDS |= {"Site features and imagery": add_site, "A whole campaign": add_campaig
 pieces.heading(
     "Add data",
     "Drop in the files as your instruments wrote them.",
-    "geoflux shows what it recognises and asks about the rest. Your files are kept unchanged.",
+    "geoflux shows what it recognises and asks about the rest. Your files are kept unchanged, once you save them here.",
 )
 kind = st.pills("What do you have?", list(KINDS), default=next(iter(KINDS)), required=True)
 with pieces.errors_shown():

@@ -31,9 +31,10 @@ def random_error_of_mean(residual: Array, weights: Array) -> float:
     if known.sum() < 2:
         return np.nan
     weighted = np.where(known, weights * residual, 0.0)
-    variance = float(weighted @ weighted)
+    # Not with @, after which the threads of BLAS spin for longer than the whole budget takes.
+    variance = float(np.sum(weighted**2))
     for lag in range(1, min(_LONGEST_LAG, len(weighted))):
-        if (product := float(weighted[lag:] @ weighted[:-lag])) <= 0:
+        if (product := float(np.sum(weighted[lag:] * weighted[:-lag]))) <= 0:
             break
         variance += 2 * product
     return float(np.sqrt(variance) / weights[known].sum())
