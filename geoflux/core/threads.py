@@ -1,12 +1,17 @@
 """Threads for compiled kernels. numba's own parallel layer is not safe under Streamlit."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_lock, _blas_limit, _limiting = threading.Lock(), ExitStack(), 0
 
 
 def thread_count() -> int:
@@ -20,3 +25,23 @@ def thread_count() -> int:
 def map_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     with ThreadPoolExecutor(thread_count()) as pool:
         return list(pool.map(work, items))
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """For many small products, between which BLAS's other threads would only spin.
+
+    The limit is the whole process's, so the last to leave lifts it.
+    """
+    global _limiting
+    with _lock:
+        if not _limiting:
+            _blas_limit.enter_context(threadpool_limits(1, "blas"))
+        _limiting += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _limiting -= 1
+            if not _limiting:
+                _blas_limit.close()

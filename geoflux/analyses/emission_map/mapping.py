@@ -29,6 +29,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Quality
 from geoflux.core.summary import QualitySummary
+from geoflux.core.threads import one_blas_thread
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
 from geoflux.signals.flight import Flight
@@ -81,6 +82,7 @@ def map_flights(
     return map_tracks([Track(one.name, one, survey, walls) for one in flights], site, settings)
 
 
+@one_blas_thread()
 def map_tracks(
     tracks: Sequence[Track], site: Site, settings: MapSettings, problems: Sequence[InputError] = ()
 ) -> EmissionMap:
