@@ -24,7 +24,8 @@ wheel: $(READY)
 lowest:
 	uv venv --clear .venv-lowest
 	uv pip compile --quiet --resolution lowest-direct --extra cluster pyproject.toml -o .venv-lowest/lowest.txt
-	uv pip install --python .venv-lowest --overrides .venv-lowest/lowest.txt -e '.[dev]'
+	grep '^rich==' .venv-lowest/lowest.txt > .venv-lowest/rich.txt  # import-linter asks for a newer one
+	uv pip install --python .venv-lowest -c .venv-lowest/lowest.txt --overrides .venv-lowest/rich.txt -e '.[dev]'
 	.venv-lowest/bin/$(PYTEST)
 
 # Those with a peer to beat install it, here only: some are copyleft.
