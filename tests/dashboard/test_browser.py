@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 from browsing import (
+    choose,
     expect,
     is_plume,
     pixels,
@@ -101,8 +102,8 @@ def test_the_controlled_release_through_the_upload(browser, app, empa):
 
 
 def pick(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option, exact=True).click()
+    box = page.get_by_role("combobox", name=label)
+    choose(box, page.get_by_role("option", name=option, exact=True))
     settle(page)
 
 

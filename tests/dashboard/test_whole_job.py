@@ -4,7 +4,7 @@ import re
 import zipfile
 
 import pytest
-from browsing import expect, running_app, settle, visit
+from browsing import choose, expect, running_app, settle, visit
 from flights import table, write
 
 from geoflux import open_campaign
@@ -41,8 +41,8 @@ def enter(page, label, text):
 
 
 def pick(page, label, option):
-    page.get_by_role("combobox", name=re.compile(rf"{label}$")).first.click()
-    page.get_by_role("option", name=option).first.click()
+    box = page.get_by_role("combobox", name=re.compile(rf"{label}$")).first
+    choose(box, page.get_by_role("option", name=option).first)
     settle(page)
 
 

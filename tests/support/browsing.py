@@ -7,11 +7,12 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 TILE_COLOUR = (40, 160, 60)
@@ -128,3 +129,12 @@ def plume_pixels(element):
 def tile_share(element):
     red, green, blue = np.moveaxis(pixels(element), -1, 0)
     return float(((green > red + 50) & (green > blue + 40)).mean())
+
+
+def choose(box, option):
+    """A list closes on any scroll, such as that of a panel which is still unfolding."""
+    for _ in range(5):
+        box.click()
+        with suppress(BrowserTimeout):
+            return option.click(timeout=10_000)
+    raise AssertionError(f"{option} is not offered")
