@@ -115,8 +115,8 @@ def test_a_saved_upload_is_found_again_after_a_restart(browser, empa, tmp_path):
         drop_empa(page, empa)
         expect(page.get_by_text("Time window (UTC)")).to_be_visible()
         page.get_by_text("Correct a column, unit or clock").first.click()
-        page.get_by_role("combobox", name="Columns").first.click()
-        page.get_by_role("option", name="Methane").click()
+        columns = page.get_by_role("combobox", name="Columns").first
+        choose(columns, page.get_by_role("option", name="Methane"))
         page.keyboard.press("Escape")
         pick(page, "Methane: column", "CH4_spec_corr")
         pick(page, "Methane: unit", "ppb")
