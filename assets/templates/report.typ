@@ -57,8 +57,9 @@
         par[#text(size: 21pt, weight: "bold", card.value) #text(fill: muted, card.unit)]
       }
       for line in card.lines { par(text(weight: "semibold", size: 9.5pt, line)) }
-      par(text(size: 8.5pt, fill: muted, card.note))
+      par(text(size: 8.5pt, fill: muted, card.caption))
       if card.verdict != none { par(badge(card.badge, card.verdict)) }
+      if card.reason != "" { par(text(size: 8.5pt, shortened(card.reason, 360))) }
     })),
   ))
 }
@@ -163,7 +164,8 @@
   if cover.verdicts.len() > 0 { heading(level: 2, outlined: false)[Does the inventory hold?] }
   grid(columns: (auto, 1fr), column-gutter: 8pt, row-gutter: 10pt, ..cover.verdicts.map(one => (
     badge(one.badge, one.verdict),
-    [#text(weight: "semibold", one.lines.join(" ")) #text(size: 9pt, fill: muted, shortened(one.note, 360))],
+    [#text(weight: "semibold", one.lines.join(" ")) #text(size: 9pt, fill: muted, shortened(one.note, 360))
+      #if one.reason != "" { marked(text(size: 9pt, shortened(one.reason, 500)), severities.caution) }],
   )).flatten())
   for caution in cover.cautions { marked(shortened(caution, 400), severities.caution) }
 }

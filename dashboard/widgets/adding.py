@@ -12,8 +12,8 @@ from dashboard.shell.saving import announce
 from dashboard.shell.workspace import Workspace, choose_next, open_now
 from dashboard.widgets.intake import Received
 from dashboard.widgets.pieces import panel, plain
+from geoflux.campaign.belonging import Occasion, objections, site_places
 from geoflux.campaign.creating import create_campaign
-from geoflux.campaign.doubts import Occasion, doubts, site_places
 from geoflux.campaign.editing import add_with_files, files_of
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign, open_campaign, slug
@@ -111,7 +111,7 @@ def _warnings(
     campaign: Campaign, new: Occasion, uploads: Mapping[str, Upload], simulated: bool
 ) -> list[str]:
     others = [Occasion.of(*pair) for pair in results_of(campaign).summaries]
-    found = doubts(new, site_places(campaign, others), others)
+    found = objections(new, site_places(campaign, others), others)
     # Those with no result, or left out, are known only by their files.
     hashes = {hashlib.sha256(upload.content).hexdigest() for upload in uploads.values()}
     timed = {other.entry.id for other in others} if new.times else set()

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.shell.pacing import folded as folded  # TEMPORARY
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
 Settings = TypeVar("Settings", bound=Options)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Protocol, TypeVar
 from geoflux.analyses import ANALYSES, Analysis
 from geoflux.campaign.names import Id, LocalPath
 from geoflux.core.settings import Options, setting
-from geoflux.core.summary import Result, Summary
+from geoflux.core.summary import Summarised, Summary
 from geoflux.io.tables.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Entry(Options):
     def title(self) -> str:
         return self.name or self.id
 
-    def run(self, campaign: "Campaign") -> Result:
+    def run(self, campaign: "Campaign") -> Summarised:
         raise NotImplementedError
 
     def inputs(self, config: "CampaignFile") -> Iterator[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from geoflux.campaign.doubts import Occasion, doubts, site_places
+from geoflux.campaign.belonging import Occasion, objections, site_places
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
@@ -16,8 +16,6 @@ from geoflux.core.settings import with_labels
 from geoflux.core.summary import Summary
 from geoflux.viz import words
 from geoflux.viz.cards import Card
-
-_RANGE_PREFIX = "95 % range: "
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ def rows_of(campaign: Campaign, outcomes: Mapping[str, Summary | str]) -> list[R
         if isinstance(outcome, str):
             rows.append(Row(entry, None, (), reason, [with_labels(outcome)]))
             continue
-        problems = doubts(occasions[entry.id], site, earlier)
+        problems = objections(occasions[entry.id], site, earlier)
         start = min(outcome.times(), default=None)
         rows.append(Row(entry, start, cards_of(entry, outcome), reason, problems))
         if reason is None:
@@ -59,7 +57,6 @@ def rows_table(rows: Sequence[Row]) -> pd.DataFrame:
         notes = [f"Left out: {row.left_out}"] if row.left_out else []
         for card in row.cards or [Card("No result")]:
             ids.append(row.entry.id)
-            has_range = card.note.startswith(_RANGE_PREFIX)
             lines.append(
                 {
                     "Name": row.entry.title,
@@ -67,10 +64,12 @@ def rows_table(rows: Sequence[Row]) -> pd.DataFrame:
                     "Date (UTC)": f"{row.start:%Y-%m-%d %H:%M}" if row.start else "",
                     "What": card.label,
                     "Result": f"{card.value} {card.unit}".strip(),
-                    "95 % range": card.note.removeprefix(_RANGE_PREFIX) if has_range else "",
+                    "95 % range": card.range,
                     "Verdict": card.verdict.capitalize() if card.verdict in VERDICTS else "",
                     "Counts": "No" if row.left_out or not row.cards else "Yes",
-                    "Note": " · ".join([*notes, *row.problems]),
+                    "Note": " · ".join(
+                        filter(None, [*notes, *row.problems, with_labels(card.reason)])
+                    ),
                 }
             )
     table = pd.DataFrame(lines, index=ids)

@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from geoflux.campaign.doubts import FAR_KM, Occasion, distance_km, site_places
+from geoflux.campaign.belonging import FAR_KM, Occasion, distance_km, site_places
 from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
 from geoflux.campaign.folder import open_campaign
 from geoflux.campaign.results import Results, latest

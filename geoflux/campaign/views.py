@@ -67,11 +67,7 @@ def cards_of(entry: Entry, summary: Summary) -> list[Card]:
 
 
 def cards_line(cards: Sequence[Card]) -> str:
-    return "; ".join(
-        f"{card.label} {card.value} {card.unit}".strip()
-        + (f" ({card.verdict})" if card.verdict else "")
-        for card in cards
-    )
+    return " ".join(map(str, cards))
 
 
 def basemap_of(campaign: Campaign | None) -> Basemap:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from geoflux.cli.instruments import Instruments
+from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Reading
 from geoflux.cli.output import print_json, print_list, print_table, refuse_overwriting
 from geoflux.signals.settings import AirCore
@@ -76,7 +76,7 @@ def aircore(
     ],
     out: OutFile,
     settings: AirCore,
-    instruments: Instruments,
+    instruments: InstrumentOptions,
     reading: Reading,
     as_json: Json = False,
 ) -> None:
@@ -87,7 +87,7 @@ def aircore(
 def correct(
     files: Annotated[list[Path], typer.Argument(metavar="FILE…")],
     out: OutFile,
-    instruments: Instruments,
+    instruments: InstrumentOptions,
     reading: Reading,
     as_json: Json = False,
 ) -> None:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Instruments:
+class InstrumentOptions:
     stated: Corrections
     records: InstrumentFiles
 

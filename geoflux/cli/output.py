@@ -11,6 +11,7 @@ from geoflux.core.settings import reworded
 from geoflux.io.atomic import to_json, write_file
 
 if TYPE_CHECKING:
+    from geoflux.viz.cards import Card
     from geoflux.viz.story import Story
 
 
@@ -65,23 +66,22 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
             )
 
 
+def print_answer(answer: str, cards: "Iterable[Card]", detail: str = "") -> None:
+    """Print a command's first lines: the answer, and each figure with its verdict and reason."""
+    lines = [answer, *(f"  {with_flag_names(str(card))}" for card in cards), detail]
+    print(*filter(None, lines), sep="\n")
+
+
 def print_story(story: "Story") -> None:
-    """Its words and tables."""
+    """Print an analysis's answer, tables, findings and assumptions."""
     import pandas as pd
 
-    print(story.answer, story.detail, sep="\n")
-    print_list(
-        "Figures",
-        (
-            f"{c.label}: {c.value} {c.unit}{'; '.join(c.lines)} ({c.note})".replace(":  ", ": ")
-            for c in story.cards
-        ),
-    )
+    print_answer(story.answer, story.cards, story.detail)
     for panel in (panel for row in story.rows for panel in row):
         if isinstance(table := panel.made(), pd.DataFrame):
             print(f"\n{panel.title}")
             print_table(table.astype(object).fillna("").to_dict("records"))
-    print_list("To watch", (f"{finding.message} {finding.advice}" for finding in story.findings))
+    print_list("To watch", (finding.text for finding in story.findings))
     print_list("Assumed", story.assumptions)
 
 

@@ -4,11 +4,11 @@ import datetime as dt
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypedDict
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from geoflux.core.quality import Finding, Quality, Verdict
+from geoflux.core.quality import Finding, Noted, Quality, Verdict
 
 JsonObject = dict[str, Any]  # as it is parsed, or about to be written
 Place = tuple[float, float]  # latitude and longitude
@@ -23,7 +23,7 @@ Time = Annotated[
 
 
 def absent(value: object) -> bool:
-    """For ``Field(exclude_if=absent)``: a key that is left out rather than null."""
+    """Tell ``Field(exclude_if=absent)`` to leave a key out rather than write null."""
     return value is None
 
 
@@ -36,11 +36,11 @@ class Summary(BaseModel):
         return self.model_dump()
 
     def place(self) -> Place | None:
-        """Where it was measured, for the overview."""
+        """Return where it was measured, for the overview."""
         return None
 
     def times(self) -> Sequence[dt.datetime]:
-        """Moments that span the measurement."""
+        """Return moments that span the measurement."""
         return ()
 
 
@@ -56,14 +56,37 @@ class QualitySummary(Summary):
     def of(cls, quality: Quality) -> Self:
         return cls(verdict=quality.verdict, findings=list(quality.findings))
 
+    def restored(self) -> Quality:
+        return Quality(tuple(self.findings))
 
-class Result(ABC):
-    """What a method returns."""
+
+class ResultSummary(Summary):
+    """The summary of a whole analysis, which always says how far it can be trusted."""
+
+    quality: QualitySummary
+    assumptions: list[str]
+
+
+class Evidence(TypedDict):
+    quality: QualitySummary
+    assumptions: list[str]
+
+
+class Summarised(ABC):
+    """A result, or a part of one, that has a summary."""
 
     @abstractmethod
     def summarise(self) -> Summary:
-        """The part of it that is stored and printed."""
+        """Return the part of it that is stored and printed."""
 
     def to_dict(self) -> JsonObject:
-        """The summary, as the command line prints it."""
+        """Return the summary as the command line prints it."""
         return self.summarise().to_dict()
+
+
+class Result(Summarised, Noted):
+    """What a whole analysis returns. Its ``notes`` include those of its inputs."""
+
+    def _evidence(self) -> Evidence:
+        """Return the fields that every `ResultSummary` has."""
+        return {"quality": QualitySummary.of(self.quality), "assumptions": list(self.assumptions)}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
+from geoflux.core.quality import Finding, Quality
 from geoflux.io.tables.table import Table
 from geoflux.signals.barometer import with_barometric_height
 from geoflux.signals.merge import epoch_seconds, merge_on_time, resample, with_polar_wind
@@ -28,6 +29,18 @@ class Flight:
     assumptions: tuple[str, ...] = ()
     wind_warning: str | None = None
     timezone: str | None = None  # that the user stated, and types times in
+
+    @property
+    def notes(self) -> tuple[Finding, ...]:  # TEMPORARY
+        notes = [
+            Finding(one, "caution" if " Check its " in one else "note", one, "")
+            for one in self.assumptions
+        ]
+        return tuple(notes)
+
+    @property
+    def quality(self) -> Quality:  # TEMPORARY
+        return Quality(Quality(self.notes).reasons)
 
     @property
     def gases(self) -> list[str]:

@@ -9,11 +9,7 @@ from geoflux.core.air import SECONDS_PER_HOUR
 from geoflux.core.gases import GASES
 
 FLUX_UNIT, MASS_FLUX_UNIT = "µmol/(m² s)", "mg/(m² s)"
-VERDICT_WORDS = {
-    "good": "Good flight",
-    "caution": "Use with caution",
-    "unusable": "Unusable flight",
-}
+VERDICT_WORDS = {"good": "Good", "caution": "Use with caution", "unusable": "Unusable"}
 AGREEMENT_WORDS = {
     "higher": "Higher",
     "lower": "Lower",
@@ -84,11 +80,16 @@ def rate_with_error(rate_kg_h: float, error_kg_h: float) -> str:
 
 @dataclass(frozen=True)
 class Figure:
-    """A headline number as shown."""
+    """A number and its 95 % range, rounded for show."""
 
     value: str
     unit: str
-    range: str
+    range: str = ""
+
+    @classmethod
+    def below(cls, limit_kg_h: float) -> "Figure":
+        """Return an upper limit, for a source that was not detected."""
+        return cls(*f"< {rate(limit_kg_h, 2)}".rsplit(" ", 1))
 
     @classmethod
     def of_rate(cls, rate_kg_h: float, interval: tuple[float, float]) -> "Figure":
@@ -158,3 +159,15 @@ def p_value(p: float) -> str:
 
 def day(time: dt.datetime) -> str:
     return f"{time.day} {time:%B %Y}"
+
+
+def period(times: Sequence[dt.datetime]) -> str:
+    """Name the days that some moments span, as in "3 to 5 May 2025"."""
+    if not len(times):
+        return ""
+    first, last = min(times), max(times)
+    if first.date() == last.date():
+        return day(first)
+    if (first.year, first.month) == (last.year, last.month):
+        return f"{first.day} to {day(last)}"
+    return f"{day(first)} to {day(last)}"

@@ -8,7 +8,7 @@ import pytest
 from edits import STACK, entry, now, undo_last, visible
 
 from geoflux import open_campaign
-from geoflux.campaign.doubts import Occasion, distance_km, doubts, site_places
+from geoflux.campaign.belonging import Occasion, distance_km, objections, site_places
 from geoflux.campaign.drawing import add_features
 from geoflux.campaign.editing import delete_entry, include, leave_out
 from geoflux.campaign.folder import campaign_folders
@@ -63,7 +63,9 @@ def flown(flight, place, *minutes):
 )
 def test_doubts(works, place, minutes, words):
     others = [flown(entry(works, "one"), ZURICH, 0, 20)]
-    found = doubts(flown(entry(works, "two"), place, *minutes), site_places(works, others), others)
+    found = objections(
+        flown(entry(works, "two"), place, *minutes), site_places(works, others), others
+    )
     assert [words in one for one in found] == ([True] if words else [])
 
 

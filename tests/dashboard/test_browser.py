@@ -175,7 +175,7 @@ def test_every_page_with_no_network(browser, app, name):
 def test_a_card_opens_its_campaign_with_only_the_pages_that_apply(browser, app):
     with visit(browser, app) as page:
         card = page.get_by_test_id("stColumn").filter(has_text="Fendt")
-        expect(card.get_by_text("Good flight")).to_be_visible()
+        expect(card.get_by_text("Good", exact=True)).to_be_visible()
         settle(page)
         card.get_by_role("button", name="Open").click()
         expect(page.get_by_text("the land gave off")).to_be_visible()

@@ -10,14 +10,13 @@ from dashboard.routes.emissions.sources import ask_sources, show_campaign_total
 from dashboard.routes.emissions.terrain import choose_terrain, saved_terrain, with_terrain
 from dashboard.shell.access import read_only
 from dashboard.shell.drafts import entry_draft
-from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
 from dashboard.widgets.corrections import corrections_form
 from dashboard.widgets.flight_files import FILES_HINT, flight_from
-from dashboard.widgets.forms import Form
+from dashboard.widgets.forms import Form, folded
 from dashboard.widgets.intake import uploads
 from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.method.balance import mass_balance

@@ -6,11 +6,11 @@ import streamlit as st
 
 from dashboard.routes.forest.form import forest_form, forest_now
 from dashboard.shell.drafts import table_draft
-from dashboard.shell.pacing import folded
 from dashboard.shell.results import results_of, state_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
+from dashboard.widgets.forms import folded
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
 from geoflux.analyses.forest.entry import ProfileEntry

@@ -4,12 +4,11 @@ import streamlit as st
 
 from dashboard.routes.residence.form import layer_form
 from dashboard.shell.drafts import entry_draft
-from dashboard.shell.pacing import folded
 from dashboard.shell.results import result_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
-from dashboard.widgets.forms import Form
+from dashboard.widgets.forms import Form, folded
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
 from geoflux.analyses.residence.entry import EnrichmentEntry

@@ -14,7 +14,7 @@ from geoflux.analyses.annual.summary import (
 from geoflux.core.arrays import in_quadrature
 from geoflux.core.gases import GASES
 from geoflux.core.repeats import Z_95
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 CARBON_G_MOL = 12.011
 
@@ -92,7 +92,7 @@ class NotAYear:
 
 
 @dataclass(frozen=True, eq=False)
-class AnnualBudget(Result):
+class AnnualBudget(Summarised):
     """``records`` has a row for each half-hour, with each gas as measured and as filled."""
 
     site: TowerSite

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.eddy.summary import EddySummary
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.io.tables.flux_flags import DISCARD
 from geoflux.io.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class EddyFluxes(Result):
+class EddyFluxes(Summarised):
     """``periods`` has a row for each, stamped with its start, in the standard columns."""
 
     name: str

@@ -8,12 +8,12 @@ import xarray as xr
 from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, Part, SurveySummary
 from geoflux.core.arrays import Array
 from geoflux.core.quality import Quality
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.geometry.projection import LocalPlane
 
 
 @dataclass(frozen=True, eq=False)
-class EmissionMap(Result):
+class EmissionMap(Summarised):
     """Where on a site a gas comes from. ``summary`` has all that is stored and printed."""
 
     summary: MapSummary = field(repr=False)
@@ -66,7 +66,7 @@ class EmissionMap(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Survey(Result):
+class Survey(Summarised):
     """A survey's readings, and those above its thresholds."""
 
     summary: SurveySummary = field(repr=False)

@@ -7,14 +7,14 @@ import pandas as pd
 from geoflux.analyses.footprints.method.class_fluxes import ClassFluxes
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.analyses.footprints.summary import ClassFluxesSummary, FootprintSummary
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.dispersion.footprint import Footprint
 from geoflux.dispersion.landcover import LandCover
 from geoflux.io.formats.towers import UNKNOWN_ORIENTATION
 
 
 @dataclass(frozen=True, eq=False)
-class TowerFootprint(Result):
+class TowerFootprint(Summarised):
     """``records`` has a row for each record used, and ``record_shares`` its land-cover shares."""
 
     tower: Tower

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geoflux.analyses.forest.settings import GradientSettings
-from geoflux.cli.instruments import Instruments
+from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Reading
 from geoflux.cli.output import print_json, print_list, print_story, print_table
 from geoflux.core.errors import InputError
@@ -17,7 +17,7 @@ def gradient(
         list[Path], typer.Argument(metavar="FILE…", help="A profile flight's records.")
     ],
     settings: GradientSettings,
-    instruments: Instruments,
+    instruments: InstrumentOptions,
     reading: Reading,
     as_json: Json = False,
 ) -> None:

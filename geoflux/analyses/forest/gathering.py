@@ -22,7 +22,7 @@ from geoflux.analyses.inventory import (
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
-from geoflux.core.summary import Result, known_place
+from geoflux.core.summary import Summarised, known_place
 
 
 def _exchange(results: Results) -> ForestExchange:
@@ -61,7 +61,7 @@ def _against_factor(campaign: Campaign, exchange: ForestExchange) -> dict[str, C
 
 
 @dataclass(frozen=True, eq=False)
-class Forest(Result):
+class Forest(Summarised):
     exchange: ForestExchange
     comparisons: dict[str, Comparison]
 

@@ -7,11 +7,11 @@ import pandas as pd
 from geoflux.analyses.forest.settings import Stability
 from geoflux.analyses.forest.summary import EstimateSummary, GradientSummary, NoAnswerSummary
 from geoflux.core.arrays import in_quadrature
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 
 @dataclass(frozen=True)
-class Estimate(Result):
+class Estimate(Summarised):
     """At one height. Terms are standard uncertainties of the flux."""
 
     height_m: float
@@ -30,7 +30,7 @@ class Estimate(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class GradientFlux(Result):
+class GradientFlux(Summarised):
     """``estimate`` is the mean over the ascents that have an answer; ``profile`` likewise, by height.
 
     ``by_stability_umol_m2_s`` is the flux under each stability correction, or None where it has no answer.

@@ -22,11 +22,11 @@ from geoflux.analyses.inventory.result import (
 from geoflux.analyses.inventory.settings import ActivityEntry, Inventory
 from geoflux.analyses.inventory.summary import AccountSummary, LandfillYear
 from geoflux.core.repeats import Repeat
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 
 @dataclass(frozen=True, eq=False)
-class GasAccount(Result):
+class GasAccount(Summarised):
     """One gas: what was measured, and each edition's comparison with it, oldest first.
 
     ``hectares`` is the area that a flux is spread over, and ``others`` are weaker measurements.

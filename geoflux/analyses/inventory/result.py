@@ -23,7 +23,7 @@ from geoflux.analyses.inventory.summary import (
     WarmingSummary,
 )
 from geoflux.core.errors import InputError
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 KG_H_PER_T_YEAR = 1000 / HOURS_PER_YEAR
 YEARLY_ASSUMPTION = "A yearly figure assumes that this rate holds for all 8,760 hours of the year."
@@ -56,7 +56,7 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Comparison(Result):
+class Comparison(Summarised):
     """A measured rate, and the sum of an inventory's terms for the same gas."""
 
     gas: str
@@ -222,7 +222,7 @@ class Comparison(Result):
 
 
 @dataclass(frozen=True)
-class DecayCurve(Result):
+class DecayCurve(Summarised):
     """A landfill's methane in every year, and the year that was asked about."""
 
     year: int
@@ -286,7 +286,7 @@ class Balance:
 
 
 @dataclass(frozen=True)
-class Reconciliation(Result):
+class Reconciliation(Summarised):
     """``more_flights`` is 0 where the gap is significant, and None where flights cannot settle it."""
 
     whole: Balance

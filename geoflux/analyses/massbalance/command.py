@@ -8,7 +8,7 @@ import typer
 
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.analyses.massbalance.summary import GasPlumesSummary, PlumesSummary, SeenPlumeSummary
-from geoflux.cli.instruments import Instruments
+from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Out, Reading
 from geoflux.cli.output import print_json, print_list, print_table, write_files
 from geoflux.signals.settings import MastFile, Merging
@@ -28,7 +28,7 @@ class FlightOptions:
     settings: MassBalanceSettings
     mast: MastFile
     merging: Merging
-    instruments: Instruments
+    instruments: InstrumentOptions
     reading: Reading
 
     def analyse(self, files: list[Path]) -> "MassBalance":

@@ -27,7 +27,7 @@ from geoflux.analyses.massbalance.summary import (
     SiteSummary,
 )
 from geoflux.core.quality import VERDICTS, Quality
-from geoflux.core.summary import JsonObject, QualitySummary, Result
+from geoflux.core.summary import JsonObject, QualitySummary, Summarised
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.patterns import Pattern
 from geoflux.geometry.projection import LocalPlane
@@ -175,7 +175,7 @@ class ScreenResult:
 
 
 @dataclass(frozen=True, eq=False)
-class MassBalance(Result):
+class MassBalance(Summarised):
     """``track`` has every sample of the flight, on a screen or not."""
 
     name: str

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geoflux.analyses.night.settings import ColumnSettings, NightFiles, NightSettings
-from geoflux.cli.instruments import Instruments
+from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.landcover import CoverOptions
 from geoflux.cli.options import Json, Out, Reading, numbers
 from geoflux.cli.output import (
@@ -39,7 +39,7 @@ def night(
     beside: NightFiles,
     column: ColumnSettings,
     cover: CoverOptions,
-    instruments: Instruments,
+    instruments: InstrumentOptions,
     reading: Reading,
     footprint: Annotated[
         bool, typer.Option(help="Trace the air back with our own particles.")

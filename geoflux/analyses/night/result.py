@@ -20,14 +20,14 @@ from geoflux.analyses.night.summary import (
 )
 from geoflux.core.arrays import Array
 from geoflux.core.quality import Quality
-from geoflux.core.summary import JsonObject, QualitySummary, Result
+from geoflux.core.summary import JsonObject, QualitySummary, Summarised
 from geoflux.dispersion.footprint import Contour, Footprint
 from geoflux.dispersion.landcover import LandCover
 from geoflux.io.geodata.weather import WeatherColumn
 
 
 @dataclass(frozen=True, eq=False)
-class FlightFlux(Result):
+class FlightFlux(Summarised):
     """Fluxes are in µmol/(m² s). They are NaN for a profile from before t₀."""
 
     sounding: Sounding = field(repr=False)
@@ -55,7 +55,7 @@ class FlightFlux(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class NightBudget(Result):
+class NightBudget(Summarised):
     """``sensitivity`` is the night's mean flux under each alteration."""
 
     gas: str
@@ -152,7 +152,7 @@ class ColumnFootprint:
 
 
 @dataclass(frozen=True, eq=False)
-class NightFootprints(Result):
+class NightFootprints(Summarised):
     source: str
     flights: dict[pd.Timestamp, ColumnFootprint] = field(repr=False)
     cover: LandCover | None = field(repr=False)
@@ -181,7 +181,7 @@ class NightFootprints(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Night(Result):
+class Night(Summarised):
     """A budget stands without its footprint; ``no_footprint`` then says why there is none."""
 
     budget: NightBudget

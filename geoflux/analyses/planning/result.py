@@ -7,7 +7,7 @@ import numpy as np
 
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.summary import ErrorSummary, PlanSummary, SortieSummary
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.geometry.projection import LocalPlane
 from geoflux.simulation.plumes import Source
 
@@ -70,7 +70,7 @@ class PlumeReach:
 
 
 @dataclass(frozen=True, eq=False)
-class FlightPlan(Result):
+class FlightPlan(Summarised):
     settings: PlanSettings
     plane: LocalPlane
     source: Source

@@ -18,13 +18,13 @@ from geoflux.analyses.residence.summary import (
     Sector,
     Statistics,
 )
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 GROUPINGS = ("array", "leaf", "stability")
 
 
 @dataclass(frozen=True, eq=False)
-class ResidenceTimes(Result):
+class ResidenceTimes(Summarised):
     """``records`` has a row for each period that passed the filters; ``dropped`` counts the rest."""
 
     settings: ResidenceSettings

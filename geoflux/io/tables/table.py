@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Quality
 from geoflux.io import formats
 from geoflux.io.tables import derive
 from geoflux.io.tables.clock import find_clock, spread_repeats
@@ -46,6 +47,19 @@ class Table:
     unused: dict[str, dict[str, str]] = field(
         default_factory=dict
     )  # as passed_over, where none was taken
+
+    @property
+    def notes(self) -> tuple[Finding, ...]:  # TEMPORARY
+        return tuple(
+            Finding(
+                re.sub(r"[\d,.]", "", one), "caution" if one in self.doubts else "note", one, ""
+            )
+            for one in self.assumptions
+        )
+
+    @property
+    def quality(self) -> Quality:  # TEMPORARY
+        return Quality(Quality(self.notes).reasons)
 
     @property
     def date_is_sure(self) -> bool:

@@ -74,7 +74,11 @@ def _svg(chart: charts.Chart, width: int) -> bytes:
 
 
 def _card(card: Card) -> JsonObject:
-    return asdict(card) | {"badge": card.badge}
+    return asdict(card) | {
+        "badge": card.badge,
+        "caption": card.caption,
+        "reason": with_labels(card.reason),
+    }
 
 
 class _Writer:

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
 from geoflux import InputError, read_table
-from geoflux.core.summary import Result, Summary
+from geoflux.core.summary import Summarised, Summary
 
 
 class PeakSummary(Summary):
@@ -9,7 +9,7 @@ class PeakSummary(Summary):
 
 
 @dataclass(frozen=True)
-class Peak(Result):
+class Peak(Summarised):
     excess_ppm: float
 
     def summarise(self):

@@ -19,7 +19,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding
 from geoflux.core.repeats import SYSTEMATIC_TERMS
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.signals.airborne import points_of, wind_of
 from geoflux.signals.flight import Flight
 
@@ -44,7 +44,7 @@ _FLIGHT_FINDINGS = ("light_wind", "turning_wind", "air_balance", "gaps", "wind_h
 
 
 @dataclass(frozen=True, eq=False)
-class BoxFlux(Result):
+class BoxFlux(Summarised):
     """What leaves a box through its walls."""
 
     balance: MassBalance = field(repr=False)

@@ -18,14 +18,14 @@ from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.summary import ExchangeSummary
 from geoflux.core import sun
 from geoflux.core.repeats import Repeat, mean_of_repeats
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 # Sun et al. flew at 06-08, 13-15 and 19-21; these take in every hour.
 TIMES_OF_DAY = {"morning": (4, 10), "noon": (10, 17), "evening": (17, 22), "night": (22, 28)}
 
 
 @dataclass(frozen=True, eq=False)
-class ForestExchange(Result):
+class ForestExchange(Summarised):
     """A row for each profile, and for each box that has one. ``budgets`` are by the box's id."""
 
     settings: ForestSettings

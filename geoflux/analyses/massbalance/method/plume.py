@@ -12,7 +12,7 @@ from geoflux.analyses.massbalance.settings import Patch
 from geoflux.analyses.massbalance.summary import PlumeSummary
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means, in_quadrature
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.signals.airborne import points_of, wind_of
 
 GROWTH, GROWTH_SD = 0.11, 0.04  # dσ_y/dx, from stable to unstable air
@@ -25,7 +25,7 @@ _PUFF_ERROR_DEG = 12.0
 
 
 @dataclass(frozen=True, eq=False)
-class Plume(Result):
+class Plume(Summarised):
     """``rate_kg_h`` comes from the fit, and ``wall_rate_kg_h`` from the kriged wall in the patch."""
 
     gas: str

@@ -13,7 +13,7 @@ import shapely
 
 from geoflux.analyses.massbalance.summary import SourceSummary
 from geoflux.core.arrays import Array
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 from geoflux.geometry.contours import highest_density_area
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.projection import LocalPlane
@@ -26,7 +26,7 @@ _GRID = 121
 
 
 @dataclass(frozen=True, eq=False)
-class SourceTrace(Result):
+class SourceTrace(Summarised):
     """One sighting of a plume, and the ground upwind of it where its source may lie."""
 
     plane: LocalPlane
@@ -76,7 +76,7 @@ class SourceTrace(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class SourceArea(Result):
+class SourceArea(Summarised):
     """``outline`` holds the source with 95 % probability, in longitude and latitude."""
 
     latitude: float

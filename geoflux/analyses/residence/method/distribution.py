@@ -9,13 +9,13 @@ from scipy.optimize import brentq
 from geoflux.analyses.residence.summary import DistributionSummary
 from geoflux.core import air
 from geoflux.core.arrays import Array
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 _WIDEST = (1e-3, 1e6)
 
 
 @dataclass(frozen=True)
-class InverseGamma(Result):
+class InverseGamma(Summarised):
     """The distribution of residence times: p(τ) = β^α τ^−(α+1) exp(−β/τ) / Γ(α).
 
     Parameters

@@ -11,11 +11,11 @@ from geoflux.analyses.residence.method.reading import usual_step
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.summary import VentingSummary
 from geoflux.core.arrays import runs
-from geoflux.core.summary import Result
+from geoflux.core.summary import Summarised
 
 
 @dataclass(frozen=True, eq=False)
-class VentingEvent(Result):
+class VentingEvent(Summarised):
     """``evening`` is the array's record, by minutes after shutdown, with ``excess_ppm``."""
 
     array: str

@@ -46,7 +46,7 @@ def site_places(campaign: Campaign, occasions: Sequence[Occasion]) -> list[Place
     return [measured[neighbours.index(max(neighbours))]] if measured else []
 
 
-def doubts(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
+def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
     """What speaks against counting it beside the others, in sentences."""
     found = []
     if new.place and site and (km := min(distance_km(new.place, one) for one in site)) > FAR_KM:
