@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Annotated, Any, Self, TypedDict
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 from geoflux.core.quality import Finding, Noted, Quality, Verdict
 
@@ -60,10 +60,17 @@ class QualitySummary(Summary):
         return Quality(tuple(self.findings))
 
 
+_UNJUDGED = Finding(
+    "unjudged", "caution", "An earlier geoflux stored this without a verdict.", "Run it again."
+)
+
+
 class ResultSummary(Summary):
     """The summary of a whole analysis, which always says how far it can be trusted."""
 
-    quality: QualitySummary
+    quality: QualitySummary = Field(
+        default_factory=lambda: QualitySummary.of(Quality((_UNJUDGED,)))
+    )
     assumptions: list[str]
 
 
