@@ -7,10 +7,9 @@ import streamlit as st
 from dashboard.shell.results import results_of
 from dashboard.widgets import pieces
 from geoflux.analyses.massbalance.entry import FlightEntry
-from geoflux.analyses.massbalance.method.site import site_of_flights
 from geoflux.analyses.massbalance.result import MassBalance
 from geoflux.analyses.massbalance.settings import UPWIND
-from geoflux.analyses.massbalance.summary import MassBalanceSummary
+from geoflux.analyses.massbalance.summary import MassBalanceSummary, site_of_flights
 from geoflux.analyses.massbalance.views.story import screen_title
 from geoflux.campaign.folder import Campaign
 from geoflux.viz import words

@@ -1,15 +1,15 @@
 from .entry import FlightEntry as FlightEntry
 from .method.airborne import prepare as prepare
 from .method.balance import mass_balance as mass_balance
-from .method.site import site_of_flights as site_of_flights
 from .method.uncertainty import TERM_LABELS as TERM_LABELS
+from .part_summaries import SiteSummary as SiteSummary
 from .result import GasResult as GasResult
 from .result import MassBalance as MassBalance
 from .result import ScreenResult as ScreenResult
 from .settings import MassBalanceSettings as MassBalanceSettings
 from .settings import Patch as Patch
 from .summary import MassBalanceSummary as MassBalanceSummary
-from .summary import SiteSummary as SiteSummary
+from .summary import site_of_flights as site_of_flights
 from .views.walls import add_track as add_track
 from .views.walls import add_walls as add_walls
 from .views.walls import add_wind as add_wind

@@ -16,16 +16,16 @@ from geoflux.analyses.massbalance.method.sampling import Crossings, crossings
 from geoflux.analyses.massbalance.method.site import site_of
 from geoflux.analyses.massbalance.method.sources import locate
 from geoflux.analyses.massbalance.method.uncertainty import Uncertainty
-from geoflux.analyses.massbalance.settings import Fill, MassBalanceSettings, Patch
-from geoflux.analyses.massbalance.summary import (
+from geoflux.analyses.massbalance.part_summaries import (
     BudgetSummary,
     GasSummary,
     JudgedGasSummary,
-    MassBalanceSummary,
     Role,
     ScreenSummary,
     SiteSummary,
 )
+from geoflux.analyses.massbalance.settings import Fill, MassBalanceSettings, Patch
+from geoflux.analyses.massbalance.summary import MassBalanceSummary
 from geoflux.core.quality import VERDICTS, Quality
 from geoflux.core.summary import JsonObject, QualitySummary, Summarised
 from geoflux.geometry.path import GroundPath

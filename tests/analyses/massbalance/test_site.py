@@ -54,6 +54,7 @@ def test_a_strong_neighbour_upwind_is_a_question_that_the_user_can_settle():
     low, high = result.site.gases["ch4"].interval_95_kg_h
     assert (result.site.unclear, result.site.verdict) == (True, "caution")
     assert low < RATE < 45 < high
+    assert "which_source" in [one.code for one in result.site.quality_of("ch4").findings]
     upwind, downwind = result.summarise().screens
     stated = [upwind.model_copy(update={"stated_source": "upwind"}), downwind]
     site = result.summarise().model_copy(update={"screens": stated}).site
@@ -93,6 +94,17 @@ def test_an_unusable_screen_is_left_out_of_the_mean():
     site = flown(replace(CURTAIN, levels_m=(4, 12, 20, 28)), moved(CURTAIN, 40)).site
     assert (site.verdict, site.gases["ch4"].screens) == ("good", 1)
     assert total(site) == pytest.approx(RATE, rel=0.03)
+
+
+def test_the_sites_quality_gives_the_reasons_of_the_screens_that_count():
+    low, cut_off = (replace(CURTAIN, levels_m=tuple(range(7, top, 8))) for top in (48, 36))
+    flights = [flown(route).summarise() for route in (CURTAIN, low, cut_off)]
+    for some, verdict in ([0, 2], "good"), ([0, 1, 2], "caution"), ([2], "unusable"):
+        site = site_of_flights(flights[number] for number in some)
+        quality = site.quality_of("ch4")
+        assert quality.verdict == site.gases["ch4"].verdict == site.quality.verdict == verdict
+        assert ("open_top" in [one.code for one in quality.findings]) == (verdict != "good")
+    assert flights[0].site.quality_of("co2").verdict == "unusable"
 
 
 def test_a_stored_summary_gives_the_same_site(boxes):

@@ -8,8 +8,8 @@ from scipy.optimize import least_squares
 
 from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.sources import SourceTrace
+from geoflux.analyses.massbalance.part_summaries import PlumeSummary
 from geoflux.analyses.massbalance.settings import Patch
-from geoflux.analyses.massbalance.summary import PlumeSummary
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means, in_quadrature
 from geoflux.core.summary import Summarised

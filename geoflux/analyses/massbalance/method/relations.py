@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geoflux.analyses.massbalance.summary import JudgedGasSummary, ScreenSummary
+from geoflux.analyses.massbalance.part_summaries import JudgedGasSummary, ScreenSummary
 from geoflux.core.air import wind_components
 from geoflux.core.arrays import Array
 from geoflux.core.repeats import total_of

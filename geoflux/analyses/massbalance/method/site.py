@@ -1,6 +1,6 @@
 """One answer for a site, from all the screens of one flight or of many."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, permutations
 
@@ -10,16 +10,15 @@ from geoflux.analyses.massbalance.method.relations import (
     is_upwind,
     relation,
 )
-from geoflux.analyses.massbalance.settings import UPWIND
-from geoflux.analyses.massbalance.summary import (
-    MassBalanceSummary,
+from geoflux.analyses.massbalance.part_summaries import (
     Role,
     ScreenSummary,
     SiteGasSummary,
     SiteSummary,
 )
+from geoflux.analyses.massbalance.settings import UPWIND
 from geoflux.core.gases import GASES
-from geoflux.core.quality import VERDICTS, Finding, Quality, Verdict
+from geoflux.core.quality import Finding, Quality, Verdict
 from geoflux.core.repeats import Repeat, mean_of_repeats, total_of
 from geoflux.geometry.projection import LocalPlane
 
@@ -33,17 +32,14 @@ class _Layout:
     roles: list[Role]
 
 
-def site_of_flights(flights: Iterable[MassBalanceSummary]) -> SiteSummary:
-    """`site_of` all the screens of several flights, in the order given."""
-    return site_of([screen for flight in flights for screen in flight.screens])
-
-
-def site_of(screens: Sequence[ScreenSummary]) -> SiteSummary:
-    """E = Σ over sources of the mean over their screens of (E_screen − E_upwind).
+def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> SiteSummary:
+    """Combine screens: E = Σ over sources of the mean over their screens of (E_screen − E_upwind).
 
     Unusable screens count only for a source that has no others. Where it is unclear which screens
     measure the same source, the range reaches to the other reading and a finding asks.
+    ``labels`` name the screens in findings, which otherwise give their numbers.
     """
+    labels = labels or [f"Screen {number + 1}" for number in range(len(screens))]
     placed = _placed(screens)
     layout, other = _arrange(placed, likelier=True), _arrange(placed, likelier=False)
     unclear = layout != other
@@ -57,14 +53,16 @@ def site_of(screens: Sequence[ScreenSummary]) -> SiteSummary:
         findings += [one for one in own if not (unclear and one.code == "repeats_disagree")]
         alternative = _total(screens, other, gas)[0] or total
         ends = (*total.interval_95, *alternative.interval_95)
-        verdicts = [screens[number].gases[gas].verdict for number in used]
+        inherited = _inherited([(labels[number], screens[number]) for number in used], gas)
+        quality = Quality.of(inherited, findings).for_gas(gas)
         gases[gas] = SiteGasSummary(
             rate_kg_h=total.value,
             interval_95_kg_h=(min(ends), max(ends)),
             systematic_kg_h=total.systematic,
-            verdict=_worst([*verdicts, Quality(tuple(findings)).for_gas(gas).verdict]),
+            verdict=quality.verdict,
             detected=any(screens[number].gases[gas].detected for number in used),
             screens=len(used),
+            findings=list(quality.reasons),
         )
     return SiteSummary(
         verdict=_overall(gases, placed[0].gas if placed else ""),
@@ -78,8 +76,13 @@ def site_of(screens: Sequence[ScreenSummary]) -> SiteSummary:
     )
 
 
-def _worst(verdicts: Iterable[Verdict]) -> Verdict:
-    return max(verdicts, key=VERDICTS.index)
+def _inherited(screens: list[tuple[str, ScreenSummary]], gas: str) -> Iterator[Finding]:
+    """Yield the screens' cautions, with a screen's label on those that not all of them share."""
+    reasons = [screen.quality.restored().for_gas(gas).reasons for _, screen in screens]
+    for (label, _), own in zip(screens, reasons, strict=True):
+        for one in own:
+            shared = all(one in others for others in reasons)
+            yield one if shared or one.subject else one.about(label)
 
 
 def _overall(gases: dict[str, SiteGasSummary], clearest: str) -> Verdict:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from geoflux.analyses.massbalance.summary import SourceSummary
+from geoflux.analyses.massbalance.part_summaries import SourceSummary
 from geoflux.core.arrays import Array
 from geoflux.core.summary import Summarised
 from geoflux.geometry.contours import highest_density_area

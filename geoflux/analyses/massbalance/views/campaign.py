@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.method.attribution import locate_sources, possible_sources
-from geoflux.analyses.massbalance.method.site import site_of_flights
-from geoflux.analyses.massbalance.summary import MassBalanceSummary
+from geoflux.analyses.massbalance.summary import MassBalanceSummary, site_of_flights
 from geoflux.analyses.massbalance.views.report import flight_section
 from geoflux.analyses.massbalance.views.story import (
     emission_sentence,

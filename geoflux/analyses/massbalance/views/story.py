@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from geoflux.analyses.massbalance.method.attribution import LocatedSource
+from geoflux.analyses.massbalance.part_summaries import SiteSummary
 from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
-from geoflux.analyses.massbalance.summary import SiteSummary
 from geoflux.core.air import compass_point
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding
