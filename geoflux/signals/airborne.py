@@ -6,9 +6,17 @@ import pandas as pd
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.signals.flight import WIND_COLUMNS
 
 FEWEST_SAMPLES = 30
+
+
+def _add(notes: Notes, code: str, message: str) -> None:  # TEMPORARY
+    if isinstance(notes, Notes):
+        notes.add(code, message)
+    else:
+        notes.append(message)
 
 
 def points_of(samples: pd.DataFrame) -> Array:
@@ -31,7 +39,7 @@ def check_length(data: pd.DataFrame) -> None:
         )
 
 
-def with_heights(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def with_heights(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The rows of a vertical profile that have a height, with it in ``height_m``. No position is needed."""
     name = next((name for name in ("height_agl_m", "altitude_msl_m") if name in data), None)
     if name is None:
@@ -42,8 +50,10 @@ def with_heights(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     check_length(data)
     ground = 0.0 if name == "height_agl_m" else float(data[name].quantile(0.002))
     if name == "altitude_msl_m":
-        notes.append(
-            f"The ground is taken as the record's lowest point, {ground:.1f} m above the sea."
+        _add(
+            notes,
+            "ground_level",
+            f"The ground is taken as the record's lowest point, {ground:.1f} m above the sea.",
         )
     return data.assign(height_m=data[name] - ground).reset_index(drop=True)
 
@@ -58,7 +68,7 @@ def filled_in_time(data: pd.DataFrame, name: str) -> Array | None:
 def dry_density(
     data: pd.DataFrame,
     heights: Array,
-    notes: list[str],
+    notes: Notes,
     *,
     temperature_c: float | None = None,
     pressure_hpa: float | None = None,
@@ -78,8 +88,10 @@ def dry_density(
         at_ground = _at_ground(data, "temperature_c", temperature_c)
         if at_ground is None:
             at_ground = air.STANDARD_TEMPERATURE_C
-            notes.append(
-                f"No temperature was given; {at_ground:g} °C is assumed (`temperature_c`)."
+            _add(
+                notes,
+                "standard_temperature",
+                f"No temperature was given; {at_ground:g} °C is assumed (`temperature_c`).",
             )
         temperature = at_ground - air.STANDARD_LAPSE_RATE * heights
 
@@ -91,7 +103,11 @@ def dry_density(
             elevation = 0.0 if altitude is None else float(np.median(altitude - heights))
             elevation = ground_elevation_m or elevation
             at_ground = float(air.pressure_aloft(air.STANDARD_PRESSURE_HPA, 15.0, elevation))
-            notes.append(f"No pressure was given; {at_ground:.0f} hPa is assumed (`pressure_hpa`).")
+            _add(
+                notes,
+                "standard_pressure",
+                f"No pressure was given; {at_ground:.0f} hPa is assumed (`pressure_hpa`).",
+            )
         pressure = air.pressure_aloft(
             at_ground, temperature + air.STANDARD_LAPSE_RATE * heights, heights
         )

@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
+from geoflux.core.quality import Notes
 from geoflux.signals.merge import epoch_seconds, typical_step
 from geoflux.signals.response import Kernel, noise_level, wiener
 from geoflux.signals.settings import AirCore
@@ -37,7 +38,7 @@ class _Peaks:
 
 
 def restore(
-    trace: pd.DataFrame, start: pd.Timestamp, kernel: Kernel, settings: AirCore, notes: list[str]
+    trace: pd.DataFrame, start: pd.Timestamp, kernel: Kernel, settings: AirCore, notes: Notes
 ) -> pd.DataFrame:
     """The gases at each second of the flight, before and after deconvolution.
 
@@ -76,9 +77,10 @@ def restore(
     found = _find_markers(clock, gases[marked], settings)
     flight_s, gases[marked] = _align_and_remove(clock, gases[marked], found, kernel, settings)
     stretch = np.diff(settings.markers_s) / np.diff(found)
-    notes.append(
+    notes.add(
+        "aircore_markers",
         f"Found the {len(found)} AirCore markers. Between them, a second of the trace is "
-        f"{stretch.min():.2f} to {stretch.max():.2f} s of flight."
+        f"{stretch.min():.2f} to {stretch.max():.2f} s of flight.",
     )
     even = np.arange(np.ceil(flight_s[0]), flight_s[-1])
     last = flight_s[-1] - kernel.mean_delay_s

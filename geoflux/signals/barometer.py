@@ -5,6 +5,7 @@ import pandas as pd
 
 from geoflux.core import air
 from geoflux.core.arrays import Array
+from geoflux.core.quality import Notes
 
 _LEAST_CLIMB_M = 5.0  # less may be the weather
 _GROUND_SAMPLES = 5  # a running median of these keeps one gust from setting the ground
@@ -25,7 +26,7 @@ def barometric_height(
     return np.asarray(scale_height * np.log(ground_hpa / pressure_hpa))
 
 
-def with_barometric_height(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def with_barometric_height(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """A track with a pressure but no height gains ``height_agl_m``; any other comes back as it is.
 
     The ground is the highest pressure that the record holds for a few samples.
@@ -44,9 +45,10 @@ def with_barometric_height(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame
     height = barometric_height(pressure.to_numpy(), ground, temperature)
     if np.nanmax(height) < _LEAST_CLIMB_M:
         return data
-    notes.append(
+    notes.add(
+        "barometric_height",
         f"There is no height, so it is worked out from the air pressure, with the highest "
         f"({ground:.1f} hPa) as the ground. That holds only if the record includes take-off or "
-        "landing, and a change of 0.1 hPa in the weather shifts it by 0.8 m."
+        "landing, and a change of 0.1 hPa in the weather shifts it by 0.8 m.",
     )
     return data.assign(height_agl_m=height)

@@ -1,6 +1,6 @@
 """From the raw records of a flight's instruments to a flight table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.table import Table
 from geoflux.signals import aircore, lag, response, wind
@@ -48,7 +49,7 @@ def build_flight(
     max_gap_s
         The longest gap in a record that is bridged.
     """
-    notes: list[str] = []
+    notes = Notes()
     kernel, tables = _kernel(records, corrections, notes), list(records.flight)
     if records.aircore is not None or corrections.aircore is not None:
         tables.insert(0, _from_aircore(records, corrections, kernel, notes))
@@ -58,21 +59,19 @@ def build_flight(
         data = _with_reference(flight, records.reference)
         data = _restored(data, flight.gases, kernel, corrections, notes)
         data = _without_lag(data, flight.gases, corrections, notes)
-        notes += [note for gas in flight.gases for note in _against_reference(data, gas)]
+        for gas in flight.gases:
+            _compare_with_reference(data, gas, notes)
         anemometer = corrections.anemometer
         if anemometer is None and wind.BODY_COLUMNS[0] in data and "wind_east_m_s" not in data:
             anemometer = Anemometer()
-        warning = None
         if anemometer is not None and records.mast is None:
             data = wind.to_ground(data, anemometer, notes)
-            warning = wind.heading_warning(data)
+            wind.check_corrected(data, notes)
         elif records.mast is None:
-            warning = wind.on_board_warning(data)
+            wind.check_uncorrected(data, notes)
     except InputError as error:
         raise error.in_file(flight.name) from None
-    return replace(
-        flight, data=data, assumptions=(*flight.assumptions, *notes), wind_warning=warning
-    )
+    return replace(flight, data=data, notes=(*flight.notes, *notes))
 
 
 def _clearest_gas(data: pd.DataFrame) -> str:
@@ -87,7 +86,7 @@ def _clearest_gas(data: pd.DataFrame) -> str:
     )
 
 
-def _kernel(records: Records, corrections: Corrections, notes: list[str]) -> Kernel | None:
+def _kernel(records: Records, corrections: Corrections, notes: Notes) -> Kernel | None:
     table = records.pulse or records.step
     if table is None:
         return Kernel.of(corrections.response) if corrections.response else None
@@ -102,14 +101,16 @@ def _kernel(records: Records, corrections: Corrections, notes: list[str]) -> Ker
     except InputError as error:
         raise error.in_file(table.name) from None
     constants = " and ".join(f"{constant:.1f} s" for constant in fitted.time_constants_s)
-    notes.append(
-        f"{table.name}: the step gives a dead time of {fitted.dead_time_s:.1f} s and time constants of {constants}."
+    notes.add(
+        "step_response",
+        f"{table.name}: the step gives a dead time of {fitted.dead_time_s:.1f} s and time constants of {constants}.",
+        subject=table.name,
     )
     return Kernel.of(fitted)
 
 
 def _from_aircore(
-    records: Records, corrections: Corrections, kernel: Kernel | None, notes: list[str]
+    records: Records, corrections: Corrections, kernel: Kernel | None, notes: Notes
 ) -> Table:
     trace = records.aircore
     if trace is None or corrections.aircore is None:
@@ -156,7 +157,7 @@ def _restored(
     gases: list[str],
     kernel: Kernel | None,
     corrections: Corrections,
-    notes: list[str],
+    notes: Notes,
 ) -> pd.DataFrame:
     seconds, columns = epoch_seconds(data["time"]), {}
     for gas in gases:
@@ -170,8 +171,9 @@ def _restored(
             else values
         )
     if kernel is not None:
-        notes.append(
-            f"The gases are deconvolved for a response with a mean delay of {kernel.mean_delay_s:.1f} s."
+        notes.add(
+            "deconvolved",
+            f"The gases are deconvolved for a response with a mean delay of {kernel.mean_delay_s:.1f} s.",
         )
     if (constant := corrections.humidity_time_constant_s) and "relative_humidity_pct" in data:
         columns["raw_relative_humidity_pct"] = measured = data["relative_humidity_pct"].to_numpy()
@@ -182,7 +184,7 @@ def _restored(
 
 
 def _without_lag(
-    data: pd.DataFrame, gases: list[str], corrections: Corrections, notes: list[str]
+    data: pd.DataFrame, gases: list[str], corrections: Corrections, notes: Notes
 ) -> pd.DataFrame:
     stated = corrections.inlet_lag_s
     lag_s = (
@@ -192,12 +194,16 @@ def _without_lag(
     )
     if np.ptp(lag_s):
         first, last = np.asarray(lag_s)[[0, -1]]
-        notes.append(
+        notes.add(
+            "drifting_lag",
             f"The lag behind the reference drifts, from {first:.1f} s at the start to {last:.1f} s at the end. "
-            "The gases' clock is stretched to match."
+            "The gases' clock is stretched to match.",
         )
     elif isinstance(stated, str):
-        notes.append(f"The inlet lag is estimated as {np.mean(lag_s):.1f} s, from the {stated}.")
+        notes.add(
+            "estimated_lag",
+            f"The inlet lag is estimated as {np.mean(lag_s):.1f} s, from the {stated}.",
+        )
     seconds = epoch_seconds(data["time"])
     if np.any(lag_s):
         names = [
@@ -213,23 +219,28 @@ def _without_lag(
     return data
 
 
-def _against_reference(data: pd.DataFrame, gas: str) -> Iterator[str]:
+def _compare_with_reference(data: pd.DataFrame, gas: str, notes: Notes) -> None:
     if f"{gas}_reference_ppm" not in data:
         return
     reference = data[f"{gas}_reference_ppm"].to_numpy()
     found = lag.Agreement.of(data[f"{gas}_ppm"].to_numpy(), reference)
-    yield (
+    notes.add(
+        "reference_agreement",
         f"{GASES[gas].formula} against the second analyser: correlation {found.correlation:.2f}, "
-        f"area ratio {found.area_ratio:.2f}, offset {found.offset_ppm:.3g} ppm."
+        f"area ratio {found.area_ratio:.2f}, offset {found.offset_ppm:.3g} ppm.",
+        subject=gas,
     )
     if f"{gas}_unrestored_ppm" not in data:
         return
     plain = lag.Agreement.of(data[f"{gas}_unrestored_ppm"].to_numpy(), reference).correlation
     if plain > found.correlation:
-        yield (
-            f"Deconvolution makes {GASES[gas].formula} agree less: with only the delay removed, the correlation is "
-            f'{plain:.2f}. Mend the timing with `inlet_lag_s = "reference"`; if that does not help, check the response '
-            "or do without it."
+        notes.add(
+            "deconvolution_worse",
+            f"Deconvolution makes {GASES[gas].formula} agree less: with only the delay removed, "
+            f"the correlation is {plain:.2f}.",
+            'Mend the timing with `inlet_lag_s = "reference"`; if that does not help, check the '
+            "response or do without it.",
+            subject=gas,
         )
 
 

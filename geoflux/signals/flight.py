@@ -8,7 +8,7 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
-from geoflux.core.quality import Finding, Quality
+from geoflux.core.quality import Finding, Noted, Notes
 from geoflux.io.tables.table import Table
 from geoflux.signals.barometer import with_barometric_height
 from geoflux.signals.merge import epoch_seconds, merge_on_time, resample, with_polar_wind
@@ -20,34 +20,26 @@ MAST_AVERAGING_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
-    """``data`` has the standard columns. ``mast_height_m`` is set if the wind is a mast's."""
+class Flight(Noted):
+    """A flight's standard columns, with its files' notes and those of its corrections."""
 
     name: str
     data: pd.DataFrame
-    mast_height_m: float | None = None
-    assumptions: tuple[str, ...] = ()
-    wind_warning: str | None = None
-    timezone: str | None = None  # that the user stated, and types times in
+    mast_height_m: float | None = None  # set if the wind is a mast's
+    notes: tuple[Finding, ...] = ()
+    timezone: str | None = None  # as the user stated it, which holds for the times they type too
 
     @property
-    def notes(self) -> tuple[Finding, ...]:  # TEMPORARY
-        notes = [
-            Finding(one, "caution" if " Check its " in one else "note", one, "")
-            for one in self.assumptions
-        ]
-        return tuple(notes)
-
-    @property
-    def quality(self) -> Quality:  # TEMPORARY
-        return Quality(Quality(self.notes).reasons)
+    def wind_warning(self) -> str | None:
+        """The sentence that says how the wind depends on the drone's heading, if it does."""
+        return next((note.message for note in self.notes if note.code == "wind_heading"), None)
 
     @property
     def gases(self) -> list[str]:
         return [gas for gas in EMITTED_GASES if f"{gas}_ppm" in self.data]
 
     def chosen_gas(self, stated: str | None) -> str:
-        """The stated one, or else CO₂, or else the first."""
+        """Return the stated gas, or else CO₂, or else the flight's first."""
         if stated and stated not in self.gases:
             raise InputError(
                 f"{self.name}: it has no {stated} column. Name it with `columns.{stated}`."
@@ -81,14 +73,12 @@ def assemble_flight(
     for table in tables:
         _check_overlap(table, data["time"], measuring[0].name)
     everything = [*tables, *filter(None, [mast])]
-    notes = [f"{table.name}: {note}" for table in everything for note in table.assumptions]
+    notes = Notes(note.about(table.name) for table in everything for note in table.notes)
     data = with_barometric_height(data, notes)
     if mast is not None:
         _check_overlap(mast, data["time"], name)
         data = _with_mast(data, mast, mast_height_m, max_gap_s)
-    return Flight(
-        name, data, mast_height_m if mast else None, tuple(notes), timezone=tables[0].timezone
-    )
+    return Flight(name, data, mast_height_m if mast else None, tuple(notes), tables[0].timezone)
 
 
 def _headers(tables: Sequence[Table]) -> str:

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.merge import epoch_seconds, with_polar_wind
 from geoflux.signals.settings import Anemometer
@@ -15,9 +16,10 @@ from geoflux.signals.settings import Anemometer
 BODY_COLUMNS = ("air_forward_m_s", "air_right_m_s")
 _LEAST_HEADING_EFFECT = 0.5, 0.15  # in m/s, and as a share of the wind
 _LEAST_SAMPLES = 30
+_ADVICE = "Check the anemometer's mounting angle, the compass and the rotors' calibration."
 
 
-def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: list[str]) -> pd.DataFrame:
+def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: Notes) -> pd.DataFrame:
     """The wind over the ground: U = R(yaw, pitch, roll) · V_air + V_ground.
 
     V_air is the air's motion past the drone, turned by the mounting and corrected by the rotors'
@@ -44,13 +46,14 @@ def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: list[str]) -> p
     north, east, down = turning.apply(np.column_stack([level.real, level.imag, down])).T
     velocity, climb = _ground_velocity(data)
     wind = np.where(np.isnan(attitude[:, 0]), np.nan, east + 1j * north + velocity)
-    notes.append(
+    notes.add(
+        "wind_corrected",
         "The wind is corrected for the drone's attitude and motion, with the anemometer turned "
         f"{anemometer.mounting_deg:g}° from its nose"
-        + ("." if anemometer.calibration else " and no calibration for the rotors' flow.")
+        + ("." if anemometer.calibration else " and no calibration for the rotors' flow."),
     )
     if np.isnan(attitude[:, 1:]).all():
-        notes.append("There is no roll or pitch, so the drone is taken to fly level.")
+        notes.add("level_flight", "There is no roll or pitch, so the drone is taken to fly level.")
     corrected = data.assign(
         wind_east_m_s=wind.real + 0 * wind.imag, wind_north_m_s=wind.imag + 0 * wind.real,
         raw_wind_speed_m_s=np.abs(measured), raw_wind_from_deg=(np.degrees(np.angle(measured)) + 180) % 360,
@@ -86,9 +89,8 @@ def _ground_velocity(data: pd.DataFrame) -> tuple[Array, Array]:
     ), climb
 
 
-def heading_warning(data: pd.DataFrame) -> str | None:
-    """A warning if the corrected wind depends on how the drone points or moves, as no true wind
-    does.
+def check_corrected(data: pd.DataFrame, notes: Notes) -> None:
+    """Warn if the corrected wind depends on how the drone points or moves, as no true wind does.
 
     The wind is regressed on two harmonics of the heading and on the ground velocity. The part
     explained must reach both 0.5 m/s and 15 % of the mean.
@@ -99,15 +101,18 @@ def heading_warning(data: pd.DataFrame) -> str | None:
     east, north, yaw, ground_east, ground_north = data.to_numpy().T
     moving = np.hypot(ground_east, ground_north) > 0.5
     if moving.sum() < _LEAST_SAMPLES:
-        return None
+        return
     wind, nose = (east + 1j * north)[moving], np.exp(-1j * np.radians(yaw[moving]))
     design = np.column_stack([nose, nose**2, (ground_east + 1j * ground_north)[moving]])
     design = design - design.mean(axis=0)
     explained = design @ np.linalg.lstsq(design, wind - wind.mean())[0]
     size = float(np.sqrt(np.mean(np.abs(explained) ** 2)))
-    if size < max(_LEAST_HEADING_EFFECT[0], _LEAST_HEADING_EFFECT[1] * abs(wind.mean())):
-        return None
-    return f"The corrected wind still depends on the drone's heading and motion, by {size:.1f} m/s."
+    if size >= max(_LEAST_HEADING_EFFECT[0], _LEAST_HEADING_EFFECT[1] * abs(wind.mean())):
+        notes.warn(
+            "wind_heading",
+            f"The corrected wind still depends on the drone's heading and motion, by {size:.1f} m/s.",
+            _ADVICE,
+        )
 
 
 @dataclass(frozen=True)
@@ -117,17 +122,20 @@ class OnBoard:
     mounting_deg: int | None  # None where the flight cannot show it
 
 
-def on_board_warning(data: pd.DataFrame) -> str | None:
+def check_uncorrected(data: pd.DataFrame, notes: Notes) -> None:
+    """Warn if a wind that is taken as true seems to have been measured on the moving drone."""
     if (found := find_on_board(data)) is None:
-        return None
+        return
     remedy = "Correct it with `anemometer.mounting_deg`"
     if not found.has_heading:
         remedy += ", and add the drone's heading from its log"
     elif found.mounting_deg is not None:
         remedy += f": {found.mounting_deg}° fits best"
-    return (
+    notes.warn(
+        "wind_heading",
         f"The wind swings by {found.swing_m_s:.1f} m/s with the drone's own heading and motion, so "
-        f"the anemometer seems to be on board and uncorrected. {remedy}."
+        f"the anemometer seems to be on board and uncorrected. {remedy}.",
+        _ADVICE,
     )
 
 

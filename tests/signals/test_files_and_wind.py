@@ -1,7 +1,5 @@
 """Options that belong to one file, and an anemometer that is on board without a word."""
 
-import re
-
 import pandas as pd
 import pytest
 from anemometers import as_read_on_board
@@ -12,7 +10,7 @@ from geoflux.cli.options import Reading
 from geoflux.signals.barometer import barometric_height
 from geoflux.signals.files import read_tables
 from geoflux.signals.settings import Corrections
-from geoflux.signals.wind import on_board_warning
+from geoflux.signals.wind import find_on_board
 
 
 def test_two_files_of_one_name_have_their_own_options(tmp_path):
@@ -34,8 +32,13 @@ def test_two_files_of_one_name_have_their_own_options(tmp_path):
 @pytest.mark.parametrize(("route", "follows"), [(BOX, True), (CURTAIN, False)])
 def test_an_anemometer_on_board_is_noticed_and_the_advice_mends_it(route, follows):
     data = as_read_on_board(route, 130, follows)
-    advised = re.search(r"(\d+)° fits best", read_flight(upload(data)).wind_warning)[1]
-    assert int(advised) == pytest.approx(130, abs=2)
+    flight = read_flight(upload(data))
+    assert [(one.code, one.severity) for one in flight.quality.findings] == [
+        ("wind_heading", "caution")
+    ]
+    advised = find_on_board(flight.data).mounting_deg
+    assert advised == pytest.approx(130, abs=2)
+    assert f"{advised}° fits best" in flight.wind_warning
     mended = read_flight(
         upload(data), corrections=Corrections(anemometer={"mounting_deg": advised})
     )
@@ -48,7 +51,7 @@ def test_an_anemometer_on_board_is_noticed_and_the_advice_mends_it(route, follow
 def test_a_true_wind_raises_no_such_doubt(shared):
     real = shared / "real/new-mexico-well/processed.csv"
     for flight in (read_flight(real), read_flight(upload(table(BOX).assign(yaw_deg=20.0)))):
-        assert on_board_warning(flight.data) is None
+        assert flight.quality.verdict == "good"
 
 
 def test_a_trisonica_with_a_moving_position_is_not_said_to_stand_still():

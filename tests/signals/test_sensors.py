@@ -86,7 +86,7 @@ def late(data, seconds):
 
 
 def estimated_lag(flight):
-    (note,) = [note for note in flight.assumptions if "inlet lag" in note]
+    (note,) = [note.message for note in flight.notes if note.code == "estimated_lag"]
     return float(note.split(" as ")[1].split()[0])
 
 
@@ -141,10 +141,9 @@ def test_the_empa_aircores_clock_drifts_and_once_it_is_mended_deconvolution_pays
         for lag in (0, "reference")
     )
     scores = retimed.data.filter(like="ch4").corr()["ch4_reference_ppm"]
-    print(scores, retimed.assumptions[-2])
     assert scores["ch4_ppm"] > max(0.65, scores["ch4_unrestored_ppm"] + 0.1)
-    assert "agree less" in as_stated.assumptions[-1]
-    assert "agree less" not in retimed.assumptions[-1]
+    assert as_stated.has_note("deconvolution_worse")
+    assert not retimed.has_note("deconvolution_worse")
 
 
 def test_deconvolution_pays_only_while_the_timing_is_right(empa):

@@ -92,9 +92,7 @@ def read_night(
         )
     ]
     own, others = tables[: len(files)], dict(zip(given, tables[len(files) :], strict=True))
-    notes = tuple(
-        f"{table.name}: {note}" for table in others.values() for note in table.assumptions
-    )
+    notes = tuple(note.about(table.name) for table in others.values() for note in table.notes)
     own = _with_file_heights(own, inlets_m)
     from_tower = _is_tower(own)
     if from_tower:
@@ -109,7 +107,7 @@ def read_night(
         raise InputError(
             f"{low.name}: no inlets were found. Give a column for each, like co2_3m, or a height column."
         )
-    flight = replace(flight, assumptions=(*flight.assumptions, *notes))
+    flight = replace(flight, notes=(*flight.notes, *notes))
     return NightRecords(
         flight,
         from_tower,
@@ -165,5 +163,5 @@ def _is_tower(tables: Sequence[Table]) -> bool:
 
 
 def _of_tower(tables: Sequence[Table]) -> Flight:
-    notes = tuple(f"{table.name}: {note}" for table in tables for note in table.assumptions)
-    return Flight(" + ".join(table.name for table in tables), in_rounds(tables), assumptions=notes)
+    notes = tuple(note.about(table.name) for table in tables for note in table.notes)
+    return Flight(" + ".join(table.name for table in tables), in_rounds(tables), notes=notes)
