@@ -7,6 +7,7 @@ import pandas as pd
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.limits import check_table_size
 from geoflux.io.tables.delimited import read_delimited
 from geoflux.io.tables.numbers import to_numbers
@@ -64,7 +65,8 @@ def _parse(name: str, header: list[str], body: bytes) -> RawTable:
     comments = "\n".join(header[line + count :])
     limits = [float(flag) for flag in re.findall(r"[UL]LOD_FLAG:\s*(-\d+)", comments)]
 
-    records, notes = _records(body, count + 1, name == _ICARTT)
+    notes = Notes()
+    records = _records(body, count + 1, name == _ICARTT, notes)
     cells = {_TIME: _times(records[0], header[_AXIS_LINE], pd.Timestamp(year, month, day))}
     for title, values, scale, fill in zip(headers[1:], records[1:], scales, fills, strict=True):
         cells[title] = np.where(np.isin(values, (fill, *limits)), np.nan, values) * scale
@@ -95,7 +97,7 @@ def _described(line: str, commas: bool) -> tuple[str, str]:
     return f"{title} {statistic[1]}" if statistic else title, rest[0]
 
 
-def _records(body: bytes, width: int, commas: bool) -> tuple[list[Array], tuple[str, ...]]:
+def _records(body: bytes, width: int, commas: bool, notes: Notes) -> list[Array]:
     if not body.strip():
         raise InputError("it has a header but no rows of data. Download it again.")
     check_table_size(len(body) // (2 * width), width)
@@ -104,7 +106,8 @@ def _records(body: bytes, width: int, commas: bool) -> tuple[list[Array], tuple[
         names = ("," if commas else " ").join(["time", *(f"v{i}" for i in range(1, width))])
         raw = read_delimited(names.encode() + b"\n" + body)
         if raw.cells.shape[1] >= width:
-            return [to_numbers(raw.cells.iloc[:, i]).values for i in range(width)], raw.notes
+            notes.extend(raw.notes)
+            return [to_numbers(raw.cells.iloc[:, i]).values for i in range(width)]
     # A long record runs over several lines.
     values = to_numbers(pd.Series(body.decode().replace(",", " ").split(), dtype="str")).values
     rows = values[: len(values) // width * width].reshape(-1, width)
@@ -112,9 +115,9 @@ def _records(body: bytes, width: int, commas: bool) -> tuple[list[Array], tuple[
         raise InputError(
             f"its header describes {width} columns, which its rows do not have. Download it again."
         )
-    return list(rows.T), ("Dropped the last record, which is cut off.",) if rows.size < len(
-        values
-    ) else ()
+    if rows.size < len(values):
+        notes.add("cut_off", "Dropped the last record, which is cut off.")
+    return list(rows.T)
 
 
 def _times(counts: Array, description: str, day: pd.Timestamp) -> pd.Series:

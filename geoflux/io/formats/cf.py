@@ -10,6 +10,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.io.limits import check_table_size
 from geoflux.io.tables.headers import match_header
 from geoflux.io.tables.options import parse_timezone
@@ -75,15 +76,10 @@ def _as_table(dataset: "xr.Dataset") -> RawTable:
     times = pd.Series(np.ravel(clock.to_numpy()))
     # Days in floating point miss the minute by a little.
     times = times.dt.round("s" if times.diff().median() >= pd.Timedelta(minutes=1) else "ms")
-    notes: list[str] = []
+    notes = Notes()
     times = _on_stated_zone(times, str(dataset.attrs.get("time_zone", "")), notes)
-    return RawTable(
-        pd.DataFrame({"time": times, **cells}),
-        CONTAINER,
-        units,
-        notes=tuple(notes),
-        aliases=aliases,
-    )
+    frame = pd.DataFrame({"time": times, **cells})
+    return RawTable(frame, CONTAINER, units, notes=notes, aliases=aliases)
 
 
 def _clock(dataset: "xr.Dataset") -> "xr.Variable":
@@ -155,12 +151,16 @@ def _unit(variable: "xr.Variable", meaning: str) -> str:
     return _SCALES.get(scale, "") if quantities & set(GASES) else ""
 
 
-def _on_stated_zone(times: pd.Series, name: str, notes: list[str]) -> pd.Series:
+def _on_stated_zone(times: pd.Series, name: str, notes: Notes) -> pd.Series:
     """CF's times are UTC, but tower networks keep standard time all year, and name the zone."""
     try:
         zone = parse_timezone(name or "UTC")
     except InputError:
-        notes.append(f"Its time zone '{name}' is not known, so UTC is taken. Set `timezone`.")
+        notes.add(
+            "zone_assumed",
+            f"Its time zone '{name}' is not known, so UTC is taken.",
+            "Set `timezone`.",
+        )
         return times
     if times.isna().all():
         return times
@@ -168,5 +168,7 @@ def _on_stated_zone(times: pd.Series, name: str, notes: list[str]) -> pd.Series:
     offset = pd.Timedelta(moment.utcoffset()) - pd.Timedelta(moment.dst() or 0)
     if not offset:
         return times
-    notes.append(f"Its times are taken as standard time in {name}, the zone that it states.")
+    notes.add(
+        "standard_time", f"Its times are taken as standard time in {name}, the zone that it states."
+    )
     return (times - offset).dt.tz_localize("UTC")

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.limits import MAX_XML_BYTES
 from geoflux.io.tables.raw import RawTable
 
@@ -45,6 +46,7 @@ def parse(text: bytes) -> RawTable | None:
     # GPX defines its times as UTC, with or without the Z.
     stamps = [point.time.isoformat() for point in timed if point.time]
     cells["time"] = pd.to_datetime(stamps, format="ISO8601", utc=True, errors="coerce")
-    untimed = len(points) - len(timed)
-    notes = (f"Left out {untimed:,} point(s) with no time.",) if untimed else ()
+    notes = Notes()
+    if untimed := len(points) - len(timed):
+        notes.add("untimed_points", f"Left out {untimed:,} point(s) with no time.")
     return RawTable(cells, container="GPX", notes=notes)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from geoflux.core.quality import Notes
 from geoflux.io.tables.raw import Dialect, RawTable
 
 _REJECTED = ("N", "K", "H")  # O, U and R are good
@@ -17,7 +18,7 @@ def without_flagged(raw: RawTable) -> RawTable:
     """An ICOS table with its rejected readings blank; any other comes back as it is."""
     if not _is_icos(raw):
         return raw
-    blanked, notes, measured = {}, [], None
+    blanked, notes, measured = {}, Notes(raw.notes), None
     # Each reading's flag is the first that follows it.
     for header in raw.cells.columns:
         if _MEASURED.fullmatch(header):
@@ -26,11 +27,13 @@ def without_flagged(raw: RawTable) -> RawTable:
             rejected = raw.cells[header].astype("str").str.strip().str[:1].isin(_REJECTED)
             if rejected.any():
                 blanked[measured] = raw.cells[measured].mask(rejected)
-                notes.append(
-                    f"Left out {rejected.sum():,} value(s) of '{measured}' flagged as bad."
+                notes.add(
+                    "flagged_readings",
+                    f"Left out {rejected.sum():,} value(s) of '{measured}' flagged as bad.",
+                    subject=measured,
                 )
             measured = None
-    return replace(raw, cells=raw.cells.assign(**blanked), notes=(*raw.notes, *notes))
+    return replace(raw, cells=raw.cells.assign(**blanked), notes=notes)
 
 
 def recognise(raw: RawTable) -> Dialect | None:

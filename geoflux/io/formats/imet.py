@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoflux.core.quality import Notes
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import RawTable
 
@@ -21,9 +22,9 @@ def in_plain_units(raw: RawTable) -> RawTable:
     for name, (scale, unit) in _SCALES.items():
         if header := raw.find(f"xqimetxq2?{name}"):
             scaled[header], units[header] = scale * to_numbers(raw.cells[header]).values, unit
-    note = (
-        "The iMet's whole numbers are taken as hundredths of a degree, tenths of a percent and mm."
+    notes = Notes(raw.notes)
+    notes.add(
+        "imet_units",
+        "The iMet's whole numbers are taken as hundredths of a degree, tenths of a percent and mm.",
     )
-    return replace(
-        raw, cells=raw.cells.assign(**scaled), units=raw.units | units, notes=(*raw.notes, note)
-    )
+    return replace(raw, cells=raw.cells.assign(**scaled), units=raw.units | units, notes=notes)

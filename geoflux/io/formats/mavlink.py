@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.formats.tracks import attitude_at
 from geoflux.io.limits import check_table_size
 from geoflux.io.tables.epochs import from_epoch
@@ -65,10 +66,13 @@ def parse(content: bytes) -> RawTable:
     if not flown:
         raise InputError("the MAVLink log has no position with a GPS fix. Use another log.")
     system = max(flown, key=lambda one: len(positions[one]))
-    notes = []
+    notes = Notes()
     if len(flown) > 1:
-        notes.append(f"It holds {len(flown)} vehicles. System {system}, the most heard, is taken.")
-    return RawTable(_track(tracks[system], positions[system], notes), "MAVLink", notes=tuple(notes))
+        notes.add(
+            "several_vehicles",
+            f"It holds {len(flown)} vehicles. System {system}, the most heard, is taken.",
+        )
+    return RawTable(_track(tracks[system], positions[system], notes), "MAVLink", notes=notes)
 
 
 def _packets(content: bytes) -> Iterator[tuple[int, int, tuple[float, ...]]]:
@@ -110,15 +114,21 @@ def _positions(messages: dict[int, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _track(
-    messages: dict[int, pd.DataFrame], positions: pd.DataFrame, notes: list[str]
+    messages: dict[int, pd.DataFrame], positions: pd.DataFrame, notes: Notes
 ) -> pd.DataFrame:
     clock = messages[_SYSTEM_TIME]
     clock = clock[clock["unix_us"] > 1e15]
     late_s = float((clock["arrived"] - clock["unix_us"] / 1e6).median()) if len(clock) else 0.0
     if clock.empty:
-        notes.append("It has no GPS time, so the times are those of the ground station's clock.")
+        notes.add(
+            "ground_station_clock",
+            "It has no GPS time, so the times are those of the ground station's clock.",
+        )
     elif abs(late_s) > _NOTABLE_CLOCK_ERROR_S:
-        notes.append(f"The ground station's clock is {late_s:+.1f} s off GPS time, which is used.")
+        notes.add(
+            "ground_station_clock_off",
+            f"The ground station's clock is {late_s:+.1f} s off GPS time, which is used.",
+        )
     sent = _sent(positions)
     cells = {
         "time": from_epoch(sent - late_s),

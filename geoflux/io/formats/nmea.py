@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.epochs import SECONDS_PER_DAY
 from geoflux.io.tables.raw import RawTable
 
@@ -66,7 +67,9 @@ def parse(content: bytes) -> RawTable:
             "Use a log from after the receiver found its position."
         )
     cells = cells.dropna(how="all", subset=cells.columns.difference(["second", "midnight"]))
-    notes = (f"Skipped {damaged:,} damaged sentence(s).",) if damaged else ()
+    notes = Notes()
+    if damaged:
+        notes.add("damaged_sentences", f"Skipped {damaged:,} damaged sentence(s).")
     return RawTable(_with_time(cells.reset_index(drop=True)), container="NMEA", notes=notes)
 
 

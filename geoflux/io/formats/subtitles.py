@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.raw import RawTable
 
 _NUMBER = r"([-+]?\d{1,9}(?:\.\d+)?)"
@@ -35,7 +36,7 @@ def parse(text: bytes) -> RawTable | None:
     cells = pd.DataFrame(
         {name: captions.str.extract(field)[0].astype(float) for name, field in _FIELDS.items()}
     ).dropna(axis=1, how="all")
-    notes: list[str] = []
+    notes = Notes()
     if "latitude" not in cells:
         cells = cells.assign(**_unnamed_position(captions, notes))
     if not set(_PLACE) <= set(cells.dropna(axis=1, how="all")):
@@ -48,21 +49,27 @@ def parse(text: bytes) -> RawTable | None:
         day = stamps[0] + "-" + stamps[1] + "-" + stamps[2]
         written = day + " " + stamps[3] + "." + stamps[4].fillna("0").str.zfill(3)
         cells["time"] = pd.to_datetime(written, format="%Y-%m-%d %H:%M:%S.%f", errors="coerce")
-        notes.append("DJI stamps its subtitles with the controller's local time.")
+        notes.add(
+            "subtitles_local_time", "DJI stamps its subtitles with the controller's local time."
+        )
     else:
         hours, minutes, seconds, millis = (np.array(pieces[i::5], float) for i in range(4))
         cells["elapsed_time_s"] = 3600 * hours + 60 * minutes + seconds + millis / 1000
-        notes.append(
-            "These subtitles have no clock, only the time into the video. Move them to when it "
-            "began with a negative `lag_s`, in seconds from midnight."
+        notes.add(
+            "subtitles_without_clock",
+            "These subtitles have no clock, only the time into the video.",
+            "Move them to when it began with a negative `lag_s`, in seconds from midnight.",
         )
     latitude = cells["latitude"].dropna().to_numpy()
     if np.allclose(latitude, latitude.round(4), rtol=0, atol=1e-9):
-        notes.append("The positions have four decimals, so they are only good to about 10 m.")
-    return RawTable(cells, container="DJI subtitles", notes=tuple(notes))
+        notes.add(
+            "coarse_positions",
+            "The positions have four decimals, so they are only good to about 10 m.",
+        )
+    return RawTable(cells, container="DJI subtitles", notes=notes)
 
 
-def _unnamed_position(captions: pd.Series, notes: list[str]) -> dict[str, pd.Series]:
+def _unnamed_position(captions: pd.Series, notes: Notes) -> dict[str, pd.Series]:
     """From GPS(a, b, c), where the order of a and b depends on the drone."""
     found = captions.str.extract(_PAIR)
     first, second = found[0].astype(float), found[1].astype(float)
@@ -76,9 +83,11 @@ def _unnamed_position(captions: pd.Series, notes: list[str]) -> dict[str, pd.Ser
     else:
         # The Matrice 300 ends with a height in M. Phantoms and Mavics end with the satellites.
         latitude_first = bool(found[2].notna().any())
-        notes.append(
+        notes.add(
+            "coordinate_order",
             f"The subtitles do not name their two coordinates. The {_PLACE[not latitude_first]} is "
-            "taken to come first, as is usual for this layout. If the track lies in the wrong place, "
-            'swap them with `columns.latitude = "longitude"` and `columns.longitude = "latitude"`.'
+            "taken to come first, as is usual for this layout.",
+            "If the track lies in the wrong place, "
+            'swap them with `columns.latitude = "longitude"` and `columns.longitude = "latitude"`.',
         )
     return dict(zip(_PLACE, (first, second) if latitude_first else (second, first), strict=True))

@@ -4,14 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoflux.core.quality import Finding
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import Dialect, RawTable
 
 ORIENTATION_COLUMN = "orientation_known"
-UNKNOWN_ORIENTATION = (
+ORIENTATION_NOTE = Finding(
+    "unknown_orientation",
+    "note",
     "The anemometer's orientation is unknown, and its u axis is taken to point east. So the wind's "
-    "direction, and any footprint made from it, may be turned by any angle (`u_towards_deg`)."
+    "direction, and any footprint made from it, may be turned by any angle (`u_towards_deg`).",
+    "",
 )
+UNKNOWN_ORIENTATION = ORIENTATION_NOTE.text
 _SI = {"wind_speed": "m/s", "friction_velocity": "m/s", "obukhov_length": "m", "sigma_v": "m/s"}
 _PLACE = r"(pi)?(\d{3}|1)?"
 _FILLED = r"(pi|f|mds|\d{3}|1)*"
@@ -20,7 +25,7 @@ _FILLED = r"(pi|f|mds|\d{3}|1)*"
 def recognise(raw: RawTable) -> Dialect | None:
     if ORIENTATION_COLUMN in raw.cells:
         unknown = (to_numbers(raw.cells[ORIENTATION_COLUMN]).values == 0).any()
-        return Dialect("geoflux eddy", notes=(UNKNOWN_ORIENTATION,) if unknown else ())
+        return Dialect("geoflux eddy", notes=(ORIENTATION_NOTE,) if unknown else ())
     if raw.has("filename", "h", "l", "windspeed") or raw.has("date", "time", "qcco2flux"):
         return Dialect(
             "EddyPro",

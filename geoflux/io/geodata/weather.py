@@ -10,6 +10,7 @@ import xarray as xr
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Noted, Notes
 from geoflux.io.geodata.netcdf import check_size, netcdf_files, open_netcdf
 from geoflux.io.unpack import Source, name_of
 
@@ -27,7 +28,7 @@ _LONGEST_GAP_S = 3.5 * 3600
 
 
 @dataclass(frozen=True, eq=False)
-class WeatherColumn:
+class WeatherColumn(Noted):
     """Fields have the shape (time, level), with the highest pressure first.
 
     They are ``u`` and ``v``, and either ``w``, which is ω in Pa/s, or ``upward`` in m/s.
@@ -37,7 +38,7 @@ class WeatherColumn:
     seconds: Array
     pressure_hpa: Array
     fields: dict[str, Array]
-    assumptions: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
     def above_ground(
         self, seconds: Array, ground_hpa: float, temperature_c: float, *names: str
@@ -79,7 +80,7 @@ def read_weather(source: Source, latitude: float, longitude: float) -> WeatherCo
     An archive's files may hold different days or different variables. Those with no pressure
     levels, as a download's surface fields, are passed over.
     """
-    name, columns, notes = name_of(source), [], list[str]()
+    name, columns, notes = name_of(source), [], Notes()
     try:
         for file in netcdf_files(source):
             with open_netcdf(file) as dataset:
@@ -98,12 +99,12 @@ def read_weather(source: Source, latitude: float, longitude: float) -> WeatherCo
         merged["seconds"].to_numpy(),
         merged["hpa"].to_numpy(),
         {str(key): values.to_numpy() for key, values in merged.items()},
-        tuple(f"{name}: {note}" for note in dict.fromkeys(notes)),
+        tuple(note.about(name) for note in dict.fromkeys(notes)),
     )
 
 
 def _column(
-    dataset: xr.Dataset, latitude: float, longitude: float, notes: list[str]
+    dataset: xr.Dataset, latitude: float, longitude: float, notes: Notes
 ) -> xr.Dataset | None:
     level = next((name for name in _LEVELS if name in dataset.dims), None)
     if level is None or "model" in str(dataset[level].attrs.get("long_name", "")):
@@ -133,13 +134,17 @@ def _column(
     return xr.Dataset(fields, {"seconds": seconds, "hpa": pressure})
 
 
-def _vertical_unit(values: xr.DataArray, notes: list[str]) -> tuple[str, float]:
+def _vertical_unit(values: xr.DataArray, notes: Notes) -> tuple[str, float]:
     """Its field and its factor to SI. ω in Pa/s is about −12 times w in m/s, so the unit must be known."""
     stated = str(values.attrs.get("units", "")).strip()
     if not stated:
         if values.name == "wz" or values.attrs.get("standard_name") == "upward_air_velocity":
             return "upward", 1.0
-        notes.append(f"'{values.name}' states no unit, and is taken as ω in Pa/s, as in ERA5.")
+        notes.add(
+            "omega_assumed",
+            f"'{values.name}' states no unit, and is taken as ω in Pa/s, as in ERA5.",
+            subject=str(values.name),
+        )
         return "w", 1.0
     per_second = _PER_SECOND.fullmatch(stated.lower())
     if per_second is None or per_second[1] not in _VERTICAL_UNITS:

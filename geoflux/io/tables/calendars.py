@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.arrays import Array
+from geoflux.core.quality import Notes
 from geoflux.io.tables.counters import from_digits
 from geoflux.io.tables.epochs import SECONDS_PER_DAY, SECONDS_PER_WEEK, from_epoch, gps_to_unix
 from geoflux.io.tables.units import words
@@ -63,7 +64,7 @@ def find_parts(headers: Iterable[str], stated: bool = False) -> Parts | None:
     return dict(zip(_IN_ORDER, names, strict=False)) if stated and len(names) >= 4 else None
 
 
-def from_parts(numbers: dict[str, Array], notes: list[str]) -> pd.Series:
+def from_parts(numbers: dict[str, Array], notes: Notes) -> pd.Series:
     """Times from the values of each part. An hour may have decimals, or be written hhmm."""
     if "week" in numbers:
         return _from_gps_week(numbers["week"], numbers["of_week"], notes)
@@ -88,7 +89,7 @@ def from_parts(numbers: dict[str, Array], notes: list[str]) -> pd.Series:
     return day + pd.to_timedelta(np.round(seconds, 6), unit="s")
 
 
-def _from_gps_week(week: Array, into: Array, notes: list[str]) -> pd.Series:
+def _from_gps_week(week: Array, into: Array, notes: Notes) -> pd.Series:
     week = np.where((week > 0) & (week < 5000), week, np.nan)
     steps = np.diff(np.unique(into[np.isfinite(into)]))
     in_ms = (into > SECONDS_PER_WEEK).any() or (len(steps) > 0 and np.median(steps) >= 100)
@@ -100,5 +101,8 @@ def _from_gps_week(week: Array, into: Array, notes: list[str]) -> pd.Series:
             // cycle
             * cycle
         )
-        notes.append("The GPS week starts again at 1,024, so the latest such week is taken.")
+        notes.add(
+            "gps_week_rollover",
+            "The GPS week starts again at 1,024, so the latest such week is taken.",
+        )
     return from_epoch(gps_to_unix(seconds))

@@ -9,6 +9,7 @@ import numpy as np
 from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Finding
 from geoflux.io.tables.headers import Match
 from geoflux.io.tables.qualifiers import POSITION
 from geoflux.io.tables.quantities import Quantity
@@ -165,7 +166,7 @@ def _agree(name: str, first: Array, second: Array) -> bool:
     return bool(abs(np.median(difference)) <= 0.02 * size and same_shape)
 
 
-def choice_note(label: str, key: str, taken: str | None, passed_over: Mapping[str, str]) -> str:
+def choice_note(label: str, key: str, taken: str | None, passed_over: Mapping[str, str]) -> Finding:
     """Which column was taken for a quantity, and which were not."""
     listed = [
         f"'{header}' ({reason})" if reason else f"'{header}'"
@@ -175,4 +176,5 @@ def choice_note(label: str, key: str, taken: str | None, passed_over: Mapping[st
         listed.append(f"{len(passed_over) - _MOST_LISTED} more")
     chosen = f"'{taken}' is taken" if taken else "no column is taken"
     others = f" Passed over: {', '.join(listed)}." if listed else ""
-    return f"For {label}, {chosen}.{others} To choose, use `columns.{key}`."
+    message, advice = f"For {label}, {chosen}.{others}", f"To choose, use `columns.{key}`."
+    return Finding("column_choice", "note", message, advice, subject=key)

@@ -10,10 +10,12 @@ import pandas as pd
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables import calendars, clock_checks, counters
 from geoflux.io.tables.candidates import choice_note
+from geoflux.io.tables.counters import Elapsed
 from geoflux.io.tables.dates import ZONE_OFFSETS, DateHints, from_text
-from geoflux.io.tables.days import first_day, from_six_digits, stated_origin
+from geoflux.io.tables.days import DaySource, first_day, from_six_digits, stated_origin
 from geoflux.io.tables.epochs import SECONDS_PER_DAY, leap_seconds
 from geoflux.io.tables.headers import names_a_clock, split_words
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
@@ -42,7 +44,7 @@ class Clock:
 
 
 def read_clock(
-    raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: list[str]
+    raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> tuple[pd.Series, str]:
     """UTC times, NaT in rows that have none, and the headers that they came from."""
     clock = find_clock(raw, dialect, options, hints, notes)
@@ -50,7 +52,7 @@ def read_clock(
 
 
 def find_clock(
-    raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: list[str]
+    raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> Clock:
     """The likeliest clock that gives credible times, and the others that the table has."""
     search = _Search(raw, dialect, options, hints)
@@ -65,11 +67,15 @@ def find_clock(
         label = " ".join([*headers, *(raw.units.get(header, "") for header in headers)])
         zone = _zone(label)
         if zone and options.timezone and parse_timezone(zone) != parse_timezone(options.timezone):
-            notes.append(
-                f"'{headers[-1]}' states its own zone, which is kept. To move its times, use `lag_s`."
+            notes.add(
+                "own_zone_kept",
+                f"'{headers[-1]}' states its own zone, which is kept.",
+                "To move its times, use `lag_s`.",
             )
         if "gpst" in words(label):  # as RTKLIB writes it
-            notes.append("The times are GPS time, so its leap seconds are taken off.")
+            notes.add(
+                "leap_seconds_removed", "The times are GPS time, so its leap seconds are taken off."
+            )
             seconds = times.to_numpy("datetime64[s]").astype(float)
             times, zone = times - pd.to_timedelta(leap_seconds(seconds), unit="s"), "UTC"
         usual = "UTC" if dialect.utc or search.is_gps_time else None
@@ -92,19 +98,19 @@ class _Search:
     is_gps_time: bool = False
     faults: dict[str, str] = field(default_factory=dict)
 
-    def best(self, notes: list[str]) -> tuple[pd.Series, Headers]:
+    def best(self, notes: Notes) -> tuple[pd.Series, Headers]:
         """A clock with dates if there is one, and else one that needs a day."""
         stated = self.options.columns.get("time")
         found = [self._stated(stated)] if stated else self._candidates
         last_resort = None
         for read in (self._moments, self._on_a_day):
             for headers in found:
-                own: list[str] = []
+                own = Notes()
                 times = read(headers, own)
                 if times is None or not self._is_mostly_read(times, headers):
                     continue
                 if not clock_checks.is_instant(times):
-                    notes += own
+                    notes.extend(own)
                     return times, headers
                 self.faults[headers[0]] = "it stands still"
                 last_resort = last_resort or (times, headers, own)
@@ -186,7 +192,7 @@ class _Search:
         counter = counters.Counter(header, self._numbers(header), label)
         return counter if len(counter.known) else None
 
-    def _moments(self, headers: Headers, notes: list[str]) -> pd.Series | None:
+    def _moments(self, headers: Headers, notes: Notes) -> pd.Series | None:
         first = self.raw.cells[headers[0]]
         if len(headers) > 1:
             return self._joined(headers, notes)
@@ -203,7 +209,7 @@ class _Search:
             return _after(origin[0], counter.values * origin[1])
         return counters.as_moments(counter, self.hints.near, self.notation, notes)
 
-    def _joined(self, headers: Headers, notes: list[str]) -> pd.Series | None:
+    def _joined(self, headers: Headers, notes: Notes) -> pd.Series | None:
         """From parts such as year, day and hour, or from a date's column and a time's."""
         clocks = [
             header for header in headers[1:] if _looks_like(self.raw.cells[header], _TIME_OF_DAY)
@@ -232,33 +238,39 @@ class _Search:
         days = from_text(date + " 00:00", self.hints, notes)
         return days + pd.to_timedelta(counters.time_of_day(counter), unit="s")
 
-    def _on_a_day(self, headers: Headers, notes: list[str]) -> pd.Series | None:
+    def _on_a_day(self, headers: Headers, notes: Notes) -> pd.Series | None:
         """From a time of day or a count since the start, with the day from elsewhere."""
         if len(headers) > 1:
             return None
         header, cells = headers[0], self.raw.cells[headers[0]]
-        counter, meaning = self._counter(header), "a time of day"
-        if counter and (self.notation == "doy" or (not self.notation and counter.says("doy|jday"))):
-            seconds, meaning = (counter.values - 1) * SECONDS_PER_DAY, "the day of the year"
-        elif counter and (elapsed := counters.as_elapsed(counter, self.notation)):
-            seconds, meaning = elapsed
+        counter = self._counter(header)
+        of_year = counter and (
+            self.notation == "doy" or (not self.notation and counter.says("doy|jday"))
+        )
+        if counter and of_year:
+            elapsed = Elapsed((counter.values - 1) * SECONDS_PER_DAY, "the day of the year")
+        elif counter and (counted := counters.as_elapsed(counter, self.notation)):
+            elapsed = counted
         elif _looks_like(cells, _TIME_OF_DAY):
-            seconds = counters.past_midnight(_seconds_of_day(cells))
+            elapsed = Elapsed(counters.past_midnight(_seconds_of_day(cells)), "a time of day")
         else:
             return None
-        day, origin = first_day(self.raw, self.options, self.hints, notes)
-        if meaning == "the day of the year":
+        seconds, meaning, self.is_gps_time = elapsed
+        self.is_dated = False
+        day, source = first_day(self.raw, self.options, self.hints, notes)
+        if of_year:
             day = day.replace(month=1, day=1)
-        elif "above" in origin:
+        elif source is DaySource.PREAMBLE:
             day += self._days_ahead(header, seconds)
-        self.is_dated, self.is_gps_time = False, "GPS" in meaning
-        if origin:
-            notes.append(
+        if source:
+            notes.add(
+                "date_assumed",
                 f"'{header}' is taken as {meaning}. It has no date, so it counts from midnight on "
-                f"{day:%Y-%m-%d}, {origin}. Set the day with `date`."
+                f"{day:%Y-%m-%d}, {source.value}.",
+                "Set the day with `date`.",
             )
         elif counter and not (self.notation or counter.tick):
-            notes.append(f"'{header}' is taken as {meaning}.")
+            notes.add("clock_notation", f"'{header}' is taken as {meaning}.", subject=header)
         return _after(day, seconds)
 
     def _days_ahead(self, header: str, seconds: Array) -> pd.Timedelta:
@@ -366,9 +378,13 @@ def _zone(label: str) -> str | None:
     return ZONE_OFFSETS.get(found[0].upper(), found[0]) if found else None
 
 
-def _localise(times: pd.Series, zone: str | None, notes: list[str]) -> pd.Series:
+def _localise(times: pd.Series, zone: str | None, notes: Notes) -> pd.Series:
     if zone is None:
-        notes.append("The times state no zone and are taken as UTC. If not, use `timezone`.")
+        notes.add(
+            "zone_assumed",
+            "The times state no zone and are taken as UTC.",
+            "If not, use `timezone`.",
+        )
     try:
         return times.dt.tz_localize(parse_timezone(zone or "UTC"), ambiguous="infer")
     except ValueError as error:
@@ -378,7 +394,7 @@ def _localise(times: pd.Series, zone: str | None, notes: list[str]) -> pd.Series
         ) from None
 
 
-def spread_repeats(times: pd.Series, notes: list[str]) -> pd.Series:
+def spread_repeats(times: pd.Series, notes: Notes) -> pd.Series:
     """Space out sorted times where the clock is coarser than the sampling."""
     micro = times.to_numpy("datetime64[us]").view("int64")
     starts = np.flatnonzero(np.diff(micro, prepend=micro[0] - 1))
@@ -388,7 +404,8 @@ def spread_repeats(times: pd.Series, notes: list[str]) -> pd.Series:
     tick = np.median(np.diff(micro[starts]))
     place = np.arange(len(micro)) - np.repeat(starts, counts)
     share = place / np.repeat(counts, counts)
-    notes.append(
-        f"Rows that share a time are spaced evenly within the clock's {tick / 1e6:g} s step."
+    notes.add(
+        "times_spread",
+        f"Rows that share a time are spaced evenly within the clock's {tick / 1e6:g} s step.",
     )
     return times + pd.to_timedelta(np.round(share * tick).astype("int64"), unit="us")

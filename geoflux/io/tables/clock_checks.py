@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from geoflux.core.quality import Notes
+
 _YEAR = pd.Timedelta(days=365)
 _LONGEST_USUAL = 15 * _YEAR
 _SHORTEST_STEP = pd.Timedelta(microseconds=200)
@@ -15,7 +17,7 @@ _DEFAULT_DAYS = pd.to_datetime(
 _MOST_STRAY_SHARE = 0.05
 
 
-def checked(times: pd.Series, notes: list[str], dated: bool = True) -> pd.Series:
+def checked(times: pd.Series, notes: Notes, dated: bool = True) -> pd.Series:
     """Without the rows from before the clock was set, and with a note on whatever else is odd.
 
     Parameters
@@ -31,17 +33,22 @@ def checked(times: pd.Series, notes: list[str], dated: bool = True) -> pd.Series
         first, last = times.min(), times.max()
     span = f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
     if last > pd.Timestamp.now("UTC") + pd.Timedelta(days=2):
-        notes.append(f"The record runs {span}, which is in the future. Check its clock.")
+        notes.warn(
+            "future_date", f"The record runs {span}, which is in the future.", "Check its clock."
+        )
     elif last - first > _LONGEST_USUAL:
-        notes.append(f"The record runs {span}, which is decades. Check its clock.")
+        notes.warn("decades_long", f"The record runs {span}, which is decades.", "Check its clock.")
     elif dated and last - first < pd.Timedelta(days=2) and _is_default(first):
-        notes.append(
-            f"The record is dated {first:%Y-%m-%d}, as by a clock that was never set. Check its clock."
+        notes.warn(
+            "clock_never_set",
+            f"The record is dated {first:%Y-%m-%d}, as by a clock that was never set.",
+            "Check its clock.",
         )
     if is_instant(times):
-        notes.append(
-            f"All {times.count():,} rows lie within {(last - first).total_seconds():g} s. "
-            "Check its clock, or name another column with `columns.time`."
+        notes.warn(
+            "times_in_an_instant",
+            f"All {times.count():,} rows lie within {(last - first).total_seconds():g} s.",
+            "Check its clock, or name another column with `columns.time`.",
         )
     return times
 
@@ -55,7 +62,7 @@ def _is_default(moment: pd.Timestamp) -> bool:
     return bool((abs(_DEFAULT_DAYS - moment.floor("D")) <= pd.Timedelta(days=1)).any())
 
 
-def _without_strays(times: pd.Series, notes: list[str]) -> pd.Series:
+def _without_strays(times: pd.Series, notes: Notes) -> pd.Series:
     """Drop groups of rows that lie over a year from the rest, if they are few or on a default date."""
     ordered = times.dropna().sort_values()
     groups = ordered.groupby((ordered.diff() > _YEAR).cumsum()).agg(["min", "max", "count"])
@@ -69,13 +76,16 @@ def _without_strays(times: pd.Series, notes: list[str]) -> pd.Series:
         return times
     if strays.empty:
         if len(groups) > 1:
-            notes.append("The record has a gap of more than a year. Check its clock.")
+            notes.warn(
+                "gap_of_years", "The record has a gap of more than a year.", "Check its clock."
+            )
         return times
     stray = np.zeros(len(times), bool)
     for start, end in zip(strays["min"], strays["max"], strict=True):
         stray |= times.between(start, end).to_numpy()
-    notes.append(
+    notes.add(
+        "stray_dates",
         f"{stray.sum():,} row(s) are dated far from the rest, such as {strays['min'].iloc[0]:%Y-%m-%d}, "
-        "as before a clock is set or a GPS has its fix. They count as having no time."
+        "as before a clock is set or a GPS has its fix. They count as having no time.",
     )
     return times.mask(stray)

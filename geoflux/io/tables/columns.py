@@ -8,6 +8,7 @@ from functools import cached_property
 from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.io.tables import candidates as weighing
 from geoflux.io.tables.candidates import Candidate
 from geoflux.io.tables.conversion import Converted, Converter, UnusableColumnError
@@ -53,7 +54,7 @@ class ColumnReader:
     raw: RawTable
     dialect: Dialect
     options: ReadOptions
-    notes: list[str]
+    notes: Notes
     unused: dict[str, dict[str, str]] = field(default_factory=dict)  # of quantities with no column
     _chosen: dict[str, Candidate] = field(default_factory=dict)
 
@@ -82,7 +83,9 @@ class ColumnReader:
             if self._chosen[name].match.wrapped and not (column.stated or column.passed_over):
                 guessed.append(f"'{column.header}' as {quantity.in_words}")
         if guessed:
-            self.notes.append(f"By a part of their names, these are taken: {', '.join(guessed)}.")
+            self.notes.add(
+                "partial_names", f"By a part of their names, these are taken: {', '.join(guessed)}."
+            )
         return columns
 
     @cached_property
@@ -161,7 +164,9 @@ class ColumnReader:
     ) -> Column | None:
         converted = self._converter.convert(quantity, candidate)
         if converted is None:
-            self.notes.append(f"'{candidate.header}' is empty.")
+            self.notes.add(
+                "empty_column", f"'{candidate.header}' is empty.", subject=candidate.header
+            )
             return None
         passed_over = {one.header: one.match.standing.reason for one in others}
         return self._column(quantity, candidate, converted, passed_over)
@@ -266,7 +271,11 @@ class ColumnReader:
         if named:
             self.unused[quantity.name] = {one.header: passed_over[one.header] for one in named}
         if doubted:
-            self.notes.append(f"{quantity.label} is left out: {doubts[doubted[0]]}")
+            self.notes.add(
+                "quantity_left_out",
+                f"{quantity.label} is left out: {doubts[doubted[0]]}",
+                subject=quantity.name,
+            )
         elif any(passed_over[one.header] != "empty" for one in named):
             self._note_choice(quantity, None, self.unused[quantity.name])
 
@@ -279,8 +288,10 @@ class ColumnReader:
         self._chosen[quantity.name] = chosen
         self.notes.extend(read.notes)
         if chosen.match.standing.merit < -1 and not chosen.stated:
-            self.notes.append(
-                f"By its name '{chosen.header}' is {chosen.match.standing.reason}, but there is no better."
+            self.notes.add(
+                "second_rate_column",
+                f"By its name '{chosen.header}' is {chosen.match.standing.reason}, but there is no better.",
+                subject=chosen.header,
             )
         return Column(
             chosen.header,

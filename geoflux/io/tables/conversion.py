@@ -10,6 +10,7 @@ from pandas.api.types import is_numeric_dtype
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.io.tables import coordinates
 from geoflux.io.tables.candidates import Candidate
 from geoflux.io.tables.numbers import Numbers, stated_fill_values, to_numbers, uses_decimal_comma
@@ -30,7 +31,7 @@ class Converted:
     unit: Unit
     values: Array
     unit_guessed: bool
-    notes: list[str]
+    notes: Notes
     all_zeros: bool = False  # as written
 
 
@@ -53,7 +54,7 @@ class Converter:
 
     def convert(self, quantity: Quantity, candidate: Candidate) -> Converted | None:
         """None for an empty column."""
-        header, notes = candidate.header, list[str]()
+        header, notes = candidate.header, Notes()
         numbers = self._numbers(quantity, header, notes)
         values = numbers.values
         if not np.isfinite(values).any():
@@ -75,7 +76,7 @@ class Converter:
         values = _plausible(quantity, header, unit, unit.to_standard(values), notes)
         return Converted(unit, values, written is None, notes)
 
-    def _numbers(self, quantity: Quantity, header: str, notes: list[str]) -> Numbers:
+    def _numbers(self, quantity: Quantity, header: str, notes: Notes) -> Numbers:
         cells = self.raw.cells[header]
         comma = not is_numeric_dtype(cells) and self._decimal_comma
         numbers = to_numbers(cells, comma, stated_fill_values(self.raw.preamble))
@@ -91,14 +92,16 @@ class Converter:
                 "it holds text",
             )
         if numbers.unreadable:
-            notes.append(
+            notes.add(
+                "unreadable_cells",
                 f"Left out {numbers.unreadable:,} cell(s) of '{header}' that are not numbers, "
-                f"such as '{numbers.example}'."
+                f"such as '{numbers.example}'.",
+                subject=header,
             )
         return numbers
 
     def _unit(
-        self, quantity: Quantity, candidate: Candidate, numbers: Numbers, notes: list[str]
+        self, quantity: Quantity, candidate: Candidate, numbers: Numbers, notes: Notes
     ) -> Unit | None:
         header, match = candidate.header, candidate.match
         stated = re.sub(r"[-_ ]?wet$", "", candidate.unit or "")
@@ -115,7 +118,11 @@ class Converter:
             if quantity.dimension in _UNGUESSABLE or not candidate.is_plain:
                 written = unknown
             else:
-                notes.append(f"The unit '{unknown}' of '{header}' is not a known one.")
+                notes.add(
+                    "unknown_unit",
+                    f"The unit '{unknown}' of '{header}' is not a known one.",
+                    subject=header,
+                )
         if not written:
             return None
         unit = find_unit(written, quantity.dimension)
@@ -131,21 +138,21 @@ class Converter:
         return unit
 
 
-def _note_radians(quantity: Quantity, header: str, values: Array, notes: list[str]) -> None:
+def _note_radians(quantity: Quantity, header: str, values: Array, notes: Notes) -> None:
     """A small roll or pitch is usual, but a bearing that stays within 2π is not."""
     if (
         quantity.name in ("yaw", "wind_from")
         and 0.5 < np.nanmax(np.abs(values)) <= 2 * np.pi + 0.01
     ):
-        notes.append(
-            f"'{header}' is taken as degrees, though it never passes 6.3. If it is in radians, use "
-            f'`columns.{quantity.name} = "{header}:rad"`.'
+        notes.add(
+            "degrees_assumed",
+            f"'{header}' is taken as degrees, though it never passes 6.3.",
+            f'If it is in radians, use `columns.{quantity.name} = "{header}:rad"`.',
+            subject=header,
         )
 
 
-def _plausible(
-    quantity: Quantity, header: str, unit: Unit, values: Array, notes: list[str]
-) -> Array:
+def _plausible(quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes) -> Array:
     low, high = quantity.plausible
     outside = (values < low) | (values > high)
     if not outside.any():
@@ -161,7 +168,9 @@ def _plausible(
             f'or leave it out with `columns.{quantity.name} = ""`.',
             f"values such as {example:g} {unit.symbol} are impossible",
         )
-    notes.append(
-        f"Left out {outside.sum():,} impossible value(s) of '{header}', such as {example:g}."
+    notes.add(
+        "impossible_values",
+        f"Left out {outside.sum():,} impossible value(s) of '{header}', such as {example:g}.",
+        subject=header,
     )
     return np.where(outside, np.nan, values)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.arrays import Array
+from geoflux.core.quality import Notes
 from geoflux.io.tables.numbers import Numbers, to_numbers
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.units import DEGREES_E7, DEGREES_MINUTES, Unit, words
@@ -42,23 +43,23 @@ def from_compass_points(cells: pd.Series) -> Numbers | None:
     return Numbers(bearings.to_numpy(float), "deg")
 
 
-def with_minutes(raw: RawTable, header: str, values: Array, notes: list[str]) -> Array:
+def with_minutes(raw: RawTable, header: str, values: Array, notes: Notes) -> Array:
     """Whole degrees, with the minutes that the next column holds if it says so."""
     headers = list(raw.cells.columns)
     for other in headers[headers.index(header) + 1 :][:1]:
         label = set(words(f"{other} {raw.units.get(other, '')}"))
         is_its_own = words(other)[:1] == words(header)[:1]
         if is_its_own and label & {"min", "minute", "minutes"} and not np.any(values % 1 > 0):
-            notes.append(f"'{header}' takes its minutes from '{other}'.")
+            notes.add(
+                "minutes_column", f"'{header}' takes its minutes from '{other}'.", subject=header
+            )
             minutes = to_numbers(raw.cells[other]).values
             size = np.abs(values) + np.abs(minutes) / 60
             return np.where((values < 0) | (minutes < 0), -size, size)
     return values
 
 
-def with_hemisphere(
-    raw: RawTable, name: str, header: str, values: Array, notes: list[str]
-) -> Array:
+def with_hemisphere(raw: RawTable, name: str, header: str, values: Array, notes: Notes) -> Array:
     """Signed by a column of N and S, or of E and W: the next one, or one that is named for it."""
     positive, negative = _HEMISPHERES[name]
     headers = list(raw.cells.columns)
@@ -72,14 +73,22 @@ def with_hemisphere(
         letters = cells.astype("str").str.strip().str.upper().replace(_SPELLED_OUT)
         known = letters.isin([positive, negative])
         if known.any() and known.sum() > 0.8 * letters.str.isalpha().sum():
-            notes.append(f"'{header}' takes its hemisphere from '{other}'.")
+            notes.add(
+                "hemisphere_column",
+                f"'{header}' takes its hemisphere from '{other}'.",
+                subject=header,
+            )
             return np.where(
                 letters.where(known).ffill().bfill() == negative, -np.abs(values), values
             )
     label = f"{header} {raw.units.get(header, '')}"
     # The s of "degs" is a plural.
     if re.search(rf"(?:deg|degrees?|°|\()[ _]?{negative}\b|(?i:(?<![a-z])(south|west)\b)", label):
-        notes.append(f"By its label, '{header}' counts towards {negative}, so it is made negative.")
+        notes.add(
+            "hemisphere_label",
+            f"By its label, '{header}' counts towards {negative}, so it is made negative.",
+            subject=header,
+        )
         return np.asarray(-np.abs(values))
     return values
 

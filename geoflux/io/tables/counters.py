@@ -4,11 +4,13 @@ import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geoflux.core.arrays import Array
+from geoflux.core.quality import Notes
 from geoflux.io.tables.epochs import EPOCHS, SECONDS_PER_DAY, SECONDS_PER_WEEK, leap_seconds
 
 # A clock's unit, by the words that name it, in seconds.
@@ -21,7 +23,10 @@ _TICK_WORDS = {
     "ms": "ms|msecs?|millis|milliseconds?|gms|itow", "s": "s|secs?|seconds?|sod|sow",
     "min": "mins?|minutes?", "h": "h|hrs?|hours?",
 }  # fmt: skip
-_TICK_NAMES = {"ns": "nano", "us": "micro", "ms": "milli", "s": ""}
+_TICK_NAMES = {
+    "ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds",
+    "min": "minutes", "h": "hours", "d": "days",
+}  # fmt: skip
 _NAMES_OF_EPOCHS = {
     "unix": "unix|epoch|posix|utc|1970", "gps": "gps|gnss", "igor": "igor|labview|1904",
     "matlab": "datenum|matlab", "excel": "excel|serial",
@@ -64,8 +69,14 @@ class Counter:
         return next((tick for tick, pattern in _TICK_WORDS.items() if self.says(pattern)), None)
 
 
+class Elapsed(NamedTuple):
+    seconds: Array  # since midnight or the start
+    description: str
+    is_gps_time: bool = False
+
+
 def as_moments(
-    counter: Counter, near: Sequence[pd.Timestamp], notation: str | None, notes: list[str]
+    counter: Counter, near: Sequence[pd.Timestamp], notation: str | None, notes: Notes
 ) -> pd.Series | None:
     """Times from a count since some epoch, or from YYYYMMDDhhmm[ss]; None if it is neither.
 
@@ -97,10 +108,11 @@ def as_moments(
     is_usual = name == "unix" and middle * tick > _YEAR_2000_S and len(fitting) == 1
     if not notation and not is_usual and (name != "unix" or not any(fitting[name, tick])):
         other = next((other for other, _ in fitting if other != name), "UNIT")
-        remedy = f' If not, use `columns.time = "{counter.header}:{other}"`.'
-        notes.append(
+        notes.add(
+            "epoch_assumed",
             f"'{counter.header}' is taken as {EPOCHS[name].description}, which puts the record on "
-            f"{times.median():%Y-%m-%d}.{remedy}"
+            f"{times.median():%Y-%m-%d}.",
+            f'If not, use `columns.time = "{counter.header}:{other}"`.',
         )
     return times
 
@@ -149,13 +161,13 @@ def _compact(counter: Counter) -> pd.Series | None:
     return None
 
 
-def as_elapsed(counter: Counter, notation: str | None) -> tuple[Array, str] | None:
+def as_elapsed(counter: Counter, notation: str | None) -> Elapsed | None:
     """Seconds since midnight or the start, and what the numbers were taken as; None if too odd."""
     values = counter.values
     notation = notation or _elapsed_notation(counter)
     if notation in ("hhmmss", "hhmm"):
         seconds = from_digits(values * (100 if notation == "hhmm" else 1))
-        return past_midnight(seconds), f"a time of day, as {notation}"
+        return Elapsed(past_midnight(seconds), f"a time of day, as {notation}")
     if notation not in TICKS_S:
         return None
     seconds = values * TICKS_S[notation]
@@ -165,11 +177,11 @@ def as_elapsed(counter: Counter, notation: str | None) -> tuple[Array, str] | No
     if counter.says("i?tow|sow|gms|week"):
         week = seconds - leap_seconds(time.time())
         first_day = np.nanmin(week) // SECONDS_PER_DAY * SECONDS_PER_DAY
-        return week % SECONDS_PER_WEEK - first_day % SECONDS_PER_WEEK, "GPS time of the week"
-    unit = {"min": "minutes", "h": "hours", "d": "days"}.get(notation)
+        seconds = week % SECONDS_PER_WEEK - first_day % SECONDS_PER_WEEK
+        return Elapsed(seconds, "GPS time of the week", is_gps_time=True)
     if np.nanmax(seconds) <= SECONDS_PER_DAY:
         seconds = past_midnight(seconds)
-    return seconds, unit or f"{_TICK_NAMES[notation]}seconds"
+    return Elapsed(seconds, _TICK_NAMES[notation])
 
 
 def _elapsed_notation(counter: Counter) -> str | None:

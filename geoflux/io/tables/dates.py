@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.errors import AmbiguousInputError, InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.raw import DateOrder
 
 # Abbreviations with one common meaning. CST, IST and BST have several.
@@ -30,7 +31,7 @@ class DateHints:
     usual: DateOrder | None = None  # the instrument's habit
 
 
-def from_text(text: pd.Series, hints: DateHints, notes: list[str]) -> pd.Series:
+def from_text(text: pd.Series, hints: DateHints, notes: Notes) -> pd.Series:
     """Timestamps, with a zone only if the text has one; NaT where a cell is not a time."""
     text = text.astype("str").str.strip()
     sample = _typical(text)
@@ -87,7 +88,7 @@ def _year_first(text: pd.Series, order: DateOrder) -> pd.Series:
     return text.str.replace(_DAY_AND_MONTH + ",?", rf"{century}\4-{month_day}", regex=True)
 
 
-def _date_order(text: pd.Series, hints: DateHints, notes: list[str]) -> DateOrder:
+def _date_order(text: pd.Series, hints: DateHints, notes: Notes) -> DateOrder:
     if hints.stated:
         return hints.stated
     days = pd.Series(text.str.replace(r"[ T,].*", "", regex=True).dropna().unique())
@@ -109,8 +110,10 @@ def _date_order(text: pd.Series, hints: DateHints, notes: list[str]) -> DateOrde
             {day_first: {"date_order": "dmy"}, month_first: {"date_order": "mdy"}},
         )
     other = "mdy" if order == "dmy" else "dmy"
-    notes.append(
-        f'Dates are read {_ORDER_WORDS[order]}: {reason}. If not, use `date_order = "{other}"`.'
+    notes.add(
+        "date_order_assumed",
+        f"Dates are read {_ORDER_WORDS[order]}: {reason}.",
+        f'If not, use `date_order = "{other}"`.',
     )
     return order
 

@@ -1,9 +1,11 @@
 """The day of a record whose clock has none, from what is written around the table."""
 
 import re
+from enum import Enum
 
 import pandas as pd
 
+from geoflux.core.quality import Notes
 from geoflux.io.tables.counters import TICKS_S
 from geoflux.io.tables.dates import DateHints, from_text
 from geoflux.io.tables.options import ReadOptions
@@ -20,12 +22,18 @@ _SINCE = re.compile(
 _TICKS = {"millisecond": "ms", "second": "s", "sec": "s", "minute": "min", "hour": "h", "day": "d"}
 
 
+class DaySource(Enum):
+    PREAMBLE = "the date above the table"
+    NAMES = "that of the file's name or the other files"
+    PLACEHOLDER = "a placeholder"
+
+
 def first_day(
-    raw: RawTable, options: ReadOptions, hints: DateHints, notes: list[str]
-) -> tuple[pd.Timestamp, str]:
-    """The day, and where it comes from in words, which are empty if the user gave it."""
+    raw: RawTable, options: ReadOptions, hints: DateHints, notes: Notes
+) -> tuple[pd.Timestamp, DaySource | None]:
+    """Return the record's first day and its source, which is None if the user gave it."""
     if options.date is not None:
-        return pd.Timestamp(options.date), ""
+        return pd.Timestamp(options.date), None
     written = _LABELLED_DATE.search(raw.preamble)
     # Any other date up there may be the firmware's, so it comes after the file's name.
     if written is None and not hints.near:
@@ -33,15 +41,14 @@ def first_day(
     if written is not None:
         day = from_text(pd.Series([f"{written[1]} 00:00"]), hints, notes).iloc[0]
         if pd.notna(day):
-            return day, "the date above the table"
+            return day, DaySource.PREAMBLE
     if hints.near:
-        day = hints.near[0].tz_localize(None).normalize()
-        return day, "that of the file's name or the other files"
-    return _PLACEHOLDER, "a placeholder"
+        return hints.near[0].tz_localize(None).normalize(), DaySource.NAMES
+    return _PLACEHOLDER, DaySource.PLACEHOLDER
 
 
 def from_six_digits(
-    text: pd.Series, header: str, options: ReadOptions, hints: DateHints, notes: list[str]
+    text: pd.Series, header: str, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> pd.Series:
     """ISO dates from ddmmyy, as NMEA has it, or from yymmdd."""
     known = [pd.Timestamp(options.date)] if options.date else hints.near
@@ -63,9 +70,11 @@ def from_six_digits(
 
     order = max(readings, key=merit)
     if readings[order].count() and options.date is None:
-        notes.append(
-            f"'{header}' is taken as {order}, which gives {readings[order].median():%Y-%m-%d}. "
-            "If not, give the day with `date`."
+        notes.add(
+            "date_layout_assumed",
+            f"'{header}' is taken as {order}, which gives {readings[order].median():%Y-%m-%d}.",
+            "If not, give the day with `date`.",
+            subject=header,
         )
     return readings[order].dt.strftime("%Y-%m-%d")
 

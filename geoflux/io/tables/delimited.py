@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.layout import Layout, count_values, filled_width, find_layout
 from geoflux.io.tables.raw import RawTable, unique_headers
 from geoflux.io.tables.unit_rows import aligned_units, shifted_to_fit
@@ -27,7 +28,10 @@ def read_delimited(text: bytes) -> RawTable:
     lines = _opening_lines(text)
     separator, layout = _choose_separator(lines)
     start = sum(len(line) + 1 for line in lines[: layout.first_data_row])
-    body, notes = _without_footer(text[start:], separator, layout)
+    body, is_cut = _without_footer(text[start:], separator)
+    notes = Notes()
+    if is_cut:
+        notes.add("cut_off", "Dropped the last line, which is cut off.")
     header, units, width = layout.header, layout.units, layout.width
     if separator == " ":
         body = b"\n".join(b" ".join(line.split()) for line in body.split(b"\n"))
@@ -48,12 +52,15 @@ def read_delimited(text: bytes) -> RawTable:
         headers = unique_headers([*header, *[""] * (width - len(header))])
         cells, skipped = _parse(_padded(body, separator, len(headers)), separator, headers)
     if skipped:
-        notes.append(f"Skipped {skipped:,} line(s) that do not have the table's {width} fields.")
+        notes.add(
+            "ragged_lines",
+            f"Skipped {skipped:,} line(s) that do not have the table's {width} fields.",
+        )
     return RawTable(
         cells,
         units={name: unit for name, unit in zip(headers, units, strict=False) if unit},
         preamble=b"\n".join(lines[: layout.header_row]).decode(),
-        notes=tuple(notes),
+        notes=notes,
     )
 
 
@@ -143,7 +150,8 @@ def _check_width(header: list[str], width: int, first_row: list[str], separator:
         )
 
 
-def _without_footer(body: bytes, separator: str, layout: Layout) -> tuple[bytes, list[str]]:
+def _without_footer(body: bytes, separator: str) -> tuple[bytes, bool]:
+    """Return the rows of data, and whether a last line that is cut off was dropped."""
     signature = body.find(b"\n-----BEGIN ")
     end = len(body) if signature < 0 else signature + 1
     while end > 0:
@@ -151,10 +159,10 @@ def _without_footer(body: bytes, separator: str, layout: Layout) -> tuple[bytes,
         row = _split(body[start:end], separator)
         if count_values(row):
             if end == len(body) and not body.endswith(b"\n") and _is_cut(body, separator):
-                return body[:start], ["Dropped the last line, which is cut off."]
+                return body[:start], True
             break
         end = start
-    return body[:end], []
+    return body[:end], False
 
 
 def _is_cut(body: bytes, separator: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from geoflux.core import air
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.io.tables.candidates import sampled, spread
 from geoflux.io.tables.columns import Column
 from geoflux.io.tables.qualifiers import HEIGHTS, POSITION
@@ -23,15 +24,16 @@ _MOVING_DEG = 2e-4  # about 20 m
 _CELL_CONDITIONS = {"temperature": (39.0, 65.0, 0.3), "pressure": (0.0, 550.0, 5.0)}
 
 
-def settle_position(columns: Columns, notes: list[str]) -> None:
+def settle_position(columns: Columns, notes: Notes) -> None:
     if "latitude" not in columns or "longitude" not in columns:
         return
     _share_notation(columns, notes)
     latitude, longitude = columns["latitude"].values, columns["longitude"].values
     no_fix = (np.abs(latitude) < 1e-7) & (np.abs(longitude) < 1e-7)
     if no_fix.any():
-        notes.append(
-            f"Left out {no_fix.sum():,} position(s) at 0, 0, from before the GPS had a fix."
+        notes.add(
+            "no_gps_fix",
+            f"Left out {no_fix.sum():,} position(s) at 0, 0, from before the GPS had a fix.",
         )
     longitude = np.where(longitude > 180, longitude - 360, longitude)
     for name, values in (("latitude", latitude), ("longitude", longitude)):
@@ -42,7 +44,7 @@ def settle_position(columns: Columns, notes: list[str]) -> None:
         )
 
 
-def _share_notation(columns: Columns, notes: list[str]) -> None:
+def _share_notation(columns: Columns, notes: Notes) -> None:
     """00137.2 could be degrees, until the other coordinate shows that both are ddmm.mmmm."""
     latitude, longitude = columns["latitude"], columns["longitude"]
     if DEGREES_MINUTES not in (latitude.unit, longitude.unit):
@@ -59,10 +61,10 @@ def _share_notation(columns: Columns, notes: list[str]) -> None:
         if column.unit.symbol == "deg":
             values = DEGREES_MINUTES.to_standard(column.values)
             columns[name] = replace(column, unit=DEGREES_MINUTES, values=values, unit_guessed=False)
-    notes.append("The position is read as degrees and minutes, ddmm.mmmm.")
+    notes.add("degrees_and_minutes", "The position is read as degrees and minutes, ddmm.mmmm.")
 
 
-def settle_altitude(columns: Columns, notes: list[str]) -> None:
+def settle_altitude(columns: Columns, notes: Notes) -> None:
     """Decide whether a bare altitude counts from the ground or from the sea."""
     column = columns.pop("altitude", None)
     if column is None or not np.isfinite(column.values).any():
@@ -75,7 +77,7 @@ def settle_altitude(columns: Columns, notes: list[str]) -> None:
             and (ground > _NEAR_GROUND_M).sum() > 0.9 * np.isfinite(ground).sum()
         ):
             columns["altitude_msl"] = column
-            notes.append(f"'{column.header}' is taken as height above the sea.")
+            notes.add("height_datum", f"'{column.header}' is taken as height above the sea.")
         return
     lowest = float(np.nanquantile(column.values, 0.002))
     too_thin = False
@@ -94,13 +96,14 @@ def settle_altitude(columns: Columns, notes: list[str]) -> None:
     if name not in columns:
         columns[name] = column
         base, other = ("ground", "altitude_msl") if name == "height_agl" else ("sea", "height_agl")
-        notes.append(
-            f"'{column.header}' is taken as height above the {base}, because {reason}. "
-            f'If not, use `columns.{other} = "{column.header}"`.'
+        notes.add(
+            "height_datum",
+            f"'{column.header}' is taken as height above the {base}, because {reason}.",
+            f'If not, use `columns.{other} = "{column.header}"`.',
         )
 
 
-def settle_air(columns: Columns, notes: list[str]) -> None:
+def settle_air(columns: Columns, notes: Notes) -> None:
     """Leave out a temperature or pressure that is held steady, as only an analyser's cell is."""
     if not columns.keys() & GASES.keys():
         return
@@ -114,39 +117,45 @@ def settle_air(columns: Columns, notes: list[str]) -> None:
         least, middle, most = np.nanquantile(sampled(column.values), [0.05, 0.5, 0.95])
         if low < middle < high and most - least < steady and not (aloft and name == "pressure"):
             del columns[name]
-            notes.append(
+            notes.add(
+                "cell_conditions",
                 f"'{column.header}' is left out: steady at {(middle - column.unit.offset) / column.unit.scale:.4g} "
-                f"{column.unit.symbol}, it is taken as the analyser's own. If it is the air's, use "
-                f'`columns.{name} = "{column.header}"`.'
+                f"{column.unit.symbol}, it is taken as the analyser's own.",
+                f'If it is the air\'s, use `columns.{name} = "{column.header}"`.',
+                subject=name,
             )
 
 
-def note_anemometer(columns: Columns, notes: list[str]) -> None:
+def note_anemometer(columns: Columns, notes: Notes) -> None:
     """For a wind that is relative to the instrument: whether that stands still."""
     if "wind_speed" not in columns:
         return
     travel = max((spread(columns[name].values) for name in columns.keys() & POSITION), default=0)
     if travel > _MOVING_DEG:
-        notes.append(
-            "The anemometer is logged with a moving position. If it is on board, its wind includes "
-            "the drone's own motion and heading: correct it with `anemometer.mounting_deg`."
+        notes.add(
+            "anemometer_moving",
+            "The anemometer is logged with a moving position.",
+            "If it is on board, its wind includes "
+            "the drone's own motion and heading: correct it with `anemometer.mounting_deg`.",
         )
     else:
-        notes.append(
+        notes.add(
+            "anemometer_fixed",
             "The anemometer is taken to stand still, with its north mark to true north. If it is "
-            "on the drone, correct it with `anemometer.mounting_deg`."
+            "on the drone, correct it with `anemometer.mounting_deg`.",
         )
 
 
-def settle_wind(columns: Columns, stated: set[str], notes: list[str]) -> None:
+def settle_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
     """Leave the wind both as speed and direction and as components, from one source."""
     if (
         (forward := columns.get("air_forward"))
         and forward.weak
         and (right := columns.get("air_right"))
     ):
-        notes.append(
-            f"'{forward.header}' is taken as the air's motion forward, and '{right.header}' as to the right."
+        notes.add(
+            "airflow_axes",
+            f"'{forward.header}' is taken as the air's motion forward, and '{right.header}' as to the right.",
         )
     towards = columns.pop("wind_towards", None)
     if towards and ("wind_from" not in columns or "wind_towards" in stated):
@@ -157,16 +166,19 @@ def settle_wind(columns: Columns, stated: set[str], notes: list[str]) -> None:
         east, north = columns["wind_east"], columns["wind_north"]
         source = f"{east.header}, {north.header}"
         if east.weak:
-            notes.append(f"The columns {source} are taken as the eastward and northward wind.")
+            notes.add(
+                "wind_axes", f"The columns {source} are taken as the eastward and northward wind."
+            )
         columns["wind_speed"] = Column(source, east.unit, np.hypot(east.values, north.values))
         direction = air.wind_direction(east.values, north.values)
         columns["wind_from"] = Column(source, Unit("deg"), direction)
     elif has_polar:
         speed, angle = columns["wind_speed"], columns["wind_from"]
         if not (towards or "from" in angle.header.lower() or "wind_from" in stated):
-            notes.append(
-                f"'{angle.header}' is taken as where the wind comes from. "
-                f'If it is where it blows to, use `columns.wind_towards = "{angle.header}"`.'
+            notes.add(
+                "wind_from_assumed",
+                f"'{angle.header}' is taken as where the wind comes from.",
+                f'If it is where it blows to, use `columns.wind_towards = "{angle.header}"`.',
             )
         columns["wind_from"] = replace(angle, values=angle.values % 360)
         components = air.wind_components(speed.values, angle.values)
@@ -177,7 +189,7 @@ def settle_wind(columns: Columns, stated: set[str], notes: list[str]) -> None:
         columns.pop("wind_north", None)
 
 
-def _components_win(columns: Columns, stated: set[str], notes: list[str]) -> bool:
+def _components_win(columns: Columns, stated: set[str], notes: Notes) -> bool:
     if stated & {"wind_east", "wind_north", "wind_speed", "wind_from", "wind_towards"}:
         return "wind_east" in stated
     east, north, angle = columns["wind_east"], columns["wind_north"], columns["wind_from"]
@@ -185,7 +197,10 @@ def _components_win(columns: Columns, stated: set[str], notes: list[str]) -> boo
         return False  # a bare u and v may be in the anemometer's own frame
     difference = np.radians(air.wind_direction(east.values, north.values) - angle.values)
     if np.isfinite(difference).any() and np.nanmean(np.cos(difference)) < 0.9:
-        notes.append(f"'{angle.header}' disagrees with the wind's components, which are used.")
+        notes.add(
+            "wind_disagrees",
+            f"'{angle.header}' disagrees with the wind's components, which are used.",
+        )
     return bool(np.isfinite(east.values).sum() >= np.isfinite(angle.values).sum())
 
 
@@ -194,20 +209,24 @@ def settle_turbulence(columns: Columns) -> None:
         columns["sigma_v"] = replace(variance, values=np.sqrt(variance.values))
 
 
-def settle_gases(columns: Columns, dialect: Dialect, notes: list[str]) -> None:
+def settle_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
     """Bring every gas to a dry mole fraction in ppm."""
     for path in (columns[f"{gas}_path"] for gas in GASES if f"{gas}_path" in columns):
-        notes.append(
+        notes.add(
+            "path_integrated",
             f"'{path.header}' is in {path.unit.symbol}, summed along a laser's path. It is no mole "
-            "fraction, so it serves for a map of sources, but not for a mass balance."
+            "fraction, so it serves for a map of sources, but not for a mass balance.",
+            subject=path.header,
         )
     for name in sorted(columns.keys() & GASES.keys(), key=lambda gas: (gas != "h2o", gas)):
         column = columns.pop(name)
         by_volume = column.unit.symbol.endswith("m³")
         if by_volume and not {"temperature", "pressure"} <= columns.keys():
-            notes.append(
+            notes.add(
+                "standard_air",
                 f"'{column.header}' is turned from {column.unit.symbol} into ppm with 15 °C and "
-                "1013 hPa standing in for what the file lacks of the air's temperature and pressure."
+                "1013 hPa standing in for what the file lacks of the air's temperature and pressure.",
+                subject=name,
             )
         values = _without_dropouts(name, _to_ppm(name, column, columns), column.header, notes)
         state = _wet_or_dry(name, column, dialect, by_volume)
@@ -215,16 +234,24 @@ def settle_gases(columns: Columns, dialect: Dialect, notes: list[str]) -> None:
         if name != "h2o" and has_water and state == "wet":
             water = columns["h2o"].values
             values = values / (1 - air.PPM * np.where(np.isnan(water), np.nanmedian(water), water))
-            notes.append(
-                f"'{column.header}' is a wet mole fraction, and is dried with the water vapour."
+            notes.add(
+                "dried",
+                f"'{column.header}' is a wet mole fraction, and is dried with the water vapour.",
+                subject=name,
             )
         elif name != "h2o" and has_water and state == "unknown":
-            notes.append(
-                f"'{column.header}' is taken as a dry mole fraction. If it is wet, use "
-                f'`columns.{name} = "{column.header}:{column.unit.symbol}-wet"`.'
+            notes.add(
+                "dry_assumed",
+                f"'{column.header}' is taken as a dry mole fraction.",
+                f'If it is wet, use `columns.{name} = "{column.header}:{column.unit.symbol}-wet"`.',
+                subject=name,
             )
         elif name != "h2o" and state == "wet" and not by_volume:
-            notes.append(f"'{column.header}' is wet, but there is no water vapour to dry it with.")
+            notes.add(
+                "not_dried",
+                f"'{column.header}' is wet, but there is no water vapour to dry it with.",
+                subject=name,
+            )
         columns[name] = replace(column, values=values)
 
 
@@ -247,20 +274,28 @@ def _filled(column: Column | None, standard: float) -> np.ndarray | float:
     return np.where(np.isnan(column.values), np.nanmedian(column.values), column.values)
 
 
-def _without_dropouts(name: str, values: np.ndarray, header: str, notes: list[str]) -> np.ndarray:
+def _without_dropouts(name: str, values: np.ndarray, header: str, notes: Notes) -> np.ndarray:
     """Analysers write 0 or all nines when a fit fails, and air never holds none of these gases."""
     if (largest := np.fmax.reduce(values)) > 0 and f"{largest:.5e}".startswith(
         ("9.9990", "9.9999")
     ):
         fill = values == largest
         if fill.sum() > 1 and largest > 3 * np.fmax.reduce(values[~fill], initial=0) > 0:
-            notes.append(f"Left out {fill.sum():,} reading(s) of all nines in '{header}'.")
+            notes.add(
+                "nines_dropped",
+                f"Left out {fill.sum():,} reading(s) of all nines in '{header}'.",
+                subject=header,
+            )
             values = np.where(fill, np.nan, values)
     zero = values == 0
     if name in ("ch4", "co2", "n2o") and zero.any():
         others = values[~zero & np.isfinite(values)]
         if len(others) and np.quantile(others, 0.05) > 0.5 * GASES[name].ambient_ppm:
-            notes.append(f"Left out {zero.sum():,} reading(s) of exactly 0 in '{header}'.")
+            notes.add(
+                "zeros_dropped",
+                f"Left out {zero.sum():,} reading(s) of exactly 0 in '{header}'.",
+                subject=header,
+            )
             return np.where(zero, np.nan, values)
     return values
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoflux.core.arrays import Array
+from geoflux.core.quality import Notes
 from geoflux.io.tables.columns import Column
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import RawTable
@@ -25,22 +26,28 @@ def is_gap_filled(header: str) -> bool:
     return bool((_FILLED_WORDS | {"vut", "cut"}) & set(words(header)[1:]))
 
 
-def screen_fluxes(raw: RawTable, columns: dict[str, Column], notes: list[str]) -> None:
+def screen_fluxes(raw: RawTable, columns: dict[str, Column], notes: Notes) -> None:
     """Blank each flux that is flagged, gap-filled or stuck, and say how many there were."""
     for name in (name for name in FLUXES if name in columns):
         column = columns[name]
         values, flags = column.values, _flag_headers(raw, column.header)
-        tests = [
-            _rejected(column.header, flag, to_numbers(raw.cells[flag]).values) for flag in flags
-        ]
-        for rejected, reason in [*tests, (_stuck(column), "that only repeat one number")]:
+        tests = {
+            flag: _rejected(column.header, flag, to_numbers(raw.cells[flag]).values)
+            for flag in flags
+        }
+        tests[""] = _stuck(column), "that only repeat one number"
+        for flag, (rejected, reason) in tests.items():
             if count := int((rejected & np.isfinite(values)).sum()):
-                notes.append(f"Left out {count:,} value(s) of '{column.header}' {reason}.")
+                message = f"Left out {count:,} value(s) of '{column.header}' {reason}."
+                notes.add("fluxes_screened", message, subject=f"{name} {flag}".strip())
                 values = np.where(rejected, np.nan, values)
         if is_gap_filled(column.header) and not flags:
-            notes.append(
+            notes.add(
+                "gap_filled_flux",
                 f"'{column.header}' is gap-filled, and no flag says where, so its filled values "
-                f"count as measured. Name a measured flux with `columns.{name}`."
+                f"count as measured.",
+                f"Name a measured flux with `columns.{name}`.",
+                subject=name,
             )
         columns[name] = replace(column, values=values)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.options import ReadOptions, keeping_only
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret
@@ -44,7 +45,7 @@ def read_levels(
     name: str, raw: RawTable, options: ReadOptions, inlets_m: Sequence[float] | None
 ) -> Table:
     """A column for each height becomes a row for each. ``inlets_m`` are the gas columns' heights, in order."""
-    parts, notes, wide = [], [], level_columns(raw)
+    parts, notes, wide = [], Notes(), level_columns(raw)
     for quantity, columns in wide.items():
         heights = list(columns.values())
         distinct = len(set(heights)) == len(heights)
@@ -55,8 +56,10 @@ def read_levels(
         elif quantity == "temperature" and not distinct:
             continue
         elif distinct:
-            notes.append(
-                f"The heights of {', '.join(columns)} are taken from their names (`inlets_m`)."
+            notes.add(
+                "heights_from_names",
+                f"The heights of {', '.join(columns)} are taken from their names (`inlets_m`).",
+                subject=quantity,
             )
         if len(set(heights)) != len(columns):
             raise InputError(
@@ -76,7 +79,7 @@ def read_levels(
     data = pd.concat([*parts, rest.data.drop(columns="height_agl_m", errors="ignore")]).sort_values(
         "time", kind="stable"
     )
-    return replace(rest, data=data.reset_index(drop=True), assumptions=(*rest.assumptions, *notes))
+    return replace(rest, data=data.reset_index(drop=True), notes=(*rest.notes, *notes))
 
 
 def are_fixed_levels(heights_m: pd.Series) -> bool:

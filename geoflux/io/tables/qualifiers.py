@@ -50,16 +50,17 @@ _FOREIGN = (
     (frozenset({"relative_humidity"}), "specific|abs|absolute|temp|temperature|ratio|ice"),
     (ATTITUDE, "speed|vel|velocity|acc|accel|gyro|stick|input|cmd|rc|motion|wind"),
 )  # fmt: skip
+_MODELS = (
+    "model|modell?ed|forecast|predicted|prediction|era|era5|ecmwf|gfs|hrrr|wrf|merra2?|geos|geoschem|"
+    "cams|stilt|reanalysis"
+)
 _BARRED = (
     (WRAPPABLE, "a precision or other statistic", (
         r"sd\d?|se|std|stdev|stddev|stderr|sig|sigma|var|variance|deviation|err|error|unc|uncert|"
         "uncertainty|precision|prec|accuracy|acc|noise|rms|rmse|lod|min|minimum|max|maximum|gusts?|"
         "percentile|skew|kurtosis"
     )),
-    (WRAPPABLE, "a model's output", (
-        "model|modell?ed|forecast|predicted|prediction|era|era5|ecmwf|gfs|hrrr|wrf|merra2?|geos|geoschem|"
-        "cams|stilt|reanalysis"
-    )),
+    (WRAPPABLE, "a model's output", _MODELS),
     (WRAPPABLE, "a setting, not a measurement", "target|setpoint|set|des|desired|demand|commanded|planned"),
     (_GASES, "a background", "background|baseline|bg|bkg|bkgd"),
     (_GASES, "a reference gas", "tank|cylinder|standard"),
@@ -123,7 +124,7 @@ def standing(quantity: str, others: Sequence[str], own: Sequence[str] = ()) -> S
     if quantity in _GASES and "ratio" in about and "mixing" not in about:
         return None
     for group, reason, pattern in _BARRED:
-        if quantity in group and _any(pattern, others if "model" in reason else about):
+        if quantity in group and _any(pattern, others if pattern == _MODELS else about):
             return Standing(reason=reason, barred=True)
     found = [
         (merit, reason)

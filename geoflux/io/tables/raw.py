@@ -1,12 +1,13 @@
 """A file's cells before any meaning is given to them, and what a format knows about them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
+from geoflux.core.quality import Finding
 from geoflux.io.tables.units import words
 
 DateOrder = Literal["dmy", "mdy"]
@@ -18,7 +19,7 @@ class RawTable:
     container: str = "delimited text"
     units: dict[str, str] = field(default_factory=dict)  # from a row of units
     preamble: str = ""
-    notes: tuple[str, ...] = ()
+    notes: Sequence[Finding] = ()
     aliases: dict[str, str] = field(default_factory=dict)  # a header's standard or longer name
 
     def find(self, pattern: str) -> str | None:
@@ -49,7 +50,7 @@ class Dialect:
     anemometer_axes: bool = False  # its wind is relative to the instrument, wherever that points
     usual_date_order: DateOrder | None = None
     unmarked_gases: Literal["dry", "wet", "unknown"] = "unknown"
-    notes: tuple[str, ...] = ()
+    notes: Sequence[Finding] = ()
 
 
 Recogniser = Callable[[RawTable], Dialect | None]

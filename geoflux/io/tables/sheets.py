@@ -16,6 +16,7 @@ import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.limits import MAX_SHEET_CELLS, check_table_size, check_unpacked_size
 from geoflux.io.tables.delimited import to_cells
 from geoflux.io.tables.headers import is_known
@@ -114,14 +115,16 @@ def read_workbook(content: bytes) -> RawTable:
         raise InputError("no sheet has a header row with rows of data below it. Add them.")
     name = max(layouts, key=lambda n: (sum(map(is_known, layouts[n].header)), len(sheets[n])))
     layout, rows = layouts[name], sheets[name]
-    headers = unique_headers(layout.header)
+    headers, notes = unique_headers(layout.header), Notes()
+    if len(layouts) > 1:
+        notes.add("sheet_choice", f"Read the sheet '{name}'.")
     data = [[_text(cell) or None for cell in row] for row in rows[layout.first_data_row :]]
     return RawTable(
         pd.DataFrame(data, columns=headers, dtype="str"),
         container="workbook",
         units={header: unit for header, unit in zip(headers, layout.units, strict=False) if unit},
         preamble="\n".join(" ".join(map(_text, row)) for row in rows[: layout.header_row]),
-        notes=(f"Read the sheet '{name}'.",) if len(layouts) > 1 else (),
+        notes=notes,
     )
 
 

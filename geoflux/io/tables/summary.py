@@ -2,6 +2,8 @@
 
 from typing import NotRequired, TypedDict
 
+from geoflux.core.summary import JsonObject
+
 
 class ColumnSummary(TypedDict):
     source: str
@@ -20,4 +22,5 @@ class TableSummary(TypedDict):
     start: str
     end: str
     columns: dict[str, ColumnSummary]
+    quality: JsonObject
     assumptions: list[str]

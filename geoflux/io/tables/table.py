@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Quality
+from geoflux.core.quality import Finding, Noted, Notes
+from geoflux.core.summary import QualitySummary
 from geoflux.io import formats
 from geoflux.io.tables import derive
 from geoflux.io.tables.clock import find_clock, spread_repeats
@@ -33,7 +34,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Noted):
     """``data`` has a sorted UTC ``time`` and the standard columns that the file holds."""
 
     name: str
@@ -41,42 +42,28 @@ class Table:
     data: pd.DataFrame
     origins: dict[str, Origin]
     headers: tuple[str, ...]
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
     stamps_the_end: bool = False  # of each averaging period
     timezone: str | None = None  # as the user stated it, which holds for the times they type too
-    unused: dict[str, dict[str, str]] = field(
-        default_factory=dict
-    )  # as passed_over, where none was taken
-
-    @property
-    def notes(self) -> tuple[Finding, ...]:  # TEMPORARY
-        return tuple(
-            Finding(
-                re.sub(r"[\d,.]", "", one), "caution" if one in self.doubts else "note", one, ""
-            )
-            for one in self.assumptions
-        )
-
-    @property
-    def quality(self) -> Quality:  # TEMPORARY
-        return Quality(Quality(self.notes).reasons)
+    # The headers that were passed over for each quantity that has no column, with the reasons.
+    unused: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def date_is_sure(self) -> bool:
-        return not any("`date" in note for note in self.assumptions)
+        return not self.has_note("date_assumed", "date_order_assumed", "date_layout_assumed")
 
     @property
     def zone_is_sure(self) -> bool:
-        return not any("`timezone" in note for note in self.assumptions)
+        return not self.has_note("zone_assumed")
 
     @property
     def doubts(self) -> list[str]:
         """The assumptions that point to a fault in the file."""
-        return [note for note in self.assumptions if " Check its " in note]
+        return [note.text for note in self.notes if note.severity != "note"]
 
     @property
     def times_are_spread(self) -> bool:
-        return any(note.startswith("Rows that share a time") for note in self.assumptions)
+        return self.has_note("times_spread")
 
     @property
     def period(self) -> pd.Timedelta:
@@ -111,6 +98,7 @@ class Table:
             "start": self.data["time"].iloc[0].isoformat(),
             "end": self.data["time"].iloc[-1].isoformat(),
             "columns": columns,
+            "quality": QualitySummary.of(self.quality).to_dict(),
             "assumptions": list(self.assumptions),
         }
 
@@ -133,7 +121,9 @@ def read_cells(source: Source) -> RawTable:
     if not others:
         return first
     cells = pd.concat([part.cells for part in (first, *others)], ignore_index=True)
-    return replace(first, cells=cells, notes=(*first.notes, f"Joined {len(others) + 1} files."))
+    notes = Notes(first.notes)
+    notes.add("files_joined", f"Joined {len(others) + 1} files.")
+    return replace(first, cells=cells, notes=notes)
 
 
 def interpret(
@@ -152,7 +142,7 @@ def _interpret(
     if raw.cells.empty:
         raise InputError("it has no rows of data. Check that the export finished.")
     dialect = formats.recognise(raw)
-    notes = [*raw.notes, *dialect.notes]
+    notes = Notes([*raw.notes, *dialect.notes])
     hints = DateHints(options.date_order, [*dates_in(name), *near], dialect.usual_date_order)
     clock = find_clock(raw, dialect, options, hints, notes)
 
@@ -172,7 +162,7 @@ def _interpret(
     guesses = [c for c in found.values() if c.unit_guessed and c.unit.symbol != "deg"]
     if guesses:
         listed = ", ".join(f"'{c.header}' in {c.unit.symbol}" for c in guesses)
-        notes.append(f"Units that the file does not state are taken so: {listed}.")
+        notes.add("units_assumed", f"Units that the file does not state are taken so: {listed}.")
     data = pd.DataFrame({"time": clock.times} | {k: c.values for k, c in found.items()}, copy=False)
     origins = {k: Origin(c.header, c.unit.symbol, c.passed_over) for k, c in found.items()}
     return Table(
@@ -194,16 +184,16 @@ def dates_in(name: str) -> list[pd.Timestamp]:
     return [date for date in dates if pd.notna(date)]
 
 
-def _in_time_order(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _in_time_order(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     untimed = data["time"].isna()
     if untimed.all():
         raise InputError("none of its rows has a time. Name the column with `columns.time`.")
     if untimed.any():
         if lost := int(data[untimed].notna().any(axis=1).sum()):
-            notes.append(f"Left out {lost:,} row(s) with no readable time.")
+            notes.add("untimed_rows", f"Left out {lost:,} row(s) with no readable time.")
         data = data[~untimed]
     if not data["time"].is_monotonic_increasing:
-        notes.append("The rows were not in time order, and are sorted.")
+        notes.add("rows_sorted", "The rows were not in time order, and are sorted.")
         data = data.sort_values("time", kind="stable")
     data = data.reset_index(drop=True)
     if _are_inlets_read_at_once(data):
@@ -224,12 +214,7 @@ def joined(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     data = pd.concat([table.data for table in tables]).groupby("time", as_index=False).first()
-    notes = tuple(f"{table.name}: {note}" for table in tables for note in table.assumptions)
+    notes = tuple(note.about(table.name) for table in tables for note in table.notes)
     origins = {name: origin for table in tables[::-1] for name, origin in table.origins.items()}
-    return replace(
-        tables[0],
-        name=" + ".join(t.name for t in tables),
-        data=data,
-        origins=origins,
-        assumptions=notes,
-    )
+    name = " + ".join(table.name for table in tables)
+    return replace(tables[0], name=name, data=data, origins=origins, notes=notes)

@@ -6,6 +6,7 @@ from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Finding, Notes
 from geoflux.io.tables.quantities import Quantity
 from geoflux.io.tables.units import KG_M3, Unit, find_unit, unit_symbols
 
@@ -47,7 +48,7 @@ def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
 
 
 def checked_gas_unit(
-    quantity: Quantity, header: str, unit: Unit, values: Array, notes: list[str]
+    quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes
 ) -> Unit:
     """The unit of a gas, once its values have been held against what air holds."""
     if quantity.name == "h2o":
@@ -69,7 +70,7 @@ def checked_gas_unit(
     return unit
 
 
-def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: list[str]) -> None:
+def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: Notes) -> None:
     """Say so if a record's low end is under half of clean air's, or over five times it."""
     if gas not in _WELL_MIXED or not (baseline := _baseline(values)):
         return
@@ -79,15 +80,17 @@ def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: l
         advice = ", unless it is an excess or has an offset" if ratio < 1 else ""
         if ratio > 1 and gas == "ch4":
             advice = ": a laser's ppm·m is named with `columns.ch4_path`"
-        notes.append(
+        message = (
             f"'{header}' has a baseline of {baseline:.4g} {unit.symbol}, where clean air holds about "
-            f"{ambient:g} ppm. Check its unit{advice}."
+            f"{ambient:g} ppm."
+        )
+        # The finding names its gas, so that it leaves the verdicts of other gases as they are.
+        notes.append(
+            Finding("odd_baseline", "caution", message, f"Check its unit{advice}.", gas, header)
         )
 
 
-def _water_unit(
-    quantity: Quantity, header: str, unit: Unit, values: Array, notes: list[str]
-) -> Unit:
+def _water_unit(quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes) -> Unit:
     typical, most = np.nanquantile(values[:: max(1, len(values) // 20_000)], [0.5, 0.99])
     # Near the ground, water is some tens of g/m³ or mmol/mol. "ppt" is then parts per thousand.
     if not (typical > 0.5 and most < 80):
@@ -98,9 +101,11 @@ def _water_unit(
     meant = {"ppt": "mmol/mol", "mg/m³": "g/m³"}.get(unit.symbol)
     if meant is None:
         return unit
-    notes.append(
+    notes.add(
+        "water_unit_corrected",
         f"'{header}' is labelled {unit.symbol}, but is read as {meant}, as values such as "
-        f"{typical:.3g} must be."
+        f"{typical:.3g} must be.",
+        subject=header,
     )
     return _unit(meant)
 
