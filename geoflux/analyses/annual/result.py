@@ -5,16 +5,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
-from geoflux.analyses.annual.summary import (
-    AnnualSummary,
-    ExchangeSummary,
-    NotAYearSummary,
-    PeriodSummary,
-)
+from geoflux.analyses.annual.summary import AnnualSummary, ExchangeSummary, NotAYear, PeriodSummary
 from geoflux.core.arrays import in_quadrature
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.repeats import Z_95
-from geoflux.core.summary import Summarised
+from geoflux.core.summary import Result
 
 CARBON_G_MOL = 12.011
 
@@ -84,16 +80,9 @@ class Period:
         )
 
 
-@dataclass(frozen=True)
-class NotAYear:
-    label: str
-    gas: str
-    reason: str
-
-
 @dataclass(frozen=True, eq=False)
-class AnnualBudget(Summarised):
-    """``records`` has a row for each half-hour, with each gas as measured and as filled."""
+class AnnualBudget(Result):
+    """A tower's sums. ``records`` has each half-hour, with each gas as measured and as filled."""
 
     site: TowerSite
     settings: AnnualSettings
@@ -102,7 +91,12 @@ class AnnualBudget(Summarised):
     not_years: tuple[NotAYear, ...]
     ustar_threshold_m_s: float
     records: pd.DataFrame = field(repr=False)
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.of(self.findings, super().quality.findings)
 
     @property
     def gases(self) -> list[str]:
@@ -117,6 +111,6 @@ class AnnualBudget(Summarised):
             ustar_threshold_m_s=self.ustar_threshold_m_s,
             years=[year.summarise() for year in self.years],
             months=[month.summarise() for month in self.months],
-            not_years=[NotAYearSummary(**vars(one)) for one in self.not_years],
-            assumptions=list(self.assumptions),
+            not_years=list(self.not_years),
+            **self._evidence(),
         )

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from geoflux.core.summary import Number, Pair, Place, Summary, Time, known_place
+from geoflux.core.summary import Number, Pair, Place, ResultSummary, Summary, Time
 
 
 class ExchangeSummary(Summary):
-    """Upward positive. ``g_c_m2`` counts the carbon, and ``g_m2`` the whole gas."""
+    """One gas's net exchange, upward positive. ``g_c_m2`` counts the carbon, ``g_m2`` the gas."""
 
     g_c_m2: Number
     interval_95_g_c_m2: Pair
@@ -30,13 +31,14 @@ class PeriodSummary(Summary):
     gases: dict[str, ExchangeSummary]
 
 
-class NotAYearSummary(Summary):
+@dataclass(frozen=True)
+class NotAYear:
     label: str
     gas: str
     reason: str
 
 
-class AnnualSummary(Summary):
+class AnnualSummary(ResultSummary):
     latitude: float
     longitude: float
     start: Time
@@ -44,11 +46,10 @@ class AnnualSummary(Summary):
     ustar_threshold_m_s: float  # the median of the years'
     years: list[PeriodSummary]
     months: list[PeriodSummary]
-    not_years: list[NotAYearSummary]
-    assumptions: list[str]
+    not_years: list[NotAYear]
 
-    def place(self) -> Place | None:
-        return known_place(self.latitude, self.longitude)
+    def place(self) -> Place:
+        return self.latitude, self.longitude
 
     def times(self) -> Sequence[dt.datetime]:
         return self.start, self.end

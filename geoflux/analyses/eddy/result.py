@@ -6,40 +6,36 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.eddy.summary import EddySummary
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding, Notes
+from geoflux.core.summary import Result
 from geoflux.io.tables.flux_flags import DISCARD
 from geoflux.io.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class EddyFluxes(Summarised):
-    """``periods`` has a row for each, stamped with its start, in the standard columns."""
+class EddyFluxes(Result):
+    """A record's fluxes. ``periods`` has a row for each period, stamped with its start."""
 
     name: str
     periods: pd.DataFrame = field(repr=False)
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     def to_table(self) -> Table:
-        """For footprints, budgets and residence times: without the gas fluxes that are flagged 2."""
-        data, notes = self.periods.copy(), self.assumptions
+        """Return the periods as a table for other analyses, without gas fluxes that are flagged 2."""
+        data, notes = self.periods.copy(), Notes(self.notes)
         poor = data["quality_flag"] >= DISCARD
         fluxes = [name for name in ("co2_flux_umol_m2_s", "ch4_flux_umol_m2_s") if name in data]
         if fluxes and poor.any():
             data.loc[poor, fluxes] = np.nan
-            notes += (f"Left out the gas fluxes of {poor.sum():,} period(s) that are flagged 2.",)
-        return Table(self.name, "Eddy covariance", data, {}, (), notes)
+            message = f"Left out the gas fluxes of {poor.sum():,} period(s) that are flagged 2."
+            notes.add("flagged_fluxes", message)
+        return Table(self.name, "Eddy covariance", data, {}, (), tuple(notes))
 
     def to_csv(self) -> str:
-        return str(
-            self.periods.to_csv(
-                index=False,
-                float_format="%.6g",
-                date_format="%Y-%m-%dT%H:%M:%SZ",
-                lineterminator="\n",
-            )
+        text = self.periods.to_csv(
+            index=False, float_format="%.6g", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n"
         )
+        return str(text)
 
     def summarise(self) -> EddySummary:
-        return EddySummary(
-            periods=self.periods.to_dict("records"), assumptions=list(self.assumptions)
-        )
+        return EddySummary(periods=self.periods.to_dict("records"), **self._evidence())

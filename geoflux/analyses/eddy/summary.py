@@ -1,8 +1,7 @@
 """What is printed of eddy covariance."""
 
-from geoflux.core.summary import Summary
+from geoflux.core.summary import ResultSummary
 
 
-class EddySummary(Summary):
+class EddySummary(ResultSummary):
     periods: list[dict[str, object]]  # the table's rows, whose columns follow the gases
-    assumptions: list[str]

@@ -7,15 +7,22 @@ import pandas as pd
 from geoflux.analyses.footprints.method.class_fluxes import ClassFluxes
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.analyses.footprints.summary import ClassFluxesSummary, FootprintSummary
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding, Quality
+from geoflux.core.summary import Result
 from geoflux.dispersion.footprint import Footprint
 from geoflux.dispersion.landcover import LandCover
-from geoflux.io.formats.towers import UNKNOWN_ORIENTATION
+
+UNORIENTED = Finding(
+    "orientation",
+    "caution",
+    "The anemometer's orientation is unknown, so this footprint may be turned by any angle.",
+    "Its size holds, but not its direction or its land cover. Set `u_towards_deg` for the raw files.",
+)
 
 
 @dataclass(frozen=True, eq=False)
-class TowerFootprint(Summarised):
-    """``records`` has a row for each record used, and ``record_shares`` its land-cover shares."""
+class TowerFootprint(Result):
+    """A tower's footprint, with the ``records`` used and their land-cover ``record_shares``."""
 
     tower: Tower
     settings: FootprintSettings
@@ -28,14 +35,18 @@ class TowerFootprint(Summarised):
     landcover: dict[str, float]
     inside_boundary: float | None
     class_fluxes: ClassFluxes | None
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
     # For each gas, in µmol/(m² s), with the ends of its 95 % interval.
     mean_fluxes: dict[str, tuple[float, float, float]] = field(default_factory=dict)
 
     @property
     def orientation_known(self) -> bool:
-        """If not, the footprint's size holds, but it may be turned by any angle."""
-        return not any(UNKNOWN_ORIENTATION in note for note in self.assumptions)
+        """Whether its direction holds. Its size holds in any case."""
+        return not self.has_note("unknown_orientation")
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.of([] if self.orientation_known else [UNORIENTED], super().quality.findings)
 
     def summarise(self) -> FootprintSummary:
         areas, classes = self.footprint.source_areas, self.class_fluxes
@@ -63,5 +74,5 @@ class TowerFootprint(Summarised):
             class_fluxes_umol_m2_s=ClassFluxesSummary(**asdict(classes)) if classes else None,
             mean_fluxes_umol_m2_s=self.mean_fluxes,
             orientation_known=self.orientation_known,
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )

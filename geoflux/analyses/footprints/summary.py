@@ -5,13 +5,7 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from geoflux.core.summary import (
-    Number,
-    Place,
-    Summary,
-    Time,
-    known_place,
-)
+from geoflux.core.summary import Number, Place, ResultSummary, Summary, Time
 
 
 class ClassFluxesSummary(Summary):
@@ -21,7 +15,7 @@ class ClassFluxesSummary(Summary):
     records: int
 
 
-class FootprintSummary(Summary):
+class FootprintSummary(ResultSummary):
     latitude: float
     longitude: float
     height_m: float
@@ -44,10 +38,9 @@ class FootprintSummary(Summary):
     # Of the records used, each hour of the day counting alike, with the ends of the 95 % interval.
     mean_fluxes_umol_m2_s: dict[str, tuple[Number, Number, Number]] = Field(default_factory=dict)
     orientation_known: bool = True
-    assumptions: list[str]
 
-    def place(self) -> Place | None:
-        return known_place(self.latitude, self.longitude)
+    def place(self) -> Place:
+        return self.latitude, self.longitude
 
     def times(self) -> Sequence[dt.datetime]:
         return self.start, self.end

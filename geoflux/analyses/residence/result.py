@@ -18,20 +18,21 @@ from geoflux.analyses.residence.summary import (
     Sector,
     Statistics,
 )
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding
+from geoflux.core.summary import Result
 
 GROUPINGS = ("array", "leaf", "stability")
 
 
 @dataclass(frozen=True, eq=False)
-class ResidenceTimes(Summarised):
-    """``records`` has a row for each period that passed the filters; ``dropped`` counts the rest."""
+class ResidenceTimes(Result):
+    """Residence times in the ``records`` that passed the filters. ``dropped`` counts the rest."""
 
     settings: ResidenceSettings
     records: pd.DataFrame = field(repr=False)
     dropped: dict[str, int]
     venting: Venting
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     @cached_property
     def summary(self) -> Statistics:
@@ -140,5 +141,5 @@ class ResidenceTimes(Summarised):
             sectors=self.sectors,
             evenings=self.venting.evenings,
             venting_events=[event.summarise() for event in self.venting.events],
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )

@@ -5,11 +5,7 @@ from collections.abc import Sequence
 
 from typing_extensions import TypedDict
 
-from geoflux.core.summary import (
-    Number,
-    Summary,
-    Time,
-)
+from geoflux.core.summary import Number, ResultSummary, Summary, Time
 
 
 class Statistics(TypedDict):
@@ -70,7 +66,7 @@ class VentingSummary(Summary):
     start: Time
 
 
-class ResidenceSummary(Summary):
+class ResidenceSummary(ResultSummary):
     start: Time
     end: Time
     count: int
@@ -94,7 +90,6 @@ class ResidenceSummary(Summary):
     sectors: dict[str, list[Sector]]
     evenings: int
     venting_events: list[VentingSummary]
-    assumptions: list[str]
 
     def times(self) -> Sequence[dt.datetime]:
         return self.start, self.end

@@ -1,6 +1,6 @@
 """A tower's net exchange by month and year, with its range."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,13 +21,14 @@ from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Finding, Notes, Severity, once_each
 from geoflux.io.tables.options import ReadOptions
-from geoflux.io.tables.stream import once_each
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Source
 
 _LARGEST_FLUX = {"co2": 100.0, "ch4": 50.0}  # µmol/(m² s)
 _SPIKE_SDS = 15.0
+_MOSTLY_FILLED = 0.6  # a judgement: a sound year, such as Tharandt's, is 45 % filled
 _SYSTEMATIC = (
     "The range covers chance, the u* threshold and long gaps. It leaves out the instruments' "
     "calibration and advection, and the tower does not see carbon that leaves in harvests or water."
@@ -67,7 +68,10 @@ def annual_budget(
 
 def budget_of(record: TowerRecord, site: TowerSite, settings: AnnualSettings) -> AnnualBudget:
     """The same, for files that are already read."""
-    notes = [*(note for table in record.tables for note in table.assumptions), *record.notes]
+    notes, several = Notes(), len(record.tables) > 1
+    for table in record.tables:
+        notes += (note.about(table.name) if several else note for note in table.notes)
+    notes += record.notes
     series = even_series(record, site, settings, notes)
     spans = years_of(series, settings.first_month)
     measured = {gas: _without_spikes(series, gas, notes) for gas in series.fluxes}
@@ -105,21 +109,37 @@ def budget_of(record: TowerRecord, site: TowerSite, settings: AnnualSettings) ->
             f"it holds no whole year. {' '.join(one.reason for one in not_years)} "
             "Give more of the record, try another `first_month`, or get its months with `allow_partial`."
         )
+    notes.add("systematic_errors", _SYSTEMATIC)
+    used = [year.ustar_threshold_m_s for year in years] or [one.value for one in thresholds]
     return AnnualBudget(
         site,
         settings,
         tuple(years),
         tuple(months),
         tuple(not_years),
-        float(
-            np.median([year.ustar_threshold_m_s for year in years] or [t.value for t in thresholds])
-        ),
+        float(np.median(used)),
         _records(series, filled, years),
-        (*once_each(notes), _SYSTEMATIC),
+        once_each(notes),
+        tuple(_coverage_findings(years, not_years)),
     )
 
 
-def _without_spikes(series: Series, gas: str, notes: list[str]) -> Array:
+def _coverage_findings(years: list[Period], not_years: list[NotAYear]) -> Iterator[Finding]:
+    """Yield a finding for each year that has no sum, or whose sum is mostly filled."""
+    severity: Severity = "note" if years else "caution"
+    for one in not_years:
+        advice = "It gets no yearly figure."
+        yield Finding("not-a-year", severity, one.reason, advice, one.gas, one.label)
+    for year in years:
+        for gas, exchange in year.gases.items():
+            if exchange.filled_share > _MOSTLY_FILLED:
+                share = f"{100 * exchange.filled_share:.0f}\u00a0%"
+                message = f"{share} of the {GASES[gas].formula} record of {year.label} is filled."
+                advice = "The sum leans more on the filling than on measurements."
+                yield Finding("mostly-filled", "caution", message, advice, gas, year.label)
+
+
+def _without_spikes(series: Series, gas: str, notes: Notes) -> Array:
     """Methane comes in real bursts, so only CO₂ is held to the fluxes in like weather."""
     flux = series.fluxes[gas]
     spikes = np.abs(flux) > _LARGEST_FLUX[gas]
@@ -135,7 +155,8 @@ def _without_spikes(series: Series, gas: str, notes: list[str]) -> Array:
         usual = miss.groupby([series.times.month, series.night]).transform("quantile", 0.68)
         spikes |= ((miss > _SPIKE_SDS * usual) & (miss > 5)).to_numpy()
     if spikes.any():
-        notes.append(f"Left out {spikes.sum():,} spike(s) in the {GASES[gas].formula} flux.")
+        message = f"Left out {spikes.sum():,} spike(s) in the {GASES[gas].formula} flux."
+        notes.add("flux_spikes", message, subject=gas)
     return np.where(spikes, np.nan, flux)
 
 

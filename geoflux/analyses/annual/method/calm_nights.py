@@ -9,6 +9,7 @@ from geoflux.analyses.annual.method.threshold import Nights, bootstrap_threshold
 from geoflux.analyses.annual.method.years import Span
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 
 SCENARIOS = 8
 _FEWEST_NIGHTS = 500
@@ -26,7 +27,7 @@ class Threshold:
 
 
 def thresholds_by_year(
-    series: Series, flux: Array, years: list[Span], stated: float | None, notes: list[str]
+    series: Series, flux: Array, years: list[Span], stated: float | None, notes: Notes
 ) -> list[Threshold]:
     """By the moving-point test, with its bootstrap. A year that shows none borrows the others'."""
     if stated != 0 and not np.isfinite(series.ustar[np.isfinite(flux)]).any():
@@ -35,7 +36,8 @@ def thresholds_by_year(
             "`columns.friction_velocity`, or set `ustar_threshold_m_s` to 0 if they are out already."
         )
     if stated is not None:
-        notes.append("The u* threshold was stated, so the range holds no doubt about it.")
+        message = "The u* threshold was stated, so the range holds no doubt about it."
+        notes.add("stated_threshold", message)
         return [Threshold(stated, (stated, stated), np.empty(0))] * len(years)
     known = np.isfinite(flux + series.ustar + series.weather.temperature_c) & series.night
     # December belongs with the January that follows it.
@@ -50,7 +52,8 @@ def thresholds_by_year(
         filtered = _filtered_already(night_ustar, series.ustar[known], notes)
         return [filtered or _assumed(night_ustar, notes)] * len(years)
     if missing := [year.label for year, one in zip(years, found, strict=True) if not one]:
-        notes.append(f"The u* threshold of {', '.join(missing)} is taken from the other years.")
+        message = f"The u* threshold of {', '.join(missing)} is taken from the other years."
+        notes.add("borrowed_threshold", message)
     return [one or shown[len(shown) // 2] for one in found]
 
 
@@ -69,27 +72,30 @@ def _estimate(nights: Nights) -> Threshold | None:
     return Threshold(value, (min(low, value), max(high, value)), np.quantile(resampled, _QUANTILES))
 
 
-def _filtered_already(night_ustar: Array, with_flux: Array, notes: list[str]) -> Threshold | None:
+def _filtered_already(night_ustar: Array, with_flux: Array, notes: Notes) -> Threshold | None:
     """Networks publish fluxes without their calm nights, but with every night's u*."""
     if len(with_flux) < _FEWEST_NIGHTS:
         return None
     edge = float(np.quantile(with_flux, 0.001))
     if np.mean(night_ustar < edge) < _LEAST_SHARE_FILTERED:
         return None
-    notes.append(
+    notes.add(
+        "filtered_already",
         f"The file has no night flux under a u* of {edge:.2f} m/s, so that is taken as its threshold. "
-        "The range allows for one up to half as high again."
+        "The range allows for one up to half as high again.",
     )
     return Threshold(edge, (edge, 1.5 * edge), edge * (1 + 0.5 * _QUANTILES))
 
 
-def _assumed(night_ustar: Array, notes: list[str]) -> Threshold:
+def _assumed(night_ustar: Array, notes: Notes) -> Threshold:
     value, highest = (
         np.quantile(night_ustar, [0.3, 0.6]).tolist() if len(night_ustar) else (0.0, 0.0)
     )
-    notes.append(
+    notes.add(
+        "assumed_threshold",
         "The nights show no u* threshold: they are too few, the calm ones are out already, or the "
         f"flux never levels off. {value:.2f} m/s is assumed, which 30 % of the nights fall under, and "
-        f"the range allows for anything up to {highest:.2f}. Set it with `ustar_threshold_m_s`."
+        f"the range allows for anything up to {highest:.2f}.",
+        "Set it with `ustar_threshold_m_s`.",
     )
     return Threshold(value, (0.0, highest), highest * _QUANTILES)

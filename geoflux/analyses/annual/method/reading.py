@@ -9,6 +9,7 @@ import pandas as pd
 
 from geoflux.analyses.annual.settings import AnnualSettings
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Notes
 from geoflux.io.tables.options import ReadOptions, keeping_only, options_for
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
@@ -30,7 +31,7 @@ class TowerRecord:
 
     tables: Sequence[Table]
     profile: pd.DataFrame | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
     @property
     def name(self) -> str:
@@ -46,7 +47,7 @@ def read_record(
     """Files may follow each other in time, or hold different quantities of the same times."""
     if not files:
         raise InputError("no file was given. Give a tower's half-hourly fluxes.")
-    tables, profiles, notes = [], [], list[str]()
+    tables, profiles, notes = [], [], Notes()
     for source in files:
         if isinstance(source, Table):
             tables.append(source)
@@ -69,7 +70,7 @@ def read_record(
 
 
 def _column_for_each_inlet(
-    name: str, raw: RawTable, options: ReadOptions, settings: AnnualSettings, notes: list[str]
+    name: str, raw: RawTable, options: ReadOptions, settings: AnnualSettings, notes: Notes
 ) -> pd.DataFrame | None:
     named = {
         header: match[1]
@@ -87,7 +88,7 @@ def _column_for_each_inlet(
         )
         if settings.profile_heights_m:
             raise InputError(f"{name}: {problem}")
-        notes.append(problem)
+        notes.add("profile_without_heights", problem, subject=name)
         return None
     clock = {key: source for key, source in options.columns.items() if key == "time"}
     inlets = {}

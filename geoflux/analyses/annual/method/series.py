@@ -12,6 +12,7 @@ from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.core import air, sun
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.tables.table import Table
 
 MARGIN = pd.Timedelta(days=16)  # of empty grid at each end, into which a year may reach
@@ -45,7 +46,7 @@ class Series:
 
 
 def even_series(
-    record: TowerRecord, site: TowerSite, settings: AnnualSettings, notes: list[str]
+    record: TowerRecord, site: TowerSite, settings: AnnualSettings, notes: Notes
 ) -> Series:
     """Half-hours, or hours if the file has those. Shorter periods are averaged."""
     with_flux = [table for table in record.tables if {_CO2, _NEE, _CH4} & set(table.data)]
@@ -119,7 +120,7 @@ def _column(data: pd.DataFrame, name: str) -> Array:
     return data[name].to_numpy(float, copy=True) if name in data else np.full(len(data), np.nan)
 
 
-def _clock_longitude(data: pd.DataFrame, notes: list[str]) -> float:
+def _clock_longitude(data: pd.DataFrame, notes: Notes) -> float:
     """For a clock of unknown zone, from the hour at which sunshine or the heat flux peaks."""
     times = pd.DatetimeIndex(data.index)
     turn = np.exp(2j * np.pi * (times.hour + times.minute / 60 + 0.25) / 24)
@@ -128,13 +129,12 @@ def _clock_longitude(data: pd.DataFrame, notes: list[str]) -> float:
         warming = np.maximum(values[known], 0)
         if warming.any() and abs(peak := np.average(turn[known], weights=warming)) > 0.4:
             return float(180 - np.degrees(np.angle(peak)) % 360)
-    notes.append(
-        "For day and night, the clock is taken as local solar time. Set it with `timezone`."
-    )
+    message = "For day and night, the clock is taken as local solar time."
+    notes.add("solar_time", message, "Set it with `timezone`.")
     return 0.0
 
 
-def _weather(data: pd.DataFrame, elevation_deg: Array, per_day: int, notes: list[str]) -> Weather:
+def _weather(data: pd.DataFrame, elevation_deg: Array, per_day: int, notes: Notes) -> Weather:
     """A driver that is mostly missing is set constant, so that the others still count."""
     has_flux = data.filter([_CO2, _NEE, _CH4]).notna().any(axis=1).to_numpy()
 
@@ -144,14 +144,15 @@ def _weather(data: pd.DataFrame, elevation_deg: Array, per_day: int, notes: list
     radiation = _column(data, "global_radiation_w_m2")
     from_photons = _column(data, "ppfd_umol_m2_s") / _PHOTONS_A_JOULE
     if lacking(radiation) and not lacking(from_photons):
-        notes.append(f"Radiation is taken from the photon flux, at {_PHOTONS_A_JOULE} µmol/J.")
+        message = f"Radiation is taken from the photon flux, at {_PHOTONS_A_JOULE} µmol/J."
+        notes.add("radiation_from_photons", message)
     radiation = np.where(np.isnan(radiation), from_photons, radiation)
     if lacking(radiation):
         radiation = _CLEAR_SKY_W_M2 * np.maximum(np.sin(np.radians(elevation_deg)), 0)
-        notes.append(
-            "With no radiation in the files, gaps are filled by the sun's height, blind to cloud. "
-            "Name it with `columns.global_radiation`."
+        message = (
+            "With no radiation in the files, gaps are filled by the sun's height, blind to cloud."
         )
+        notes.add("no_radiation", message, "Name it with `columns.global_radiation`.")
     temperature = _column(data, "temperature_c")
     deficit = _column(data, "vapour_pressure_deficit_hpa")
     saturation = air.saturation_vapour_pressure_hpa(temperature)
@@ -159,14 +160,16 @@ def _weather(data: pd.DataFrame, elevation_deg: Array, per_day: int, notes: list
     shares = (deficit / saturation)[np.isfinite(deficit + saturation)]
     if len(shares) > 30 * per_day and 0 < np.quantile(shares, 0.99) < 0.1:
         deficit *= 10
-        notes.append("The vapour pressure deficit is too small to be in hPa, and is taken as kPa.")
+        message = "The vapour pressure deficit is too small to be in hPa, and is taken as kPa."
+        notes.add("deficit_in_kpa", message)
     dryness = 1 - _column(data, "relative_humidity_pct") / 100
     from_humidity = saturation * np.maximum(dryness, 0)
     deficit = np.where(np.isnan(deficit), from_humidity, deficit)
     for values, name in ((temperature, "air temperature"), (deficit, "humidity")):
         if lacking(values):
             values[:] = 0.0
-            notes.append(f"With no {name} in the files, gaps are filled without it.")
+            message = f"With no {name} in the files, gaps are filled without it."
+            notes.add("missing_driver", message, subject=name)
     return Weather(radiation, temperature, deficit, per_day)
 
 
@@ -175,14 +178,14 @@ def _net_co2_exchange(
     profile: pd.DataFrame | None,
     weather: Weather,
     settings: AnnualSettings,
-    notes: list[str],
+    notes: Notes,
 ) -> Array:
     """The turbulent flux plus the storage; else the file's own net exchange; else the flux alone."""
     turbulent, stated = _column(data, _CO2), _column(data, _NEE)
     known = np.isfinite(turbulent)
     if known.sum() <= 0.5 * np.isfinite(stated).sum():
         if np.isfinite(stated).any():
-            notes.append(_HOLDS_STORAGE)
+            notes.add("storage_in_nee", _HOLDS_STORAGE)
         return stated
     storages = {"the file's own storage term": _column(data, "co2_storage_umol_m2_s")}
     if profile is not None:
@@ -199,14 +202,15 @@ def _net_co2_exchange(
     for origin, storage in storages.items():
         if (share := np.isfinite(storage[known]).mean()) >= _LEAST_DRIVER_SHARE:
             filled = f", which is itself filled in {1 - share:.0%} of them" if share < 0.995 else ""
-            notes.append(f"The CO₂ fluxes include {origin}{filled}.")
+            notes.add("storage_added", f"The CO₂ fluxes include {origin}{filled}.")
             return np.asarray(turbulent + np.nan_to_num(fill_gaps(storage, weather)[0]))
     if np.isfinite(stated).sum() > 0.5 * known.sum():
-        notes.append(_HOLDS_STORAGE)
+        notes.add("storage_in_nee", _HOLDS_STORAGE)
         return stated
-    notes.append(
+    notes.add(
+        "no_storage",
         "No storage term or profile covers the record, so the CO₂ that builds up below the sensor "
-        "is left out. Over a tall canopy that overstates the uptake."
+        "is left out. Over a tall canopy that overstates the uptake.",
     )
     return turbulent
 

@@ -8,63 +8,61 @@ from geoflux.analyses.annual.result import AnnualBudget, Period
 from geoflux.analyses.annual.summary import AnnualSummary, ExchangeSummary
 from geoflux.analyses.annual.views import charts
 from geoflux.core.gases import GASES
-from geoflux.core.quality import Finding
+from geoflux.core.quality import Quality
 from geoflux.io.atomic import to_json
 from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 from geoflux.viz.story import Panel, Story
 
 _UNIT = "g C/m²"
-_MOSTLY_FILLED = 0.6
 _TERMS = {"random": "Chance", "ustar_threshold": "u* threshold", "long_gaps": "Long gaps"}
 
 
 def _per_hectare(gas: str, one: ExchangeSummary) -> str:
     kilograms = 10 * abs(one.g_m2)
-    amount = (
-        f"{words.number(kilograms / 1000, 2)} t"
-        if kilograms >= 1000
-        else f"{words.number(kilograms, 2)} kg"
-    )
-    return f"{amount} of {GASES[gas].formula}"
-
-
-def _deed(gas: str, one: ExchangeSummary) -> str:
-    low, high = one.interval_95_g_c_m2
-    if low < 0 < high:
-        return f"was neither a clear source nor a clear sink of {GASES[gas].formula}"
-    return f"{'gave off' if one.g_m2 > 0 else 'took up'} {_per_hectare(gas, one)}"
+    amount, unit = (kilograms / 1000, "t") if kilograms >= 1000 else (kilograms, "kg")
+    return f"{words.number(amount, 2)} {unit} of {GASES[gas].formula}"
 
 
 def budget_sentence(summary: AnnualSummary) -> str:
     if not summary.years:
         return "This record holds no whole year, so it gives no yearly figure."
-    year = summary.years[-1]
-    deeds = " and ".join(_deed(gas, one) for gas, one in year.gases.items())
-    for verb in ("gave off", "took up"):
-        if deeds.startswith(verb):
-            deeds = deeds.replace(f" and {verb} ", " and ")
-    return f"In {year.label} each hectare {deeds}."
+    if summary.quality.verdict == "unusable":
+        return "This record cannot give a yearly figure."
+    year, objects = summary.years[-1], dict[str, list[str]]()
+    for gas, one in year.gases.items():
+        low, high = one.interval_95_g_c_m2
+        verb, what = "gave off" if one.g_m2 > 0 else "took up", _per_hectare(gas, one)
+        if low < 0 < high:
+            verb, what = "was neither a clear source nor a clear sink of", GASES[gas].formula
+        objects.setdefault(verb, []).append(what)
+    clauses = [f"{verb} {words.listed(what)}" for verb, what in objects.items()]
+    return f"In {year.label} each hectare {words.listed(clauses)}."
 
 
 def year_cards(summary: AnnualSummary) -> list[Card]:
-    """Of the latest whole year."""
+    """Present each gas's sum in the latest whole year."""
+    quality = summary.quality.restored()
     if not summary.years:
-        return [Card("Months with a sum", str(len(summary.months)), note="Not a whole year")]
-    year = summary.years[-1]
-    return [
-        Card.of_figure(
-            f"Net {GASES[gas].formula} in {year.label}",
-            words.Figure.of(one.g_c_m2, *one.interval_95_g_c_m2, _UNIT),
-        )
-        for gas, one in year.gases.items()
-    ]
+        count = words.Figure(str(len(summary.months)), "")
+        return [
+            present("Months with a sum", count, quality, summary.times(), note="Not a whole year")
+        ]
+    year, cards = summary.years[-1], []
+    # How much of another year was filled has no bearing on this one, whose label gives its date.
+    own = (f for f in quality.findings if f.code != "mostly-filled" or f.subject == year.label)
+    quality = Quality.of(own)
+    for gas, one in year.gases.items():
+        figure = words.Figure.of(one.g_c_m2, *one.interval_95_g_c_m2, _UNIT)
+        label = f"Net {GASES[gas].formula} in {year.label}"
+        cards.append(present(label, figure, quality.for_gas(gas)))
+    return cards
 
 
 def _method_cards(result: AnnualBudget) -> list[Card]:
     periods = result.years or result.months
-    if not periods:
+    if not periods or result.quality.verdict == "unusable":
         return []
     last = periods[-1]
     low, high = last.ustar_interval_95_m_s
@@ -107,30 +105,6 @@ def months_table(result: AnnualBudget) -> pd.DataFrame:
     return _sums_table(result.months, "Month", with_terms=False)
 
 
-def _findings(result: AnnualBudget) -> list[Finding]:
-    findings = [
-        Finding(
-            "not-a-year",
-            "note" if result.years else "caution",
-            one.reason,
-            "It gets no yearly figure.",
-        )
-        for one in result.not_years
-    ]
-    findings += [
-        Finding(
-            "mostly-filled",
-            "caution",
-            f"{words.percent(one.filled_share)} of the {GASES[gas].formula} record of {year.label} is filled.",
-            "The sum leans more on the filling than on measurements.",
-        )
-        for year in result.years
-        for gas, one in year.gases.items()
-        if one.filled_share > _MOSTLY_FILLED
-    ]
-    return findings
-
-
 def budget_story(result: AnnualBudget) -> Story:
     rows, summary = [], result.summarise()
     for gas in result.gases:
@@ -161,7 +135,7 @@ def budget_story(result: AnnualBudget) -> Story:
         [*year_cards(summary), *_method_cards(result)],
         [row for row in rows if row],
         result.assumptions,
-        _findings(result),
+        result.quality.findings,
         highlights,
     )
 

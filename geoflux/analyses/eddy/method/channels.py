@@ -12,6 +12,7 @@ from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.io import formats
 from geoflux.io.formats.ghg import Metadata
 from geoflux.io.tables.columns import Column, ColumnReader
@@ -46,7 +47,7 @@ class ChannelReader:
     """Reads the pieces of a record, and remembers the units that the earlier ones showed."""
 
     settings: EddySettings
-    notes: list[str]
+    notes: Notes
     _earlier: dict[tuple[str, ...], dict[str, Column]] = field(default_factory=dict)
 
     def read(self, raw: RawTable, options: ReadOptions, metadata: Metadata) -> Channels:
@@ -80,10 +81,11 @@ class ChannelReader:
                 measure, values = "wet", values / self._cell_air(raw, options, *ambient)
             elif path == "open" and measure == "wet" and gas != "ch4":
                 measure, values = "density", values * air.molar_density(*ambient)
-                self.notes.append(
+                message = (
                     f"'{columns[gas].header}' comes from an open path, so it is turned back into a "
                     "density and given the density terms (`analyser`)."
                 )
+                self.notes.add("open_path_fraction", message, subject=gas)
             per_mole = air.molar_density(*ambient) if measure == "density" else 1.0
             series[gas] = values * self._slip(
                 gas, columns[gas], _typical(values / per_mole, np.nan)
@@ -103,7 +105,7 @@ class ChannelReader:
     def _columns(self, raw: RawTable, dialect: Dialect, options: ReadOptions) -> dict[str, Column]:
         """An hour of rain can leave a column with no sound value, which must not end a month's run."""
         key = (*raw.cells.columns, *raw.units.values(), options.model_dump_json())
-        earlier, notes = self._earlier.get(key, {}), list[str]()
+        earlier, notes = self._earlier.get(key, {}), Notes()
         try:
             reader = ColumnReader(raw, dialect, keeping_only(options, RAW_QUANTITIES), notes)
             columns = reader.read_all(set(dialect.time_headers))
@@ -126,11 +128,12 @@ class ChannelReader:
         found = {"temperature": raw.find(_CELL_TEMPERATURE), "pressure": raw.find(_CELL_PRESSURE)}
         stated = {name: header for name, header in found.items() if header}
         only = keeping_only(options.changed(columns=stated), ())
-        cell = ColumnReader(raw, Dialect("cell"), only, []).read_all(set())
+        cell = ColumnReader(raw, Dialect("cell"), only, Notes()).read_all(set())
         if "temperature" not in cell:
-            self.notes.append(
+            message = (
                 "The analyser's cell has no temperature in the files, and is taken to be steady."
             )
+            self.notes.add("no_cell_temperature", message)
         return air.molar_density(
             cell["pressure"].values if "pressure" in cell else pressure_hpa,
             cell["temperature"].values if "temperature" in cell else temperature_c,
@@ -143,9 +146,12 @@ class ChannelReader:
         # Methane's range is too wide to tell by.
         for factor in (1e3, 1e-3) if gas != "ch4" else ():
             if not low <= fraction / air.PPM <= high and low <= factor * fraction / air.PPM <= high:
-                self.notes.append(
+                message = (
                     f"'{column.header}' is labelled {column.unit.symbol}, which air cannot hold, so "
-                    f"its values are multiplied by {factor:g}. State its unit with `columns.{gas}`."
+                    f"its values are multiplied by {factor:g}."
+                )
+                self.notes.add(
+                    "mislabelled_unit", message, f"State its unit with `columns.{gas}`.", gas
                 )
                 return factor
         return 1.0
@@ -219,7 +225,7 @@ def _from_speed_of_sound(speed: Array) -> Array:
 
 
 def _sonic_temperature(
-    raw: RawTable, columns: dict[str, Column], stated: bool, notes: list[str]
+    raw: RawTable, columns: dict[str, Column], stated: bool, notes: Notes
 ) -> tuple[str, Array]:
     column = columns.get("temperature")
     is_sonic = stated or (column and re.match(r"(aux\d)?(ts|sonic)", "".join(words(column.header))))
@@ -230,11 +236,11 @@ def _sonic_temperature(
             "it has no sonic temperature or speed of sound. Name it with `columns.temperature`."
         )
     if not is_sonic:
-        notes.append(f"'{column.header}' is taken as the sonic temperature.")
+        notes.add("sonic_temperature", f"'{column.header}' is taken as the sonic temperature.")
     return column.header, column.values
 
 
-def _gas(gas: str, column: Column, usually_wet: bool, notes: list[str]) -> tuple[Measure, Array]:
+def _gas(gas: str, column: Column, usually_wet: bool, notes: Notes) -> tuple[Measure, Array]:
     symbol, header = column.unit.symbol, "".join(words(column.header))
     if symbol == "mmol/m³":
         return "density", column.values * 1e-3
@@ -245,8 +251,6 @@ def _gas(gas: str, column: Column, usually_wet: bool, notes: list[str]) -> tuple
     said_dry = bool(re.search("dry|mix(ing)?ratio", header))
     wet = column.wet or "wet" in header or ((gas == "h2o" or usually_wet) and not said_dry)
     if not (wet or said_dry):
-        notes.append(
-            f"'{column.header}' is taken as a dry mole fraction. If it is wet, use "
-            f'`columns.{gas} = "{column.header}:{symbol}-wet"`.'
-        )
+        advice = f'If it is wet, use `columns.{gas} = "{column.header}:{symbol}-wet"`.'
+        notes.add("assumed_dry", f"'{column.header}' is taken as a dry mole fraction.", advice, gas)
     return "wet" if wet else "dry", column.values * air.PPM

@@ -13,6 +13,7 @@ from geoflux.analyses.eddy.method.screening import read_diagnostics
 from geoflux.analyses.eddy.settings import EddySettings
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io import formats
 from geoflux.io.formats.ghg import Metadata, read_metadata
 from geoflux.io.tables.clock import read_clock, spread_repeats
@@ -52,7 +53,7 @@ class Chunk:
 
 
 def read_chunks(
-    files: Sequence[tuple[Source, ReadOptions]], settings: EddySettings, notes: list[str]
+    files: Sequence[tuple[Source, ReadOptions]], settings: EddySettings, notes: Notes
 ) -> Iterator[Chunk]:
     """Each file a piece at a time, without its flagged samples. Assumptions go to ``notes``."""
     channels = ChannelReader(settings, notes)
@@ -87,12 +88,14 @@ def _chunk(
     ):
         if one.faulty is None:
             doubted = True
-            notes.append(
-                f"'{one.header}' never shows that all is well, so those periods are flagged 2. "
-                "If its codes mean something else, use `ignore_diagnostics`."
+            message = (
+                f"'{one.header}' never shows that all is well, so those periods are flagged 2."
             )
+            advice = "If its codes mean something else, use `ignore_diagnostics`."
+            notes.warn("diagnostic_never_good", message, advice, one.header)
         elif one.faulty.any():
-            notes.append(f"Left out {one.faulty.sum():,} sample(s) that '{one.header}' flags.")
+            message = f"Left out {one.faulty.sum():,} sample(s) that '{one.header}' flags."
+            notes.add("flagged_samples", message, subject=one.header)
             for name in series.keys() & one.series:
                 series[name] = np.where(one.faulty, np.nan, series[name])
     times = clock.read(raw, options, channels.headers)
@@ -121,7 +124,7 @@ def _chunk(
 class _Clock:
     """The times of each piece: from its own columns, or counted from the time in its file's name."""
 
-    def __init__(self, files: Sequence[Source], settings: EddySettings, notes: list[str]) -> None:
+    def __init__(self, files: Sequence[Source], settings: EddySettings, notes: Notes) -> None:
         self._files, self._settings, self._notes = files, settings, notes
         self._near: list[pd.Timestamp] = []
         self.start_file(files[0])
@@ -133,7 +136,7 @@ class _Clock:
     def read(self, raw: RawTable, options: ReadOptions, measured: set[str]) -> pd.Series:
         # Ts is a temperature here, though elsewhere it can be a time stamp.
         raw = replace(raw, cells=raw.cells.drop(columns=list(measured)))
-        dialect, notes = formats.recognise(raw), list[str]()
+        dialect, notes = formats.recognise(raw), Notes()
         near = [*dates_in(name_of(self._source)), *self._near]
         hints = DateHints(options.date_order, near, dialect.usual_date_order)
         try:
@@ -145,7 +148,7 @@ class _Clock:
                 raise
             counted = self._counted_time(len(raw.cells), self._named)
         if counted is not None:
-            notes = []
+            notes.clear()
             dialect = replace(dialect, time=counted, time_headers=())
             times, _ = read_clock(raw, dialect, options.changed(columns={}), hints, notes)
         self._notes += notes
@@ -162,16 +165,18 @@ class _Clock:
             self._first = times.iloc[0]
         if not self._elapsed:
             return None
-        self._notes.append(f"'{header}' is taken to count from the time in each file's name.")
+        message = f"'{header}' is taken to count from the time in each file's name."
+        self._notes.add("elapsed_time", message, subject=header)
         return self._named + (times - self._first)
 
     def _counted_time(self, rows: int, named: pd.Timestamp) -> pd.Series:
         if not self._rows_read:
             at_end = self._settings.named_by_end
             self._rows_before_name = file_times.count_rows(self._source) if at_end else 0
-            self._notes.append(
+            self._notes.add(
+                "time_from_name",
                 f"The files have no clock. Each is taken to {'end' if at_end else 'start'} at the time "
-                f"in its name (`named_by_end`), at {self._rate_hz:.4g} Hz (`rate_hz`)."
+                f"in its name (`named_by_end`), at {self._rate_hz:.4g} Hz (`rate_hz`).",
             )
         counts = self._rows_read - self._rows_before_name + np.arange(rows)
         micros = np.round(counts * 1e6 / self._rate_hz).astype("timedelta64[us]")

@@ -16,11 +16,12 @@ from geoflux.analyses.eddy.settings import EddySettings
 from geoflux.core import air
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
-from geoflux.io.formats.towers import ORIENTATION_COLUMN, UNKNOWN_ORIENTATION
+from geoflux.core.quality import Notes, once_each
+from geoflux.io.formats.towers import ORIENTATION_COLUMN
 from geoflux.io.tables.options import ReadOptions, options_for
-from geoflux.io.tables.stream import once_each
 from geoflux.io.unpack import Source, name_of
 
+_LOST_SAMPLES = ("flagged_samples", "impossible_samples")
 _Files = Sequence[tuple[Source, ReadOptions]]
 
 
@@ -43,7 +44,7 @@ def eddy_fluxes(
     ----------
     Sun et al., section 3.3; Bannister et al. (2023), section 2.5.
     """
-    settings, notes, rows = settings or EddySettings(), list[str](), []
+    settings, notes, rows = settings or EddySettings(), Notes(), []
     if not 0 < height_m < 1000:
         raise InputError(
             f"the sensor must be above the displacement plane, not {height_m:g} m from it. Check `height_m`."
@@ -55,7 +56,7 @@ def eddy_fluxes(
     try:
         plane = _plane(sources, settings, notes) if settings.rotation == "planar" else None
         for block in _sound_blocks(sources, settings, notes):
-            notes += _block_notes(block, height_m, settings)
+            _note_setup(block, height_m, settings, notes)
             with np.errstate(all="ignore"):
                 row = analyse_block(block, height_m, settings, plane)
             known = block.like.setup.u_towards_deg is not None
@@ -64,7 +65,7 @@ def eddy_fluxes(
         named = str(error).startswith(tuple(map(name_of, files)))
         raise (error if named else error.in_file(name)) from None
     if not rows:
-        causes = [note for note in once_each(notes) if "sample(s)" in note]
+        causes = [note.text for note in once_each(notes) if note.code in _LOST_SAMPLES]
         raise InputError(
             f"{name}: no period of {settings.period_min:g} min is even {LEAST_COVERAGE:.0%} full. "
             + " ".join([*causes, "Give more of the record, or a shorter `period_min`."])
@@ -74,7 +75,7 @@ def eddy_fluxes(
     return EddyFluxes(name, periods, once_each(notes))
 
 
-def _sound_blocks(files: _Files, settings: EddySettings, notes: list[str]) -> Iterator[Block]:
+def _sound_blocks(files: _Files, settings: EddySettings, notes: Notes) -> Iterator[Block]:
     """The periods that are full enough once their impossible samples are out."""
     short, impossible = 0, Counter[str]()
     for block in blocks_of(read_chunks(files, settings, notes), 60 * settings.period_min):
@@ -83,15 +84,12 @@ def _sound_blocks(files: _Files, settings: EddySettings, notes: list[str]) -> It
             yield block
         elif block.logged > 0.01 * block.size:
             short += 1
-    notes += [
-        f"Left out {count:,} sample(s) of {what} beyond the absolute limits."
-        for what, count in impossible.items()
-        if count
-    ]
+    for what, count in (+impossible).items():
+        message = f"Left out {count:,} sample(s) of {what} beyond the absolute limits."
+        notes.add("impossible_samples", message, subject=what)
     if short:
-        notes.append(
-            f"Left out {short:,} period(s) with under {LEAST_COVERAGE:.0%} of their samples."
-        )
+        message = f"Left out {short:,} period(s) with under {LEAST_COVERAGE:.0%} of their samples."
+        notes.add("short_periods", message)
 
 
 def _drop_impossible(block: Block) -> dict[str, int]:
@@ -111,52 +109,57 @@ def _drop_impossible(block: Block) -> dict[str, int]:
     return counts
 
 
-def _plane(files: _Files, settings: EddySettings, notes: list[str]) -> Plane:
+def _plane(files: _Files, settings: EddySettings, notes: Notes) -> Plane:
     """From a first pass over the record."""
     means = [
         [np.nanmean(block.series[axis]) for axis in "uvw"]
-        for block in _sound_blocks(files, settings, [])
+        for block in _sound_blocks(files, settings, Notes())
     ]
     plane = fit_plane(np.reshape(means, (-1, 3)))
-    notes.append(
+    notes.add(
+        "planar_fit",
         f"The planar fit to {plane.periods:,} periods finds a tilt of {plane.tilt_deg:.1f}° and an "
-        f"offset of {plane.offset_m_s:.3f} m/s in w. The anemometer must not have moved meanwhile."
+        f"offset of {plane.offset_m_s:.3f} m/s in w. The anemometer must not have moved meanwhile.",
     )
     return plane
 
 
-def _block_notes(block: Block, height_m: float, settings: EddySettings) -> list[str]:
-    measures, setup, notes = block.like.measures, block.like.setup, []
+def _note_setup(block: Block, height_m: float, settings: EddySettings, notes: Notes) -> None:
+    """Note what is assumed about the instruments in one period."""
+    measures, setup = block.like.measures, block.like.setup
     metadata = setup.metadata
     if setup.u_towards_deg is None:
-        notes.append(UNKNOWN_ORIENTATION)
+        notes.add(
+            "unknown_orientation",
+            "The anemometer's orientation is unknown, and its u axis is taken to point east. So the wind's "
+            "direction, and any footprint made from it, may be turned by any angle (`u_towards_deg`).",
+        )
     elif settings.u_towards_deg is None and metadata.u_towards_deg is not None:
-        notes.append(
+        notes.add(
+            "north_offset",
             f"By the archive's north offset of {metadata.north_offset_deg:g}° for its "
             f"{metadata.anemometer}, the u axis points to {setup.u_towards_deg:g}°. Any magnetic "
-            "declination, or an offset that was never entered, turns the wind (`u_towards_deg`)."
+            "declination, or an offset that was never entered, turns the wind (`u_towards_deg`).",
         )
     if metadata.height_m and height_m > 1.05 * metadata.height_m:
-        notes.append(
+        message = (
             f"The archive puts the anemometer {metadata.height_m:g} m above the ground, which is "
-            f"less than the {height_m:g} m given. Check `height_m`."
+            f"less than the {height_m:g} m given."
         )
+        notes.warn("height_above_archive", message, "Check `height_m`.")
     if "p" not in block.series and settings.pressure_hpa is None:
-        notes.append(
-            f"The files have no pressure; {setup.pressure_hpa:.0f} hPa is assumed (`pressure_hpa`)."
-        )
+        assumed = f"{setup.pressure_hpa:.0f} hPa is assumed (`pressure_hpa`)"
+        notes.add("no_pressure", f"The files have no pressure; {assumed}.")
     if "h2o" not in measures:
-        notes.append("With no water vapour in the files, the air is taken as dry.")
+        notes.add("no_water_vapour", "With no water vapour in the files, the air is taken as dry.")
     if measures:
         is_open = next(iter(measures.values())) == "density"
         path = "an open path, with the density terms" if is_open else "a closed path"
-        notes.append(
-            f"The analyser is treated as {path}, {setup.separation_m:g} m from the anemometer "
-            "(`analyser`, `separation_m`, `response_s`)."
-        )
+        place = f"{setup.separation_m:g} m from the anemometer (`analyser`, `separation_m`, `response_s`)"
+        notes.add("analyser_path", f"The analyser is treated as {path}, {place}.", subject=path)
     for gas in measures:
         if np.isfinite(block.series[gas]).mean() < LEAST_COVERAGE:
-            notes.append(
+            message = (
                 f"Periods with too few sound samples of {GASES[gas].formula} have no flux of it."
             )
-    return notes
+            notes.add("sparse_gas", message, subject=gas)

@@ -10,6 +10,7 @@ from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.core import air, sun
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.dispersion.footprint_models import FFP, KormannMeixner, Model
 from geoflux.io.tables.quantities import LABELS
 from geoflux.signals.merge import epoch_seconds
@@ -57,7 +58,7 @@ def build_model(records: pd.DataFrame, tower: Tower, settings: FootprintSettings
 
 
 def select_records(
-    data: pd.DataFrame, tower: Tower, settings: FootprintSettings, on_utc: bool, notes: list[str]
+    data: pd.DataFrame, tower: Tower, settings: FootprintSettings, on_utc: bool, notes: Notes
 ) -> Selection:
     """The records that the model is valid for and the filters keep, with missing inputs estimated.
 
@@ -86,7 +87,7 @@ def _needed(settings: FootprintSettings) -> list[str]:
 
 
 def _completed(
-    data: pd.DataFrame, tower: Tower, settings: FootprintSettings, notes: list[str]
+    data: pd.DataFrame, tower: Tower, settings: FootprintSettings, notes: Notes
 ) -> pd.DataFrame:
     data = data.copy()
 
@@ -96,7 +97,8 @@ def _completed(
         if count := int(
             (data[name].notna() & known.isna() & data["friction_velocity_m_s"].notna()).sum()
         ):
-            notes.append(f"{LABELS[name]} is missing in {count:,} record(s), and is {how}.")
+            message = f"{LABELS[name]} is missing in {count:,} record(s), and is {how}."
+            notes.add("estimated_input", message, subject=name)
 
     if {"sensible_heat_w_m2", "friction_velocity_m_s"} <= set(data):
         temperature = data.get("temperature_c", air.STANDARD_TEMPERATURE_C)
@@ -171,13 +173,12 @@ def _in_period(records: pd.DataFrame, settings: FootprintSettings) -> _Reasons:
 
 
 def _unwanted(
-    records: pd.DataFrame, tower: Tower, settings: FootprintSettings, on_utc: bool, notes: list[str]
+    records: pd.DataFrame, tower: Tower, settings: FootprintSettings, on_utc: bool, notes: Notes
 ) -> _Reasons:
     if settings.time_of_day:
         if not on_utc:
-            notes.append(
-                "For day and night, the file's clock is taken as local solar time. Set it with `timezone`."
-            )
+            message = "For day and night, the file's clock is taken as local solar time."
+            notes.add("solar_time", message, "Set it with `timezone`.")
         elevation = sun.solar_elevation_deg(
             epoch_seconds(records["time"]), tower.latitude, tower.longitude * on_utc
         )

@@ -11,6 +11,7 @@ from geoflux.analyses.footprints.result import TowerFootprint
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Notes
 from geoflux.dispersion.footprint import Footprint
 from geoflux.dispersion.footprint_models import Model
 from geoflux.dispersion.landcover import LandCover, LandCoverFile, read_landcover
@@ -48,7 +49,7 @@ def tower_footprint(
     ----------
     Kljun et al. (2015); Kormann and Meixner (2001).
     """
-    settings, notes = settings or FootprintSettings(), list(table.assumptions)
+    settings, notes = settings or FootprintSettings(), Notes(table.notes)
     try:
         selection = select_records(
             table.data, tower, _in_utc(settings, table), table.zone_is_sure, notes
@@ -59,6 +60,9 @@ def tower_footprint(
     model = build_model(selection.records, tower, settings)
     ground = _ground(tower, model, settings)
     cover = read_landcover(landcover, ground, notes) if landcover else None
+    notes = Notes(
+        Finding(n, "note", n, "") if isinstance(n, str) else n for n in notes
+    )  # TEMPORARY
     fine = cover.grid if cover else ground
     inside = fine.covered_by(boundary) if boundary is not None else np.zeros((fine.size,) * 2, bool)
     names = cover.names if cover else ("all",)
@@ -102,6 +106,7 @@ def tower_footprint(
         records["captured_fraction"], axis=0
     )
     days = records["time"].dt.floor("D").astype("int64").to_numpy()
+    _note_grid(footprint, cover, notes)
     return TowerFootprint(
         tower,
         settings,
@@ -116,7 +121,7 @@ def tower_footprint(
         class_fluxes(gas, shares, records[f"{gas}_flux_umol_m2_s"].to_numpy(), days)
         if cover and gas
         else None,
-        (*notes, *_grid_notes(footprint, cover)),
+        tuple(notes),
         {
             gas: mean
             for gas in _GASES
@@ -157,19 +162,13 @@ def _ground(tower: Tower, model: Model, settings: FootprintSettings) -> GroundGr
     return GroundGrid.reaching(plane, extent, settings.cell_m or extent / _CELLS_TO_THE_EDGE)
 
 
-def _grid_notes(footprint: Footprint, cover: LandCover | None) -> list[str]:
-    notes = ["The models assume level ground of even roughness, and steady turbulence."]
-    cut = [
-        percent
-        for percent, area in footprint.source_areas.items()
-        if area is None or area.meets_edge
-    ]
-    if cut:
-        notes.append(
-            f"The grid's edge cuts the source areas from {cut[0]} % up. Widen it with `extent_m`."
-        )
+def _note_grid(footprint: Footprint, cover: LandCover | None, notes: Notes) -> None:
+    message = "The models assume level ground of even roughness, and steady turbulence."
+    notes.add("level_ground", message)
+    areas = footprint.source_areas
+    if cut := [percent for percent, area in areas.items() if area is None or area.meets_edge]:
+        message = f"The grid's edge cuts the source areas from {cut[0]} % up."
+        notes.add("source_area_cut", message, "Widen it with `extent_m`.")
     if cover:
-        notes.append(
-            f"Land-cover shares are of the {footprint.captured:.0%} of the footprint that the grid holds."
-        )
-    return notes
+        held = f"{footprint.captured:.0%} of the footprint that the grid holds"
+        notes.add("shares_of_grid", f"Land-cover shares are of the {held}.")

@@ -7,11 +7,10 @@ import pandas as pd
 
 from geoflux.analyses.footprints.method.class_fluxes import ClassFluxes
 from geoflux.analyses.footprints.method.months import records_by_month
-from geoflux.analyses.footprints.result import TowerFootprint
+from geoflux.analyses.footprints.result import UNORIENTED, TowerFootprint
 from geoflux.analyses.footprints.settings import MODEL_NAMES
 from geoflux.analyses.footprints.views.charts import monthly_areas_chart, monthly_shares_chart
 from geoflux.core.gases import GASES
-from geoflux.core.quality import Finding
 from geoflux.dispersion.footprint import Contour
 from geoflux.io.atomic import to_json
 from geoflux.io.geodata.features import Features
@@ -29,13 +28,6 @@ from geoflux.viz.source_areas import (
     shares_table,
 )
 from geoflux.viz.story import Panel, Story
-
-UNORIENTED = Finding(
-    "orientation",
-    "caution",
-    "The anemometer's orientation is unknown, so this footprint may be turned by any angle.",
-    "Its size holds, but not its direction or its land cover. Set `u_towards_deg` for the raw files.",
-)
 
 
 def _areas(result: TowerFootprint) -> list[Contour]:
@@ -190,6 +182,6 @@ def tower_story(result: TowerFootprint) -> Story:
         tower_cards(result),
         [seen, *months, by_class, tables],
         result.assumptions,
-        findings=[] if result.orientation_known else [UNORIENTED],
+        findings=result.quality.findings,
         highlights=[seen[0], *by_class[:1]],
     )

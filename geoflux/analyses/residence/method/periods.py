@@ -10,6 +10,7 @@ from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 
 _WEATHER = (
     "wind_speed_m_s",
@@ -39,7 +40,7 @@ def held_mass_g(
 
 
 def period_means(
-    data: pd.DataFrame, volume_m3: float, settings: ResidenceSettings, notes: list[str]
+    data: pd.DataFrame, volume_m3: float, settings: ResidenceSettings, notes: Notes
 ) -> pd.DataFrame:
     """An array's held mass, flow, wind, stability class and leaf state in each period.
 
@@ -53,7 +54,7 @@ def period_means(
     Bannister et al. (2023), ACP 23, 2145, sections 2.3 and 2.4.
     """
     if (step := usual_step(data.index)) > settings.period_min:
-        notes.append(f"The records are {step} min apart, and are used as they are.")
+        notes.add("coarse_records", f"The records are {step} min apart, and are used as they are.")
     means = data.groupby(data.index // settings.period_min * settings.period_min).mean()
     usual = {
         "temperature_c": (air.STANDARD_TEMPERATURE_C, "°C"),
@@ -62,7 +63,8 @@ def period_means(
     means = means.reindex(columns=means.columns.union([*_WEATHER, *usual]))
     for name, (value, unit) in usual.items():
         if not means[name].count():
-            notes.append(f"With no {name.split('_')[0]}, {value:.0f} {unit} is assumed.")
+            message = f"With no {name.split('_')[0]}, {value:.0f} {unit} is assumed."
+            notes.add("standard_air", message, subject=name)
         means[name] = means[name].interpolate("index", limit_direction="both").fillna(value)
     time = pd.to_datetime(means.index, unit="m", utc=True)
     ratio = settings.canopy_height_m * means["inverse_length"]
@@ -92,7 +94,7 @@ def filtered(
     record: Enrichment,
     start: int,
     settings: ResidenceSettings,
-    notes: list[str],
+    notes: Notes,
 ) -> tuple[pd.DataFrame, dict[str, int]]:
     """The periods that pass the filters, and how many each filter drops of what the earlier ones
     left.
@@ -139,5 +141,5 @@ def filtered(
             ~(rows["wind_speed_m_s"] <= limit),
         )
     elif settings.wind_percentile < 100:
-        notes.append("With no wind speed, records in all winds are kept.")
+        notes.add("no_wind_speed", "With no wind speed, records in all winds are kept.")
     return rows, dropped

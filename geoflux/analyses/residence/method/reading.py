@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from geoflux.core.quality import Finding, Notes, once_each
 from geoflux.io.tables.options import ReadOptions, keeping_only
 from geoflux.io.tables.raw import RawTable
-from geoflux.io.tables.stream import once_each, stream_cells
+from geoflux.io.tables.stream import stream_cells
 from geoflux.io.tables.table import Table, interpret
 from geoflux.io.unpack import Source, name_of
 
@@ -26,7 +27,7 @@ class MinuteMeans:
     file: str
     array: str | None
     data: pd.DataFrame = field(repr=False)
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     @property
     def step_min(self) -> int:
@@ -43,16 +44,16 @@ def read_minutes(source: Source, options: ReadOptions) -> list[MinuteMeans]:
     """One for each array that the file's array column names, or a single one if it has none."""
     name, options = name_of(source), keeping_only(options, ENRICHMENT_QUANTITIES)
     parts: dict[str | None, list[pd.DataFrame]] = {}
-    notes: list[str] = []
+    notes = Notes()
     near: list[pd.Timestamp] = []
     for piece in stream_cells(source):
         for array, raw in _by_array(piece):
             table = interpret(name, raw, options, near)
             near = [table.data["time"].iloc[-1]]
-            notes += table.assumptions
+            notes += table.notes
             parts.setdefault(array, []).append(_sums(table))
-    assumptions = tuple(f"{name}: {note}" for note in once_each(notes))
-    return [MinuteMeans(name, array, _means(sums), assumptions) for array, sums in parts.items()]
+    named = tuple(note.about(name) for note in once_each(notes))
+    return [MinuteMeans(name, array, _means(sums), named) for array, sums in parts.items()]
 
 
 def _by_array(raw: RawTable) -> Iterator[tuple[str | None, RawTable]]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from geoflux.analyses.residence.method.reading import MinuteMeans, read_minutes, usual_step
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Noted, Notes
 from geoflux.io.tables.options import ReadOptions, options_for
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.unpack import Source
@@ -17,12 +18,12 @@ _OVERLAP = 0.2  # files that share more of their minutes cannot be of one array
 
 
 @dataclass(frozen=True, eq=False)
-class Enrichment:
+class Enrichment(Noted):
     """One-minute means of each array, indexed by minutes since 1970."""
 
     name: str
     arrays: dict[str, pd.DataFrame] = field(repr=False)
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
 
 def read_enrichment(
@@ -56,11 +57,13 @@ def gather_arrays(parts: Sequence[MinuteMeans], one_array_a_file: bool = False) 
     name = parts[0].file
     if any(part.file != name for part in parts):
         name += " and others"
-    notes = [note for part in parts for note in part.assumptions]
+    notes = Notes(note for part in parts for note in part.notes)
     unnamed = [part.data.index for part in own if part.array is None]
     if any(len(a.intersection(b)) > _OVERLAP * len(a) for a, b in combinations(unnamed, 2)):
         one_array_a_file = True
-        notes.append("Files that cover the same times are taken as different arrays.")
+        notes.add(
+            "arrays_by_file", "Files that cover the same times are taken as different arrays."
+        )
     pieces: dict[str, list[pd.DataFrame]] = {}
     for part in own or parts[:1]:
         array = part.array or (PurePath(part.file).stem if one_array_a_file else "1")

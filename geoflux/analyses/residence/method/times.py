@@ -12,6 +12,7 @@ from geoflux.analyses.residence.method.venting import find_venting
 from geoflux.analyses.residence.result import ResidenceTimes
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 
 Volumes = float | Sequence[float] | Mapping[str, float]
 
@@ -32,7 +33,7 @@ def residence_times(
     ----------
     Bannister et al. (2023), ACP 23, 2145, sections 2.3 and 2.4.
     """
-    notes, volumes = list(record.assumptions), _volumes(record, volumes_m3)
+    notes, volumes = Notes(record.notes), _volumes(record, volumes_m3)
     rows = pd.concat(
         [
             period_means(data, volumes[name], settings, notes).assign(array=name)
@@ -48,16 +49,20 @@ def residence_times(
             f"{record.name}: no record passes the filters ({counts}). Check the columns and their units."
         )
     if kept["friction_velocity_m_s"].isna().all():
-        notes.append("With no u*, there is no α or exponent. Give the turbulence with `mast`.")
-    notes.append(
-        "The arrays are taken as well mixed and steady. CO₂ blown out sideways shortens τ, most in strong wind."
-    )
-    notes.append("Neighbouring records are not independent, so the tests' p-values are too small.")
-    kept = kept.assign(tau_s=kept["mass_g"] / kept["co2_flow_g_s"]).drop(columns="minute")
+        advice = "Give the turbulence with `mast`."
+        notes.add("no_friction_velocity", "With no u*, there is no α or exponent.", advice)
+    sideways = "CO₂ blown out sideways shortens τ, most in strong wind."
+    notes.add("well_mixed", f"The arrays are taken as well mixed and steady. {sideways}")
+    message = "Neighbouring records are not independent, so the tests' p-values are too small."
+    notes.add("autocorrelation", message)
     venting = find_venting(record.arrays, start, settings)
-    return ResidenceTimes(
-        settings, kept.reset_index(drop=True), dropped, venting, tuple(dict.fromkeys(notes))
-    )
+    if not venting.evenings:
+        notes.add("no_evenings", "The records end at shutdown, so venting cannot be looked for.")
+    elif not venting.events:
+        notes.add("no_venting", "No venting event was found.")
+    kept = kept.assign(tau_s=kept["mass_g"] / kept["co2_flow_g_s"]).drop(columns="minute")
+    records = kept.reset_index(drop=True)
+    return ResidenceTimes(settings, records, dropped, venting, tuple(dict.fromkeys(notes)))
 
 
 def _volumes(record: Enrichment, stated: Volumes) -> dict[str, float]:

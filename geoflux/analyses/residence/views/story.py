@@ -118,11 +118,6 @@ def residence_story(
     counts = [Panel("Records", charts.filters_table, (result,))]
     counts += [Panel("Do the groups differ?", charts.tests_table, (result,))] * bool(result.tests)
     events = _event_rows(result, event)
-    notes = [
-        "No venting event was found."
-        if result.venting.evenings
-        else "The records end at shutdown, so venting cannot be looked for."
-    ] * (not events)
     return Story(
         residence_sentence(result),
         f"{residence_detail(result)} {credit}".strip(),
@@ -134,7 +129,8 @@ def residence_story(
             [Panel("Statistics", charts.statistics_table, (result,))],
             counts,
         ],
-        [*result.assumptions, *notes],
+        result.assumptions,
+        result.quality.findings,
         highlights=[spread, causes[0], *(row[0] for row in events[:1])],
     )
 
