@@ -24,6 +24,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+NO_SHARED = "it needs the reference files in ../shared"
 
 
 def pytest_collection_modifyitems(items):
@@ -32,14 +33,19 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path not in longest)
 
 
-def skip_outside_ci(reason):
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Under CI a skip is a failure, unless it is for want of the whole of ../shared."""
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true" and NO_SHARED not in str(report.longrepr):
+        report.outcome = "failed"
+    return report
 
 
 @pytest.fixture(scope="session")
 def shared():
-    if not SHARED.is_dir():
-        skip_outside_ci("the reference data in ../shared/data are missing")
+    if not SHARED.parent.is_dir():
+        pytest.skip(NO_SHARED)
     return SHARED
 
 
@@ -114,7 +120,7 @@ def browser():
     with sync_playwright() as playwright:
         path = find_chromium(playwright)
         if path is None:
-            skip_outside_ci("no Chromium was found; install one, or set GEOFLUX_CHROMIUM")
+            pytest.skip("no Chromium was found; install one, or set GEOFLUX_CHROMIUM")
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         instance = playwright.chromium.launch(executable_path=path, args=quiet)
         yield instance

@@ -160,6 +160,13 @@
   if cover.view != none {
     block(above: 1.2em, { align(center, picture(cover.view, map-width)); legend(cover.view) })
     block(above: 6pt, text(size: 8.5pt, fill: muted, shortened(cover.about_the_map, 300)))
+    let card = cover.map_card
+    if card != none and card.verdict != none {
+      block(above: 8pt, text(size: 9pt)[
+        #badge(card.badge, card.verdict) #h(3pt) #shortened(card.label, 80): *#card.value #card.unit*
+        #text(fill: muted, card.caption) #if card.reason != "" [\ #shortened(card.reason, 360)]
+      ])
+    }
   }
   if cover.verdicts.len() > 0 { heading(level: 2, outlined: false)[Does the inventory hold?] }
   grid(columns: (auto, 1fr), column-gutter: 8pt, row-gutter: 10pt, ..cover.verdicts.map(one => (

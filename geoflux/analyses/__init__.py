@@ -19,7 +19,7 @@ HOW_MUCH, WHERE, INVENTORY, NEXT = GROUPS = (
 
 @dataclass(frozen=True)
 class Page:
-    """``needs`` are the tables of a campaign of which it takes at least one."""
+    """An analysis's page, which is offered where a campaign has one of the tables in ``needs``."""
 
     route: str
     title: str
@@ -30,14 +30,14 @@ class Page:
 
 @dataclass(frozen=True)
 class Analysis:
-    """``commands`` has a line of help for each, so that listing them imports nothing."""
+    """A line of the registry. ``commands`` has the help of each, so that listing them imports nothing."""
 
     package: str
     commands: Mapping[str, str] = field(default_factory=dict)
     page: Page | None = None
 
     def part(self, name: str) -> ModuleType | None:
-        """One of its modules, such as ``entry``; None if it has no such part."""
+        """Import one of its modules, such as ``entry``, or return None if it has no such part."""
         module = f"{self.package}.{name}"
         try:
             return import_module(module)
@@ -123,7 +123,7 @@ ANALYSES = [
 
 
 def in_page_order() -> list[Analysis]:
-    """As the navigation lists them, which is also the order of the report and the tour."""
+    """Return the analyses in the order of the navigation, the report and the tour."""
     order = {group: place for place, group in enumerate(GROUPS)}
     return sorted(
         ANALYSES, key=lambda one: order.get(one.page.group if one.page else "", len(order))

@@ -15,9 +15,9 @@ from geoflux.core.summary import Place, Summary, known_place
 from geoflux.viz import words
 
 FAR_KM = 10.0  # wider than an industrial site, and than most boxes flown round one
-_SAME_PLACE_KM = 1.0
+_SAME_PLACE_KM = 1.0  # a judgement: two copies of one flight agree far more closely
 _EARTH_RADIUS_KM = 6371.0
-_MOST_COMPARED = 50
+_MOST_COMPARED = 50  # the search for the most central place takes quadratic time
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Occasion:
 
 
 def site_places(campaign: Campaign, occasions: Sequence[Occasion]) -> list[Place]:
-    """Its stated place and its features; or else the place of its most central measurement."""
+    """Return the site's stated place and its features', or else its most central measurement's."""
     site = campaign.config.site
     places = [known_place(site.latitude, site.longitude)]
     with suppress(InputError):
@@ -47,7 +47,7 @@ def site_places(campaign: Campaign, occasions: Sequence[Occasion]) -> list[Place
 
 
 def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
-    """What speaks against counting it beside the others, in sentences."""
+    """Say what speaks against counting a measurement beside the others."""
     found = []
     if new.place and site and (km := min(distance_km(new.place, one) for one in site)) > FAR_KM:
         found.append(f"This {new.entry.noun} is {words.number(km, 2)} km from the site.")
@@ -59,7 +59,7 @@ def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion])
 
 
 def distance_km(first: Place, second: Place) -> float:
-    """Along a great circle, by the haversine formula."""
+    """Return the distance along a great circle, by the haversine formula."""
     north, east = (math.radians(a - b) for a, b in zip(first, second, strict=True))
     shrinking = math.cos(math.radians(first[0])) * math.cos(math.radians(second[0]))
     haversine = math.sin(north / 2) ** 2 + shrinking * math.sin(east / 2) ** 2
@@ -67,7 +67,7 @@ def distance_km(first: Place, second: Place) -> float:
 
 
 def _is_same(first: Occasion, second: Occasion) -> bool:
-    """Of one kind, in one place, and sharing half of the shorter's time. Files may differ."""
+    """Tell whether two entries are of one kind, in one place, and share half of the shorter's time."""
     if type(first.entry) is not type(second.entry) or not (first.times and second.times):
         return False
     starts, ends = zip(*((min(one.times), max(one.times)) for one in (first, second)), strict=True)

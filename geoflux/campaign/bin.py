@@ -19,12 +19,12 @@ _STAMP = "%Y%m%dT%H%M%S%f"
 
 
 def in_bin(relative: str) -> str:
-    """A file keeps its path inside the bin."""
+    """Return the path that a file has inside the bin."""
     return f"{BIN_FOLDER}/{relative}"
 
 
 def wherever(campaign: Campaign, relative: str) -> str:
-    """The path of a file that may be in the bin."""
+    """Return a file's path, which is in the bin if it is not in the campaign."""
     return relative if campaign.path(relative).exists() else in_bin(relative)
 
 
@@ -40,7 +40,7 @@ def put_in_bin(campaign: Campaign, paths: Iterable[str]) -> None:
 
 
 def take_from_bin(campaign: Campaign, paths: Iterable[str]) -> None:
-    """Those of the paths that are missing, and in the bin."""
+    """Restore those of the files that are missing from the campaign."""
     for relative in paths:
         source = campaign.path(in_bin(relative))
         if source.is_file() and not (target := campaign.path(relative)).exists():
@@ -53,7 +53,7 @@ def bin_bytes(folder: Path) -> int:
 
 
 def remove_for_good(path: Path) -> None:
-    """Renamed first, so that nothing half removed is ever offered back."""
+    """Delete a folder, renaming it first so that nothing half removed is ever offered back."""
     if path.is_dir():
         doomed = path.rename(path.with_name(f".{uuid.uuid4().hex}.part"))
         shutil.rmtree(doomed, ignore_errors=True)
@@ -67,7 +67,7 @@ class DeletedCampaign:
 
 
 def delete_campaign(campaign: Campaign, root: Path) -> DeletedCampaign:
-    """Move it, with its history, to the bin of ``root``, the folder that holds it."""
+    """Move a campaign, with its history, to the bin of ``root``, the folder that holds it."""
     if campaign.folder.parent != root.resolve():
         raise InputError(
             f"{campaign.folder.name} lies outside {root}. Remove its link there instead."
@@ -82,7 +82,7 @@ def delete_campaign(campaign: Campaign, root: Path) -> DeletedCampaign:
 
 
 def deleted_campaigns(root: Path) -> list[DeletedCampaign]:
-    """The latest first."""
+    """List the campaigns in the bin, the latest first."""
     found = []
     for path in sorted((root / BIN_FOLDER).glob(f"*/{CONFIG_NAME}"), reverse=True):
         stamp, _, name = path.parent.name.partition("-")
@@ -98,7 +98,7 @@ def deleted_campaigns(root: Path) -> list[DeletedCampaign]:
 
 
 def restore_campaign(deleted: DeletedCampaign) -> Campaign:
-    """Under its old folder's name, or the next that is free."""
+    """Restore a campaign under its old folder's name, or the next that is free."""
     root = deleted.folder.parents[1]
     with locked(root):
         if not deleted.folder.is_dir():

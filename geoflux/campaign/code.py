@@ -12,7 +12,7 @@ _NO_FIGURES = {"views", "command.py", "sample.py", "simulation.py", "__pycache__
 
 @cache
 def code_hash(package: str) -> str:
-    """Of an analysis, the analyses that it uses, and the shared layers."""
+    """Hash the code of an analysis, of the analyses that it uses, and of the shared layers."""
     packages, digest = [package, *(f"geoflux.{layer}" for layer in _SHARED)], hashlib.sha256()
     for name in packages:
         own, used = _read(name)
@@ -23,7 +23,7 @@ def code_hash(package: str) -> str:
 
 @cache
 def _read(package: str) -> tuple[bytes, list[str]]:
-    """The hash of a package's files, and the analyses that they import."""
+    """Return the hash of a package's files, and the analyses that they import."""
     root, digest, used = Path(import_module(package).__path__[0]), hashlib.sha256(), set[str]()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.*")):
         if name.endswith((".py", ".csv")) and not _NO_FIGURES & set(name.split("/")):

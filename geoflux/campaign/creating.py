@@ -37,7 +37,7 @@ format = {FORMAT}
 
 @contextmanager
 def new_folder(root: Path, name: str) -> Iterator[tuple[Path, list[Path]]]:
-    """A hidden folder to fill. On success it appears whole, and the list holds where."""
+    """Give a hidden folder to fill. On success it appears whole, and the list then holds its path."""
     scratch = root / f".{uuid.uuid4().hex}.part"
     placed: list[Path] = []
     try:
@@ -63,7 +63,7 @@ def create_campaign(root: Path, site: Site) -> Campaign:
 
 
 def copy_campaign(campaign: Campaign, root: Path, name: str | None = None) -> Campaign:
-    """Without its history and its bin; under another name, if one is given."""
+    """Copy a campaign without its history and its bin, under another name if one is given."""
     with new_folder(root, name or campaign.folder.name) as (scratch, placed):
         with unchanging(campaign.folder):
             for path in own_files(campaign):
@@ -77,7 +77,7 @@ def copy_campaign(campaign: Campaign, root: Path, name: str | None = None) -> Ca
 
 
 def own_files(campaign: Campaign) -> list[Path]:
-    """Everything in the folder but hidden files and links that lead out of it."""
+    """List everything in the folder but hidden files and links that lead out of it."""
     return sorted(
         path
         for path in campaign.folder.rglob("*")

@@ -21,7 +21,7 @@ _SECTION_COMMENTS = {
 
 
 def rewritten(text: str, config: CampaignFile) -> str:
-    """``text``, with only those keys touched that ``config`` has otherwise."""
+    """Return ``text`` with only those keys changed in which ``config`` differs from it."""
     values = stated_values(config.declared())
     with suppress(TOMLKitError, InputError):
         document = tomlkit.parse(text)
@@ -37,7 +37,7 @@ def rewritten(text: str, config: CampaignFile) -> str:
 
 
 def stated_values(options: Options) -> JsonObject:
-    """What differs from the defaults, with the id or path first."""
+    """Return the values that differ from the defaults, with the id or path first."""
 
     def ordered(value: Any) -> Any:
         if isinstance(value, dict):
@@ -68,7 +68,7 @@ def update_table(table: Any, values: JsonObject, before: JsonObject) -> None:
 
 
 def _update_list(tables: Any, key: str, values: list[Any], before: list[Any]) -> None:
-    """Tables are matched by id or path, and otherwise by their place in the list."""
+    """Update a list of tables, matching them by id or path, and otherwise by their place."""
 
     def identities(items: list[Any]) -> list[object]:
         return [item.get("id") or item.get("path") or place for place, item in enumerate(items)]

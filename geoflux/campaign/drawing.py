@@ -26,7 +26,7 @@ from geoflux.io.unpack import Upload
 def add_features(
     campaign: Campaign, features: Sequence[SiteFeature], source: Upload | None = None
 ) -> list[SiteFeature]:
-    """Add to the list, and give what was added: a name that is taken gets a number.
+    """Add features to the site and return those added. A name that is taken gets a number.
 
     What is already there is not added twice. ``source`` is the file that they were read from, which
     is kept too; its boundary does not displace the site's.
@@ -59,7 +59,7 @@ def add_features(
 
 
 def add_features_from(campaign: Campaign, upload: Upload) -> list[SiteFeature]:
-    """Those of a vector file."""
+    """Add the features of a vector file to the site."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / safe_name(upload.name)
         path.write_bytes(upload.content)
@@ -116,7 +116,7 @@ def write_features(edit: Edit, features: Sequence[SiteFeature]) -> None:
 def merged_features(
     base: Sequence[SiteFeature], mine: Sequence[SiteFeature], theirs: Sequence[SiteFeature]
 ) -> list[SiteFeature]:
-    """``theirs`` with the changes that lead from ``base`` to ``mine``."""
+    """Apply to ``theirs`` the changes that lead from ``base`` to ``mine``."""
     listed, conflicts = list(theirs), list[Conflict]()
     unmatched = [feature for feature in mine if feature not in base]
     for old in (feature for feature in base if feature not in mine):
@@ -162,12 +162,12 @@ def _unnumbered(name: str) -> str:
 
 
 def _outline(feature: SiteFeature) -> str:
-    """To the centimetre that is stored."""
+    """Return a feature's shape as text, to the centimetre that is stored."""
     return str(shapely.transform(feature.shape, lambda xy: xy.round(7)).wkt)
 
 
 def _find(features: Sequence[SiteFeature], wanted: SiteFeature) -> int | None:
-    """By name, or by shape if it was renamed."""
+    """Return a feature's index, found by its name, or by its shape if it was renamed."""
     names = [feature.name for feature in features]
     if wanted.name in names:
         return names.index(wanted.name)
@@ -186,7 +186,7 @@ def _boundary(features: Sequence[SiteFeature]) -> str | None:
 
 
 def _making_way(features: Sequence[SiteFeature], new: SiteFeature) -> list[SiteFeature]:
-    """A site has one boundary, so a new one makes the old an ordinary area."""
+    """Make the old boundary an ordinary area if the new feature is one, since a site has only one."""
     return [
         replace(one, kind="other") if one.kind == new.kind == "boundary" else one
         for one in features

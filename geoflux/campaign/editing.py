@@ -83,7 +83,7 @@ def include(campaign: Campaign, entry: Entry) -> None:
 
 
 def delete_entry(campaign: Campaign, entry: Entry) -> None:
-    """Its files go to the bin, but for those that another analysis uses."""
+    """Delete an entry, and put in the bin those of its files that no other analysis uses."""
     with editing(campaign) as edit:
         entry = _stored(edit, entry)
         others = [one for one in edit.config.analyses if one.id != entry.id]
@@ -114,7 +114,7 @@ def remove_file(campaign: Campaign, entry: Entry, file: DataFile) -> None:
 
 
 def replace_file(campaign: Campaign, entry: Entry, file: DataFile, upload: Upload) -> None:
-    """The new file takes over the old one's role and reading options."""
+    """Replace a file by one that takes over its role and reading options."""
     with editing(campaign) as edit:
         entry = _stored(edit, entry)
         files = list(files_of(entry))
@@ -126,7 +126,7 @@ def replace_file(campaign: Campaign, entry: Entry, file: DataFile, upload: Uploa
 
 
 def add_file(campaign: Campaign, entry: Entry, file: DataFile, upload: Upload) -> None:
-    """``file`` says how to read the upload; its path is ignored."""
+    """Add an upload to an entry. ``file`` says how to read it, and its path is ignored."""
     with editing(campaign) as edit:
         entry, file = _stored(edit, entry), file.changed(path=edit.keep(upload))
         if file.path in (one.path for one in files_of(entry)):
@@ -150,12 +150,12 @@ def change_table(campaign: Campaign, key: str, change: Callable[[Any], Options])
 
 
 def save_table(campaign: Campaign, key: str, base: Options, mine: Options) -> None:
-    """As `save_entry`, for a single table."""
+    """Save what differs between two versions of a single table, as `save_entry` does for an entry."""
     change_table(campaign, key, lambda stored: merged(base, mine, stored or base))
 
 
 def changed_labels(before: Options, after: Options) -> str:
-    """The settings that differ, as a form calls them."""
+    """List the settings that differ, as a form calls them."""
     labels = []
     for key in changed_keys(before, after):
         *tables, last = key.split(".")
@@ -198,7 +198,7 @@ def _put(edit: Edit, entry: Entry) -> Entry:
 
 
 def _place(files: Sequence[DataFile], file: DataFile) -> int:
-    """One file may be listed twice, in two roles."""
+    """Return a file's index, allowing for one file being listed twice in two roles."""
     if file in files:
         return files.index(file)
     paths = [one.path for one in files]

@@ -55,21 +55,21 @@ class Entry(Options):
         raise NotImplementedError
 
     def inputs(self, config: "CampaignFile") -> Iterator[str]:
-        """The files that its result depends on."""
+        """Yield the files that its result depends on."""
         files: tuple[DataFile, ...] = getattr(self, "files", ())
         yield from (file.path for file in files)
         yield from config.site.files(self.site_keys)
 
     def shown_files(self) -> Iterator[str]:
-        """The files that only its pictures use."""
+        """Yield the files that only its pictures use."""
         yield from ()
 
     def relies_on(self) -> Sequence[str]:
-        """The ids of the entries without which it is left out too."""
+        """Return the ids of the entries without which it is left out too."""
         return ()
 
     def context(self, config: "CampaignFile") -> Sequence[Options]:
-        """The campaign's other tables and entries that its result depends on."""
+        """Return the campaign's other tables and entries that its result depends on."""
         return ()
 
 
@@ -106,7 +106,7 @@ def all_tables() -> tuple[TomlTable, ...]:
 
 
 def home_of(kind: type[Options]) -> tuple[Analysis, TomlTable]:
-    """The analysis and the table that a class of entries or settings belongs to."""
+    """Return the analysis and the table that a class of entries or settings belongs to."""
     return next((one, table) for one in ANALYSES for table in tables_of(one) if table.kind is kind)
 
 

@@ -21,7 +21,7 @@ RESULTS_FOLDER = "results"
 
 @dataclass(frozen=True)
 class Campaign:
-    """``config`` holds only the analyses that count. The others are in ``left_out``, with why."""
+    """An opened campaign. ``config`` has the analyses that count, and ``left_out`` the others, with why."""
 
     folder: Path
     config: CampaignFile
@@ -29,7 +29,7 @@ class Campaign:
     left_out: tuple[tuple[Entry, str], ...] = ()
 
     def path(self, relative: str) -> Path:
-        """A path in the folder. A link that leads out of it is refused."""
+        """Resolve a path in the folder, refusing a link that leads out of it."""
         path = (self.folder / relative).resolve()
         if not path.is_relative_to(self.folder):
             raise InputError(
@@ -38,7 +38,7 @@ class Campaign:
         return path
 
     def parts_of(self, relative: str) -> list[str]:
-        """The file, and those beside it that are read with it: a shapefile comes in parts."""
+        """List a file and those that are read with it, such as the parts of a shapefile."""
         folder = PurePosixPath(relative).parent
         return [relative, *(str(folder / part.name) for part in companions(self.path(relative)))]
 
@@ -51,11 +51,11 @@ class Campaign:
         return _sha256(path, _stamp(path))
 
     def features(self) -> Features:
-        """The site's shapes by name."""
+        """Return the site's shapes by name."""
         return {feature.name: feature.shape for feature in self.site_features()}
 
     def site_features(self) -> tuple[SiteFeature, ...]:
-        """With their kinds and heights. The one that [site] names is the boundary."""
+        """Return the site's features with their kinds and heights. The one that [site] names is the boundary."""
         site = self.config.site
         if site.features is None:
             return ()
@@ -65,7 +65,7 @@ class Campaign:
 
     @property
     def all_entries(self) -> tuple[Entry, ...]:
-        """Those that count, and then those that are left out."""
+        """The entries that count, and then those that are left out."""
         return (*self.config.analyses, *(entry for entry, _ in self.left_out))
 
 
@@ -142,7 +142,7 @@ def _parsed(text: str, _tables: tuple[TomlTable, ...]) -> CampaignFile:
 
 
 def campaign_folders(root: Path) -> list[Path]:
-    """The folder itself if it is a campaign, and otherwise the campaigns directly inside it."""
+    """Return the folder itself if it is a campaign, and otherwise the campaigns directly inside it."""
     if (root / CONFIG_NAME).is_file():
         return [root]
     return sorted(
@@ -151,5 +151,5 @@ def campaign_folders(root: Path) -> list[Path]:
 
 
 def slug(name: str, fallback: str) -> str:
-    """A name made safe for an id or a folder."""
+    """Make a name safe for an id or a folder."""
     return re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:60] or fallback

@@ -33,7 +33,7 @@ class Change(BaseModel):
 
 
 def changes(campaign: Campaign) -> list[Change]:
-    """Oldest first."""
+    """List a campaign's changes, oldest first."""
     found = [_read(path) for path in _records(campaign)]
     if (last := pending(campaign)) and happened(campaign, last):
         found.append(last)
@@ -41,7 +41,7 @@ def changes(campaign: Campaign) -> list[Change]:
 
 
 def undone(history: list[Change]) -> set[int]:
-    """The numbers of the changes that are undone now. An undo that was undone does not count."""
+    """Return the numbers of the changes that are undone now. An undo that was undone does not count."""
     numbers: set[int] = set()
     for change in reversed(history):
         if change.undoes is not None and change.number not in numbers:
@@ -50,14 +50,14 @@ def undone(history: list[Change]) -> set[int]:
 
 
 def next_to_undo(history: list[Change]) -> Change | None:
-    """The latest change that stands. Undoing it again and again walks back to the start."""
+    """Return the latest change that stands, so that undoing again and again walks back to the start."""
     gone = undone(history)
     standing = (one for one in reversed(history) if one.undoes is None and one.number not in gone)
     return next(standing, None)
 
 
 def next_to_redo(history: list[Change]) -> Change | None:
-    """The latest undo that stands, unless something new was done after it."""
+    """Return the latest undo that stands, unless something new was done after it."""
     gone, edits = undone(history), {one.number for one in history if one.undoes is None}
     for change in reversed(history):
         if change.undoes is None:
@@ -100,7 +100,7 @@ def _records(campaign: Campaign) -> list[Path]:
 
 
 def _read(path: Path) -> Change | None:
-    """A record that is damaged costs its own undo, and nothing else."""
+    """Read one change, or return None, so that a damaged record costs only its own undo."""
     try:
         status = path.stat()
         return _parsed(path, status.st_ino, status.st_mtime_ns, status.st_size)

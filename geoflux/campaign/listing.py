@@ -28,7 +28,7 @@ class Row:
 
 
 def rows_of(campaign: Campaign, outcomes: Mapping[str, Summary | str]) -> list[Row]:
-    """In time order. ``outcomes`` holds each entry's summary, or why it has none, by id."""
+    """List the entries in time order. ``outcomes`` holds each one's summary, or why it has none, by id."""
     reasons = {entry.id: reason for entry, reason in campaign.left_out}
     occasions = {
         entry.id: Occasion.of(entry, outcome)
@@ -51,7 +51,7 @@ def rows_of(campaign: Campaign, outcomes: Mapping[str, Summary | str]) -> list[R
 
 
 def rows_table(rows: Sequence[Row]) -> pd.DataFrame:
-    """One line for each figure. The index is the entry's id."""
+    """Tabulate one line for each figure, with the entry's id as the index."""
     lines, ids = [], []
     for row in rows:
         notes = [f"Left out: {row.left_out}"] if row.left_out else []
@@ -77,7 +77,7 @@ def rows_table(rows: Sequence[Row]) -> pd.DataFrame:
 
 
 def contents_sentence(results: Results) -> str:
-    """How many analyses of each kind count, and how many do not."""
+    """Say how many analyses of each kind count, and how many do not."""
     counted, left_out = [entry for entry, _ in results.summaries], results.campaign.left_out
     if not results.campaign.all_entries:
         return "This campaign has no measurements yet."
@@ -91,6 +91,6 @@ def contents_sentence(results: Results) -> str:
 
 
 def _contents(entries: Sequence[Entry]) -> str:
-    """As in "3 flights and 1 tower"."""
+    """Count the entries of each kind, as in "3 flights and 1 tower"."""
     nouns = [entry.noun for entry in entries]
     return words.listed([words.counted(nouns.count(noun), noun) for noun in dict.fromkeys(nouns)])

@@ -26,7 +26,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def unchanging(folder: Path) -> Iterator[None]:
-    """For reading many files. A folder that was never edited has no lock, and is given none."""
+    """Hold off edits while many files are read. A folder that was never edited is given no lock."""
     with ExitStack() as stack:
         if (folder / LOCK_NAME).is_file():
             with suppress(InputError):  # no one edits a folder that cannot be written

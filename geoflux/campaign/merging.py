@@ -41,7 +41,7 @@ class ConflictError(InputError):
 
 
 def merged(base: Model, mine: Model, theirs: Model) -> Model:
-    """``theirs`` with the changes that lead from ``base`` to ``mine``; a conflict is an error."""
+    """Apply to ``theirs`` the changes that lead from ``base`` to ``mine``, or raise `ConflictError`."""
     result, conflicts = merged_over(base, mine, theirs)
     if conflicts:
         raise ConflictError(conflicts)
@@ -49,7 +49,7 @@ def merged(base: Model, mine: Model, theirs: Model) -> Model:
 
 
 def merged_over(base: Model, mine: Model, theirs: Model) -> tuple[Model, list[Conflict]]:
-    """Likewise, but ``mine`` wins each conflict, and the conflicts are listed."""
+    """Merge as `merged` does, but let ``mine`` win each conflict, and return the conflicts too."""
     if base == theirs:
         return mine, []
     conflicts: list[Conflict] = []
@@ -66,7 +66,7 @@ def merged_over(base: Model, mine: Model, theirs: Model) -> tuple[Model, list[Co
 
 
 def changed_keys(before: Options, after: Options) -> list[str]:
-    """The keys that differ, with dots between those of tables within tables."""
+    """List the keys that differ, with dots between those of tables within tables."""
 
     def differing(old: object, new: object, key: str) -> Iterator[str]:
         if isinstance(old, Options) and isinstance(new, Options):
@@ -121,7 +121,7 @@ def _merge_lists(
     place: Place,
     conflicts: list[Conflict],
 ) -> list[object]:
-    """Items are matched by their id, path or name, and otherwise by all that they hold."""
+    """Merge lists of tables, matching items by id, path or name, and otherwise by all that they hold."""
     key = next(
         (
             key
@@ -155,7 +155,7 @@ def _by_identity(items: list[dict[str, object]], key: str | None) -> dict[str, o
 
 
 def _in_order(mine: list[str], theirs: list[str], base: dict[str, object]) -> list[str]:
-    """Their order. A key that only I have goes before the old key that follows it in mine."""
+    """Order keys as ``theirs`` does, with a new key of ``mine`` before the old key that follows it there."""
     order = list(theirs)
     for number, key in enumerate(mine):
         if key not in order:

@@ -12,7 +12,7 @@ from geoflux.io.geodata.tiles import is_tile_address
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
-    """``wanted``, or ``wanted-2`` and so on."""
+    """Return the first of ``wanted``, ``wanted-2`` and so on that is not taken."""
     used = {name.casefold() for name in taken}
     names = itertools.chain([wanted], (f"{wanted}-{number}" for number in itertools.count(2)))
     return next(name for name in names if name.casefold() not in used)

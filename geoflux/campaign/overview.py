@@ -9,7 +9,7 @@ from geoflux.viz.overview import Headline
 
 
 def headline(results: Results) -> Headline:
-    """From the first analysis that has one, or else from the last result."""
+    """Return the campaign's figure, from the first analysis that has one or else from the last result."""
     site, summaries = results.campaign.config.site, results.summaries
     offered = (views_of(analysis).headline(results) for analysis in in_page_order())
     found = next(filter(None, offered), None)

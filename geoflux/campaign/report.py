@@ -43,7 +43,7 @@ class Report:
         return typeset(self._cover(), self.sections, basemap_of(self.campaign))
 
     def _cover(self) -> Cover:
-        """The campaign's figure, its verdicts, and the map that goes with them or else the latest."""
+        """Gather the campaign's figure, its verdicts, and the map that goes with them or else the latest."""
         site, sections = self.campaign.config.site, self.sections
         lead = next((one for one in sections if one.headline), None)
         lead = lead or next(one for one in sections if not one.conclusions)
@@ -65,6 +65,9 @@ class Report:
             cautions=self.cautions,
             view=pictured.maps[0] if pictured else None,
             about_the_map=pictured.title if pictured else "",
+            map_card=next(iter(pictured.cards), None)
+            if pictured and pictured is not lead
+            else None,
         )
 
     def workbook(self) -> bytes:
@@ -96,7 +99,7 @@ def _made() -> str:
 def build_report(
     campaign: Campaign, result_of: ResultOf = run_entry, unsaved: bool = False
 ) -> Report:
-    """An analysis that fails is named in the report, and does not stop it.
+    """Build a campaign's report. An analysis that fails is named in it, and does not stop it.
 
     Parameters
     ----------

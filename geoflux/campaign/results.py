@@ -22,7 +22,7 @@ def run_entry(campaign: Campaign, entry: Runs[Full]) -> Full:
 
 
 def latest(entries: Sequence[Entry]) -> list[Entry]:
-    """The last few of each kind."""
+    """Return the last few entries of each kind."""
     kinds = dict.fromkeys(map(type, entries))
     return [
         one for kind in kinds for one in [e for e in entries if type(e) is kind][-MOST_IN_FULL:]
@@ -38,7 +38,7 @@ class Results:
 
     @classmethod
     def gathered(cls, campaign: Campaign, result_of: ResultOf = run_entry) -> Self:
-        """The stored summaries, with the others computed. Nothing is written."""
+        """Read the stored summaries and compute the others, writing nothing."""
         summaries, failures, kept = [], [], {}
         wanted_again = {entry.id for entry in latest(campaign.config.analyses)}
         for entry in campaign.config.analyses:
@@ -60,7 +60,7 @@ class Results:
 
     @classmethod
     def brought_up_to_date(cls, campaign: Campaign) -> Self:
-        """As after `geoflux run`."""
+        """Compute and store what is out of date, as `geoflux run` does."""
         outcomes = {outcome.entry.id: outcome for outcome in run_campaigns([campaign])}
         ordered = [outcomes[entry.id] for entry in campaign.config.analyses]
         return cls(
@@ -72,7 +72,7 @@ class Results:
     def of(
         self, kind: type[AnyEntry], summary_class: type[AnySummary]
     ) -> list[tuple[AnyEntry, AnySummary]]:
-        """One kind of entry, with its summaries."""
+        """Return the entries of one kind, with their summaries."""
         return [
             (entry, summary)
             for entry, summary in self.summaries
@@ -80,6 +80,6 @@ class Results:
         ]
 
     def full(self, entry: Runs[Full]) -> Full:
-        """An entry's whole result, which has to be computed."""
+        """Compute an entry's whole result."""
         result: Full = self.result_of(self.campaign, entry)
         return result

@@ -48,7 +48,7 @@ class Site(Options):
     landcover_credit: str = setting("", "The land cover's credit")
 
     def files(self, keys: Sequence[str]) -> Iterator[str]:
-        """The files among some of its keys."""
+        """Yield the files that some of its keys name."""
         paths = (getattr(self, key) for key in keys if key in ("features", "landcover", "legend"))
         return (path for path in paths if path is not None and path.lower() not in BUILT_IN)
 
@@ -59,7 +59,7 @@ class _Top(Options):
 
 
 class CampaignFile(_Top):
-    """Beside ``format`` and ``site``, it has an attribute for each table in the registry."""
+    """The contents of campaign.toml: ``format``, ``site``, and each table in the registry."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -74,7 +74,7 @@ class CampaignFile(_Top):
         return self.model_copy(update={home_of(type(value))[1].key: value})
 
     def with_entries(self, entries: Sequence[Entry]) -> Self:
-        """With these as all of its analyses."""
+        """Return a copy with these as all of its analyses."""
         lists = {
             table.key: tuple(entry for entry in entries if type(entry) is table.kind)
             for table in all_tables()
@@ -86,7 +86,7 @@ class CampaignFile(_Top):
         return self.model_copy(update={"site": self.site.changed(**values)})
 
     def declared(self) -> Options:
-        """The same values, in a class that knows each table's type and default."""
+        """Return the same values in a class that knows each table's type and default."""
         return schema(all_tables()).model_construct(**dict(self))
 
     @property
@@ -105,7 +105,7 @@ class CampaignFile(_Top):
 
 @cache
 def schema(tables: tuple[TomlTable, ...]) -> type[Options]:
-    """The class that checks a campaign.toml with these tables."""
+    """Build the class that checks a campaign.toml with these tables."""
     fields: dict[str, tuple[object, object]] = {
         table.key: (GenericAlias(tuple, (table.kind, ...)), ())
         if table.is_list

@@ -16,7 +16,7 @@ from geoflux.version import __version__
 
 @dataclass(frozen=True)
 class Provenance:
-    """A result is out of date when any of this changes."""
+    """What a result was computed from. It is out of date when any of this changes."""
 
     geoflux: str
     code: str
@@ -53,7 +53,7 @@ def store_result(campaign: Campaign, entry: Entry, origin: Provenance, summary: 
 
 
 def stored_result(campaign: Campaign, entry: Entry) -> Summary | None:
-    """The stored summary if it is whole and up to date."""
+    """Return the stored summary if it is whole and up to date."""
     origin = asdict(provenance(campaign, entry))
     try:
         record = json.loads(result_path(campaign, entry).read_bytes())

@@ -57,7 +57,7 @@ def _track(folder: Path, entry_id: str, _origin: str) -> list[Place]:
 
 
 def extent_of(features: Sequence[SiteFeature], around: Surroundings) -> Bounds | None:
-    """What the map should open on; None if the site could be anywhere."""
+    """Return the bounds that the site's map should open on, or None if it could be anywhere."""
     shapes = [feature.shape for feature in features]
     shapes += [shapely.multipoints([place[::-1] for place in track]) for track in around.tracks]
     if around.place:

@@ -13,7 +13,7 @@ from geoflux.viz.tour import FINDINGS, Tour
 def build_tour(
     campaign: Campaign, result_of: ResultOf = run_entry, chosen: Entry | None = None
 ) -> str:
-    """Of one entry of each analysis: the chosen one, or else the first that has a result."""
+    """Build the tour of one entry of each analysis: the chosen one, or else the first with a result."""
     results, site = Results.gathered(campaign, result_of), campaign.config.site
     tour = Tour(site.name, site.description)
     for analysis in in_page_order():

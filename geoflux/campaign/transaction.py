@@ -29,7 +29,7 @@ DRAWN_FEATURES = r"data/features-[0-9a-f]{8}\.geojson"
 
 @dataclass
 class Edit:
-    """Set ``config`` to what the campaign should become, and ``label`` to what was done."""
+    """An edit under way. Set ``config`` to what the campaign should become, and ``label`` to what was done."""
 
     campaign: Campaign  # as it is on disk, now that no one else can write
     config: CampaignFile  # with the analyses that are left out
@@ -40,7 +40,7 @@ class Edit:
     kept: list[str] = field(default_factory=list)
 
     def keep(self, upload: Upload) -> str:
-        """The path that a file will have once the edit is made."""
+        """Set a file aside for the campaign, and return the path that it will have once the edit is made."""
         relative = free_path(self.campaign, upload)
         if not self.campaign.path(relative).exists():
             write_file(self.campaign.path(in_bin(relative)), upload.content)
@@ -49,13 +49,13 @@ class Edit:
 
 
 def safe_name(name: str) -> str:
-    """One that every system can give to a file."""
+    """Return a name that every system can give to a file."""
     name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", PureWindowsPath(name).name).lstrip(". ") or "file"
     return Path(name).stem[:100] + Path(name).suffix[:12]
 
 
 def free_path(campaign: Campaign, upload: Upload) -> str:
-    """A path in data/ that no file with other content has, in the campaign or in its bin."""
+    """Find a path in data/ that no file with other content has, in the campaign or in its bin."""
     name = Path(safe_name(upload.name))
     stem, suffix = name.stem, name.suffix
 
@@ -117,7 +117,7 @@ def _added(before: str, after: str) -> set[str]:
 
 
 def _dropped(before: str, after: str) -> set[str]:
-    """The files that an edit leaves without a use. A site's own files stay where the user put them."""
+    """Return the files that an edit leaves without a use. A site's own files stay where they are."""
     old = parse_config(before)
     paths = {path for entry in old.analyses for path in entry.inputs(old)}
     paths -= set(old.site.files(("features", *LANDCOVER_KEYS)))
@@ -134,7 +134,7 @@ def _is_file(campaign: Campaign, relative: str) -> bool:
 
 
 def _forget_results(campaign: Campaign, change: history.Change) -> None:
-    """Those of deleted analyses, which an export should not carry."""
+    """Delete the stored results of deleted analyses, which an export should not carry."""
     remaining = {entry.id for entry in parse_config(change.after).analyses}
     for entry in parse_config(change.before).analyses:
         if entry.id not in remaining:

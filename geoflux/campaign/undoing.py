@@ -36,7 +36,7 @@ def undo(campaign: Campaign, change: Change) -> None:
 
 
 def in_the_bin(campaign: Campaign) -> list[Change]:
-    """The deletions that stand and can be undone, the latest first."""
+    """List the deletions that stand and can be undone, the latest first."""
     changes = history.changes(campaign)
     gone = history.undone(changes)
     return [
@@ -47,7 +47,7 @@ def in_the_bin(campaign: Campaign) -> list[Change]:
 
 
 def is_restorable(campaign: Campaign, change: Change) -> bool:
-    """Whether the files that it dropped are still to be had, and are still the same."""
+    """Tell whether the files that a change dropped are still there, and still the same."""
     try:
         return all(
             campaign.file_hash(wherever(campaign, path)) == digest
@@ -58,7 +58,7 @@ def is_restorable(campaign: Campaign, change: Change) -> bool:
 
 
 def empty_bin(campaign: Campaign) -> None:
-    """For good. The history goes too, and first, since it holds what was deleted."""
+    """Empty the bin for good. The history goes first, since it holds what was deleted."""
     with locked(campaign.folder):
         settle(campaign)
         remove_for_good(campaign.path(history.HISTORY_FOLDER))

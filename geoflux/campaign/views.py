@@ -8,6 +8,7 @@ from geoflux.analyses import Analysis
 from geoflux.campaign.entries import Entry, home_of
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.core.settings import with_labels
 from geoflux.core.summary import Summary
 from geoflux.io.geodata.providers import PROVIDERS
 from geoflux.io.geodata.tiles import is_tile_address
@@ -20,30 +21,30 @@ from geoflux.viz.tour import Tour
 
 
 class Views:
-    """Each analysis has one as ``VIEWS`` in its views/campaign.py, and overrides what it needs.
+    """An analysis's views. Each has one as ``VIEWS`` in its views/campaign.py, and overrides what it needs.
 
     Cards alone give it a section and a step of the tour; a chapter gives it a fuller one.
     """
 
     def cards(self, summary: Any) -> list[Card]:
-        """The main figures in one entry's summary."""
+        """Return the main figures in one entry's summary."""
         return []
 
     def headline(self, results: Results) -> Headline | None:
-        """The one figure for the whole campaign, if this analysis has it."""
+        """Return the one figure for the whole campaign, if this analysis has it."""
         return None
 
     def chapter(self, results: Results, entry: Any) -> Chapter:
-        """One entry's story and map."""
+        """Return one entry's story and map."""
         cards = self.cards(next(summary for one, summary in results.summaries if one is entry))
-        return Chapter(entry.title, Story(cards_line(cards), "", cards, (), ()))
+        return Chapter(entry.title, Story(with_labels(cards_line(cards)), "", cards, (), ()))
 
     def section(self, results: Results, entry: Any) -> Section | None:
-        """The report's section on one entry."""
+        """Return the report's section on one entry."""
         return Section.telling(self.chapter(results, entry))
 
     def overall_section(self, results: Results) -> Section | None:
-        """The report's section on the whole campaign, which comes before the entries'."""
+        """Return the report's section on the whole campaign, which comes before the entries'."""
         return None
 
     def tour(self, results: Results, entries: Sequence[Any], tour: Tour) -> None:
@@ -58,7 +59,7 @@ def views_of(analysis: Analysis) -> Views:
 
 
 def own_entries(analysis: Analysis, results: Results) -> list[Entry]:
-    """Those that have a result."""
+    """Return the analysis's entries that have a result."""
     return [entry for entry, _ in results.summaries if home_of(type(entry))[0] is analysis]
 
 

@@ -8,6 +8,7 @@ import typer
 from geoflux.cli.options import Json
 from geoflux.cli.output import print_json, print_table
 from geoflux.core.errors import InputError
+from geoflux.core.settings import with_labels
 
 
 def run(
@@ -76,7 +77,9 @@ def run(
                 "Campaign": o.campaign.folder.name,
                 "Analysis": o.entry.id,
                 "Status": o.status,
-                "Result": cards_line(cards_of(o.entry, o.summary)) if o.summary else "",
+                "Result": with_labels(cards_line(cards_of(o.entry, o.summary)))
+                if o.summary
+                else "",
             }
             for o in outcomes
         )

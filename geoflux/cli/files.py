@@ -45,7 +45,7 @@ OutFile = Annotated[Path, typer.Option(metavar="FILE.csv", help="The flight tabl
 def _write(flight: "Flight", out: Path, inputs: list[Path], as_json: bool) -> None:
     from geoflux.io.atomic import write_file
     from geoflux.io.tables.quantities import LABELS
-    from geoflux.viz.corrections import allan_table, views
+    from geoflux.viz.corrections import allan_table, is_response, views
 
     refuse_overwriting(out, inputs)
     data = flight.data[
@@ -60,7 +60,7 @@ def _write(flight: "Flight", out: Path, inputs: list[Path], as_json: bool) -> No
         allan = {
             view: allan_table(flight, view).to_dict("records")
             for view in views(flight)
-            if "response" in view
+            if is_response(flight, view)
         }
         return print_json(
             {"file": str(out), "rows": len(data), "allan_deviation": allan, "assumptions": notes}
@@ -80,7 +80,6 @@ def aircore(
     reading: Reading,
     as_json: Json = False,
 ) -> None:
-
     _write(instruments.read(track, reading, settings, trace=trace), out, [trace, *track], as_json)
 
 

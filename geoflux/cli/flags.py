@@ -17,7 +17,7 @@ Values = Mapping[str, Any]  # what typer parsed, by parameter
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """The function for typer to call.
+    """Wrap a command in the function that typer calls.
 
     A parameter whose type is an `Options` class becomes a flag for each of its settings, and
     one whose type is a dataclass becomes whatever its fields become.
@@ -44,7 +44,7 @@ def _is_settings(kind: object) -> bool:
 
 
 def _flags(function: Any) -> Iterator[tuple[str, str | None, Parameter]]:
-    """Each parameter for typer, with the key that messages call it by, and its flag."""
+    """Yield each parameter for typer, with the key that messages call it by, and its flag."""
     for name, parameter in signature(function).parameters.items():
         if _is_settings(parameter.annotation):
             yield from _setting_flags(parameter.annotation)
@@ -66,7 +66,7 @@ def _plain_flag(parameter: Parameter) -> str | None:
 
 
 def _is_spread(one: Setting) -> bool:
-    """A table gives a flag for each setting in it, unless it has a flag of its own."""
+    """Tell whether a table gives a flag for each setting in it, as it does unless it has its own."""
     return one.inner is not None and one.declared.flag == ""
 
 
@@ -144,7 +144,7 @@ def _call(function: Any, values: Values) -> Any:
 
 
 def _stated(kind: type[Options], values: Values) -> dict[str, object]:
-    """The settings whose flags were given."""
+    """Return the settings whose flags were given."""
     stated: dict[str, object] = {}
     for key, one in settings_of(kind).items():
         if one.inner and _is_spread(one):

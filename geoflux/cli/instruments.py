@@ -27,7 +27,7 @@ class InstrumentOptions:
     def read(
         self, files: list[Path], reading: Reading, aircore: AirCore | None = None, **more: Any
     ) -> "Flight":
-        """``more`` are further arguments of `read_flight`."""
+        """Read a flight with its corrections. ``more`` are further arguments of `read_flight`."""
         from geoflux.signals.files import read_flight
 
         corrections = self.corrections(aircore)

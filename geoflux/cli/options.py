@@ -25,7 +25,7 @@ def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
 
 
 def numbers(text: str | None, flag: str, count: int | None = None) -> tuple[float, ...] | None:
-    """From "1,2,3"."""
+    """Parse a flag's "1,2,3"."""
     if text is None:
         return None
     try:
@@ -40,7 +40,7 @@ def numbers(text: str | None, flag: str, count: int | None = None) -> tuple[floa
 
 
 def corners(text: str | None, flag: str) -> tuple[tuple[float, ...] | None, ...] | None:
-    """From "LAT,LON;LAT,LON;…"."""
+    """Parse a flag's "LAT,LON;LAT,LON;…"."""
     return (
         None
         if text is None
@@ -53,7 +53,7 @@ def _reading(key: str, metavar: str, *names: str) -> Any:
 
 
 def _file_named(text: str, files: Sequence[Path]) -> Path:
-    """By its path, or by as much of the path's end as tells it from the others."""
+    """Find a file by its path, or by as much of the path's end as tells it from the others."""
     given, files = Path(text), list(dict.fromkeys(files))
     found = (
         [file for file in files if file.resolve() == given.resolve()]
@@ -78,7 +78,7 @@ class Reading:
     lag_s: Annotated[list[str] | None, _reading("lag_s", "[FILE=]SECONDS", "--lag")] = None
 
     def for_files(self, files: Sequence[Path]) -> dict[str, ReadOptions]:
-        """Options by each file's path. A bare --lag is the first file's; the others are for all."""
+        """Return the options by each file's path. A bare --lag is the first file's; the others are for all."""
         values: dict[Path, dict[str, str]] = {file: {} for file in files}
         stated = {
             "date_order": self.date_order,
@@ -96,7 +96,7 @@ class Reading:
         return {str(file): ReadOptions.checked(columns=columns, **values[file]) for file in files}
 
     def tables(self, files: Sequence[Path], quantities: Sequence[str]) -> "list[Table]":
-        """Each file's table, with only some quantities."""
+        """Read each file's table, with only some quantities."""
         from geoflux.signals.files import read_tables
 
         options = {

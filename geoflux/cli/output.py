@@ -19,7 +19,7 @@ FLAGS: ContextVar[Mapping[str, str]] = ContextVar("flags")  # the running comman
 
 
 def with_flag_names(message: str) -> str:
-    """A message with the settings that it names spelt as the running command's flags."""
+    """Spell the settings that a message names as the running command's flags."""
     flags = FLAGS.get({})
 
     def flag(key: str, value: str | None) -> str | None:
@@ -54,7 +54,7 @@ def print_list(title: str, lines: Iterable[str]) -> None:
 
 
 def print_table(rows: Iterable[Mapping[str, object]]) -> None:
-    """Plain aligned columns, which survive a pipe and a narrow terminal."""
+    """Print plain aligned columns, which survive a pipe and a narrow terminal."""
     if rows := list(rows):
         cells = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

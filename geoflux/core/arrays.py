@@ -9,24 +9,24 @@ Array = NDArray[Any]
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:
-    """Start and stop index of each stretch of true values."""
+    """Return the start and stop index of each stretch of true values."""
     edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def short_median(values: Array) -> float:
-    """Of values with no NaN. For a few hundred, NumPy's own spends most of its time on checks."""
+    """Return the median of a few hundred values with no NaN, more quickly than NumPy's checks allow."""
     ordered = np.sort(values)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def robust_sd(values: Array) -> float:
-    """The standard deviation of the bulk of the values, from their median absolute deviation."""
+    """Estimate the standard deviation of the bulk of the values from their median absolute deviation."""
     return float(1.4826 * np.median(np.abs(values - np.median(values))))
 
 
 def group_means(group: Array, values: Array, size: int = 0) -> Array:
-    """The mean of the values in each group 0, 1, …; NaN where a group is empty."""
+    """Return the mean of the values in each group 0, 1, …, and NaN where a group is empty."""
     counts = np.bincount(group, minlength=size)
     return np.bincount(group, values, minlength=size) / np.where(counts > 0, counts, np.nan)
 
@@ -36,7 +36,7 @@ def in_quadrature(*terms: float) -> float:
 
 
 def distance_to_nearest(targets: Array, places: Array, period: float | None = None) -> Array:
-    """From each target to the nearest of the places, on a line or, with a period, on a ring."""
+    """Return each target's distance to the nearest place, on a line or, with a period, on a ring."""
     ordered = np.sort(places)
     if period:
         ordered = np.concatenate([ordered[-1:] - period, ordered, ordered[:1] + period])

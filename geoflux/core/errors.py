@@ -7,7 +7,7 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 
     def in_file(self, name: str) -> "InputError":
-        """The same error, with the file's name in front."""
+        """Return the same error with the file's name in front."""
         if not str(self).startswith(name):
             self.args = (f"{name}: {self}",)
         return self

@@ -32,7 +32,7 @@ class Repeat:
         terms: Mapping[str, float],
         shared: Collection[str] = SYSTEMATIC_TERMS,
     ) -> Self:
-        """From its terms of uncertainty, of which those named in ``shared`` are systematic."""
+        """Build one from its terms of uncertainty, of which those named in ``shared`` are systematic."""
         systematic = in_quadrature(*(terms.get(name, 0.0) for name in shared))
         return cls(value, (interval_95[0], interval_95[1]), systematic)
 
@@ -43,14 +43,14 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Mean(Repeat):
-    """``disagree`` is set if the repeats differ by more than their own ranges allow."""
+    """A mean of repeats. ``disagree`` is set if they differ by more than their own ranges allow."""
 
     count: int = 1
     disagree: bool = False
 
 
 def mean_of_repeats(repeats: Sequence[Repeat]) -> Mean:
-    """The plain mean: weighting by precision would favour the flights that missed the plume.
+    """Return the plain mean, since weighting by precision would favour flights that missed the plume.
 
     Each side of its 95 % range is √(max(own, scatter)² + shared²). ``own`` is the repeats' random
     errors in quadrature over n, and ``shared`` the mean of their systematic errors. A source may
@@ -77,7 +77,7 @@ def mean_of_repeats(repeats: Sequence[Repeat]) -> Mean:
 
 
 def total_of(parts: Sequence[Repeat]) -> Repeat:
-    """The sum of different things measured with the same instruments.
+    """Sum different things that were measured with the same instruments.
 
     Random errors add in quadrature. Systematic ones follow each part's sign, so they add up in a
     sum and largely cancel in a difference.
@@ -93,7 +93,7 @@ def total_of(parts: Sequence[Repeat]) -> Repeat:
 
 
 def _sides(repeats: Sequence[Repeat]) -> tuple[Array, Array]:
-    """The random and the shared part of how far each range reaches below and above its value."""
+    """Split how far each range reaches below and above its value into a random and a shared part."""
     sides = np.abs([np.subtract(repeat.interval_95, repeat.value) for repeat in repeats])
     shared = np.minimum(sides, [[Z_95 * repeat.systematic] for repeat in repeats])
     return np.sqrt(sides**2 - shared**2), shared

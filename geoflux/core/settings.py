@@ -144,7 +144,7 @@ class Setting:
 
 
 def as_text(value: object) -> str:
-    """A value as it would be typed."""
+    """Write a value as it would be typed."""
     if isinstance(value, tuple):
         return ("; " if value and isinstance(value[0], tuple) else ", ").join(map(as_text, value))
     if isinstance(value, bool):
@@ -198,12 +198,12 @@ class Options(BaseModel):
             raise InputError(" ".join(dict.fromkeys(map(_describe, error.errors())))) from None
 
     def changed(self, **values: Any) -> Self:
-        """A checked copy with other values."""
+        """Return a checked copy with other values."""
         return self.checked(**{**dict(self), **values})
 
 
 def _from_text(one: Setting | None, value: object) -> object:
-    """Numbers may be typed as "2, 1", and pairs of them as "47.1, 8.2; 47.2, 8.3"."""
+    """Split numbers that are typed as "2, 1", and pairs that are typed as "47.1, 8.2; 47.2, 8.3"."""
     if one is None or not isinstance(value, str) or one.shape != "numbers":
         return value
     rows = [[part.strip() for part in row.split(",")] for row in value.strip("; ").split(";")]
@@ -225,18 +225,18 @@ def _describe(problem: ErrorDetails) -> str:
 
 
 def reworded(message: str, name_of: Callable[[str, str | None], str | None]) -> str:
-    """A message with each setting named as ``name_of(key, value)`` does; None leaves it."""
+    """Name each setting in a message as ``name_of(key, value)`` does, or leave it if that gives None."""
     return _MENTION.sub(lambda found: name_of(found[1], found[2]) or found[0], message)
 
 
 def with_labels(message: str) -> str:
-    """A message for a page or a report, which name settings by their labels."""
+    """Name each setting in a message by its label, as pages and reports do."""
     message = reworded(message, lambda key, _: _label(key))
     return re.sub(r"(“[^”]+”)(?: (?:or|and) \1)+", r"\1", message)
 
 
 def _label(key: str) -> str | None:
-    """Where several classes have the key, the shortest label is the most general."""
+    """Return a key's label: the shortest, and so the most general, where several classes have the key."""
     labels, kinds = [], [Options]
     for kind in kinds:
         kinds += kind.__subclasses__()

@@ -8,7 +8,7 @@ _J2000_S = 946_728_000.0
 
 
 def solar_elevation_deg(epoch_seconds: Array, latitude: float, longitude: float) -> Array:
-    """Geometric: the sun's upper edge sets at −0.833°."""
+    """Return the sun's geometric elevation, at which its upper edge sets at −0.833°."""
     days = (epoch_seconds - _J2000_S) / 86_400
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic = np.radians(
@@ -28,5 +28,5 @@ SEASONS = ("winter", "spring", "summer", "autumn")
 
 
 def season(month: Array, latitude: float) -> Array:
-    """Meteorological seasons: in the south, summer is December to February."""
+    """Return each month's meteorological season. In the south, summer is December to February."""
     return np.asarray(np.array(SEASONS)[(np.asarray(month) // 3 + 2 * (latitude < 0)) % 4])

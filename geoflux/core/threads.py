@@ -15,7 +15,7 @@ _lock, _blas_limit, _limiting = threading.Lock(), ExitStack(), 0
 
 
 def thread_count() -> int:
-    """The usable cores, or ``GEOFLUX_THREADS`` where that is set."""
+    """Return the number of usable cores, or ``GEOFLUX_THREADS`` where that is set."""
     stated = os.environ.get("GEOFLUX_THREADS", "")
     if stated.isdigit():
         return max(1, int(stated))
@@ -29,7 +29,7 @@ def map_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """For many small products, between which BLAS's other threads would only spin.
+    """Limit BLAS to one thread, for many small products between which the others would only spin.
 
     The limit is the whole process's, so the last to leave lifts it.
     """

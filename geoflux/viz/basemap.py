@@ -26,7 +26,7 @@ Bounds = tuple[float, float, float, float]  # west, south, east, north
 
 @dataclass(frozen=True)
 class Basemap:
-    """The server never fetches from a user's address: only the visitor's browser does.
+    """The imagery under a map. Only the visitor's browser fetches from a user's address.
 
     ``tiles`` holds {z}, {x}, and {y} or {-y}. ``problem`` says why an address gave none.
     """
@@ -42,7 +42,7 @@ class Basemap:
 
     @classmethod
     def from_address(cls, address: str, credit: str = "", key: str = "") -> "Basemap":
-        """A faulty address gives plain ground and the reason, since the map is still worth showing."""
+        """Use a tile address. A faulty one gives plain ground and the reason, so that the map still shows."""
         try:
             tiles = tile_template(address, key)
         except InputError as error:
@@ -53,7 +53,7 @@ class Basemap:
         return cls(tiles=tiles, credit=credit or f"Imagery: {host}")
 
     def style_uri(self) -> str:
-        """A MapLibre style, which pydeck takes only as an address."""
+        """Return a MapLibre style as a data address, which is the only form that pydeck takes."""
         layers: list[dict[str, object]] = [
             {"id": "ground", "type": "background", "paint": {"background-color": GROUND}}
         ]
@@ -82,7 +82,7 @@ class Basemap:
         return f"data:application/json;base64,{base64.b64encode(style.encode()).decode()}"
 
     def tile_at(self, latitude: float, longitude: float, zoom: float) -> str | None:
-        """The tile that the browser tries to learn what imagery is to be had, as JSON for imagery.js."""
+        """Describe for imagery.js the tile that the browser tries, to learn what imagery is to be had."""
         if self.tiles is None:
             return json.dumps({"problem": self.problem}) if self.problem else None
         return json.dumps(
@@ -99,7 +99,7 @@ class Basemap:
         )
 
     def ground_image(self, around: Bounds) -> tuple[str, Bounds] | None:
-        """The user's image within some bounds, as a data address, and the bounds that it covers."""
+        """Return the user's image within some bounds as a data address, and the bounds that it covers."""
         if self.image is None:
             return None
         on_disk = (

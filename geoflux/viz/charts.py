@@ -53,12 +53,12 @@ def to_svg(chart: Chart, width: int) -> str:
 
 
 def to_data_uri(chart: Chart, width: int) -> str:
-    """As an SVG picture, in which nothing can run."""
+    """Return a chart as an SVG picture, in which nothing can run."""
     return f"data:image/svg+xml;base64,{base64.b64encode(to_svg(chart, width).encode()).decode()}"
 
 
 def extremes_kept(values: Array, most: int = 1500) -> Array:
-    """Indices that thin a long series without losing its peaks."""
+    """Return the indices that thin a long series without losing its peaks."""
     if len(values) <= most:
         return np.arange(len(values))
     groups = pd.Series(np.nan_to_num(values, nan=np.nanmedian(values))).groupby(
@@ -68,7 +68,7 @@ def extremes_kept(values: Array, most: int = 1500) -> Array:
 
 
 def clock_axis(field: str = "time") -> alt.X:
-    """For a flight or a night. A longer record takes `time_axis`."""
+    """Return the time axis of a flight or a night. A longer record takes `time_axis`."""
     return alt.X(
         f"{field}:T",
         title="Time (UTC)",
@@ -78,7 +78,7 @@ def clock_axis(field: str = "time") -> alt.X:
 
 
 def _moment(time: dt.datetime) -> alt.DateTime:
-    """Streamlit's expression interpreter would read a bare timestamp as a year."""
+    """Spell out a time, since Streamlit's expression interpreter would read a bare timestamp as a year."""
     return alt.DateTime(
         year=time.year, month=time.month, date=time.day,
         hours=time.hour, minutes=time.minute, seconds=time.second, utc=True,
@@ -92,7 +92,7 @@ def time_axis(
     most_ticks: int = 6,
     padding: int = 0,
 ) -> alt.X:
-    """For times of any span, in UTC. No label is repeated."""
+    """Return an axis in UTC for times of any span, on which no label is repeated."""
     ticks, pattern = time_ticks(times, most_ticks)
     return alt.X(
         f"{field}:T",
@@ -108,7 +108,7 @@ def time_axis(
 
 
 def _legend_columns(names: Sequence[str]) -> str:
-    """One row where it fits, and else as many columns as do."""
+    """Write the expression that gives a legend one row where it fits, and else as many columns as do."""
     widths = [_KEY_PX + _LETTER_PX * len(name) for name in names] or [1]
     return f"width >= {sum(widths)} ? 0 : max(1, floor(width / {max(widths)}))"
 
@@ -133,7 +133,7 @@ def bars(
     labels: Sequence[str],
     colours: Sequence[str] | None = None,
 ) -> alt.LayerChart:
-    """Horizontal bars in the given order, each with its value written beside it."""
+    """Draw horizontal bars in the given order, each with its value written beside it."""
     data = pd.DataFrame({"name": list(values), "value": list(values.values()), "label": labels})
     data["colour"] = colours or [TEAL if value >= 0 else ORANGE for value in values.values()]
     data["end"] = data["value"].clip(lower=0)
@@ -154,7 +154,7 @@ def bars(
 
 
 def wind_rose(speed: Array, from_deg: Array) -> alt.LayerChart:
-    """The share of the time that the wind came from each side, by speed."""
+    """Draw the share of the time that the wind came from each side, by speed."""
     known = np.isfinite(speed) & np.isfinite(from_deg)
     width = 360 / _ROSE_SECTORS
     sector = ((from_deg[known] + width / 2) % 360 // width).astype(int)
@@ -217,7 +217,7 @@ def wind_rose(speed: Array, from_deg: Array) -> alt.LayerChart:
 def ranges(
     values: Mapping[str, tuple[float, float, float]], title: str, colour: str = TEAL
 ) -> alt.LayerChart:
-    """A dot with its range for each name, from the value, its low end and its high end."""
+    """Draw a dot with its range for each name, from the value, its low end and its high end."""
     data = pd.DataFrame(
         [(name, *ends) for name, ends in values.items()], columns=["name", "value", "low", "high"]
     )
@@ -242,7 +242,7 @@ def zero_line(axis: str = "y") -> alt.Chart:
 
 
 def log_axis(field: str, title: str, low: float, high: float) -> Mapping[str, Any]:
-    """The arguments of an X or Y with ticks at 1, 2 and 5, or at whole decades when there are many."""
+    """Return the arguments of an X or Y with ticks at 1, 2 and 5, or at decades when there are many."""
     decades = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
     steps = (1, 2, 5) if high / low < 500 else (1,)
     ticks = [step * 10.0**power for power in decades for step in steps]

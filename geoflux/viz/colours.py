@@ -24,7 +24,7 @@ def rgb(colour: str, alpha: int | None = None) -> list[int]:
 
 @dataclass(frozen=True)
 class ColourScale:
-    """Values within ``clear`` of zero fade out, so that background air is transparent."""
+    """A colour scale on which values within ``clear`` of zero fade out, so that clean air is transparent."""
 
     title: str
     unit: str
@@ -37,7 +37,7 @@ class ColourScale:
 
     @classmethod
     def for_anomaly(cls, title: str, unit: str, values: Array, noise: float = 0.0) -> "ColourScale":
-        """From zero up for a plume, from zero down for a depletion, and diverging for both."""
+        """Choose a scale from zero up for a plume, from zero down for a depletion, and diverging for both."""
         low, high = np.nanquantile(values, [0.0005, 0.9995]).tolist()
         size = max(high, -low, 6 * noise, 1e-12)
         clear = max(0.08 * size, 3 * noise)

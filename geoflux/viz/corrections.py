@@ -17,12 +17,17 @@ _COLOURS = {"Before": GREY, "After": TEAL, "Second analyser": ORANGE}
 
 
 def views(flight: Flight) -> dict[str, tuple[str, dict[str, str]]]:
-    """For each correction that was made: the axis title, and the column of each line."""
+    """Return, for each correction that was made, the axis title and the column of each line."""
     found = {}
     for title, axis, lines in _possible_views(flight):
         if all(column in flight.data for column in lines.values()):
             found[title] = axis, lines
     return found
+
+
+def is_response(flight: Flight, view: str) -> bool:
+    """Tell whether a view is of a slow sensor's restoration, which also changes its noise."""
+    return views(flight)[view][1].get("Before", "").endswith("_unrestored_ppm")
 
 
 def _possible_views(flight: Flight) -> Iterator[tuple[str, str, dict[str, str]]]:

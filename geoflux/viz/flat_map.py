@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
@@ -11,6 +11,7 @@ from typing import Any
 import folium
 import numpy as np
 import shapely
+from folium.raster_layers import ImageOverlay
 
 from geoflux.core.arrays import Array
 from geoflux.core.summary import JsonObject
@@ -39,14 +40,12 @@ class FlatMap:
     scale: ColourScale | None
     keys: tuple[tuple[str, str], ...]
     note: str
-    drawing: folium.Map | None = field(
-        default=None, compare=False, repr=False
-    )  # for still pictures
+    layers: Sequence[Any] = field(default=(), compare=False, repr=False)  # for still pictures
     bounds: list[list[float]] | None = field(default=None, compare=False)  # south-west, north-east
 
 
 def entities(text: str) -> str:
-    """folium escapes nothing, and puts text inside JavaScript templates, so all else is encoded."""
+    """Encode all but letters and digits, since folium escapes nothing and puts text inside JavaScript."""
     return re.sub(r"[^A-Za-z0-9 ]", lambda match: f"&#{ord(match[0])};", text)
 
 
@@ -57,7 +56,7 @@ def _library(package: str, name: str, kind: str) -> str:
 
 
 def leaflet_map(centre: list[float]) -> folium.Map:
-    """With its scripts inside it."""
+    """Make an empty map that carries its own scripts."""
     made = folium.Map(
         centre, tiles=None, control_scale=False, zoom_snap=0.25, max_zoom=23,
         attribution_control=False, scroll_wheel_zoom=False,
@@ -77,7 +76,7 @@ def whole_page(
     basemap: Basemap,
     images: dict[str, tuple[str, float]],
 ) -> str:
-    """With tiles, scale and north, and an opacity slider for each image."""
+    """Render a map with tiles, a scale, a north arrow and an opacity slider for each image."""
     extras = render(
         "flat_map_controls.html",
         map=made.get_name(),
@@ -91,7 +90,7 @@ def whole_page(
 
 @dataclass
 class FlatScene:
-    """Layers are drawn in the order in which they are added."""
+    """A flat map in the making. Layers are drawn in the order in which they are added."""
 
     plane: LocalPlane
     radius_m: float
@@ -100,19 +99,25 @@ class FlatScene:
     half_m: complex | None = None  # half the view's width + i·height, if it is not square
     keys: list[tuple[str, str]] = field(default_factory=list)
     _images: dict[str, tuple[str, float]] = field(default_factory=dict)
+    _layers: list[Any] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.map = leaflet_map(self._corners(self.centre, 0)[0])
         (south, west), (north, east) = self._corners(self.centre, 4 * self.radius_m)
         if image := self.basemap.ground_image((west, south, east, north)):
             address, (west, south, east, north) = image
-            folium.raster_layers.ImageOverlay(
-                address, [[south, west], [north, east]], name="Imagery"
-            ).add_to(self.map)
+            self._add(ImageOverlay(address, [[south, west], [north, east]], name="Imagery"))
         self._add_grid()
 
+    def _add(self, layer: Any, group: folium.FeatureGroup | None = None) -> Any:
+        self._layers.append(layer)
+        return layer.add_to(self.map if group is None else group)
+
+    def _location(self, latitude: float, longitude: float) -> list[float]:
+        return [latitude, float(self.plane.unwrapped(np.array(longitude)))]
+
     def _corners(self, centre: complex, half_m: float) -> list[list[float]]:
-        """South-west and north-east, from the middles of a square's sides."""
+        """Return a square's south-west and north-east corners, from the middles of its sides."""
         sides = centre + half_m * np.array([-1j, -1, 1j, 1])
         latitude, longitude = self.plane.to_degrees(sides.real, sides.imag)
         longitude = self.plane.unwrapped(longitude)
@@ -133,9 +138,7 @@ class FlatScene:
         places = np.concatenate([rows, 1j * rows])
         latitude, longitude = self.plane.to_degrees(places.real, places.imag)
         lines = np.dstack([latitude, self.plane.unwrapped(longitude)]).round(7).tolist()
-        folium.PolyLine(lines, color=WHITE, weight=1, opacity=0.13, interactive=False).add_to(
-            self.map
-        )
+        self._add(folium.PolyLine(lines, color=WHITE, weight=1, opacity=0.13, interactive=False))
 
     def add_image(
         self,
@@ -147,34 +150,34 @@ class FlatScene:
         show: bool = True,
         smooth: bool = True,
     ) -> None:
-        overlay = folium.raster_layers.ImageOverlay(
+        overlay = ImageOverlay(
             data_uri(rgba), self._corners(0j, grid.edge_m), name=entities(name), opacity=opacity, show=show,
             pixelated=False, class_name="" if smooth else "gf-blocks",
         )  # fmt: skip
-        self._images[overlay.add_to(self.map).get_name()] = name, opacity
+        self._images[self._add(overlay).get_name()] = name, opacity
 
     def add_picture(
         self, name: str, corners: tuple[complex, complex], rgba: Array, opacity: float
     ) -> None:
-        """Between a south-west and a north-east corner, in metres."""
+        """Lay a picture between a south-west and a north-east corner, in metres."""
         middle, half = (corners[0] + corners[1]) / 2, (corners[1] - corners[0]) / 2
-        overlay = folium.raster_layers.ImageOverlay(
+        overlay = ImageOverlay(
             data_uri(rgba),
             self._rectangle(middle, half),
             name=entities(name),
             opacity=opacity,
             pixelated=False,
         )
-        self._images[overlay.add_to(self.map).get_name()] = name, opacity
+        self._images[self._add(overlay).get_name()] = name, opacity
 
     def add_shapes(
         self, name: str, shapes: Iterable[tuple[shapely.Geometry, str, Style]]
     ) -> folium.FeatureGroup:
-        """Each in longitude and latitude, with its tooltip and Leaflet style."""
+        """Add a group of shapes in longitude and latitude, each with its tooltip and Leaflet style."""
         group = folium.FeatureGroup(entities(name))
         for shape, tip, style in shapes:
             for part in shapely.get_parts(shape):
-                self._vector(part, folium.Tooltip(entities(tip)), style).add_to(group)
+                self._add(self._vector(part, folium.Tooltip(entities(tip)), style), group)
         group.add_to(self.map)
         return group
 
@@ -210,7 +213,7 @@ class FlatScene:
         below: bool = False,
         minor: bool = False,
     ) -> None:
-        """A ``minor`` one may have several lines, and is hidden on a phone."""
+        """Add a label. A ``minor`` one may have several lines, and is hidden on a phone."""
         if minor:
             page: Any = self.map.get_root()
             page.header.add_child(folium.Element(_MINOR_STYLE), name="gf-minor")
@@ -220,28 +223,21 @@ class FlatScene:
             icon_anchor=(0, -17) if below else None,
             class_name="gf-tag gf-minor" if minor else "gf-tag",
         )
-        folium.Marker(
-            [latitude, float(self.plane.unwrapped(np.array(longitude)))],
-            icon=icon,
-            interactive=False,
-        ).add_to(group)
+        place = self._location(latitude, longitude)
+        self._add(folium.Marker(place, icon=icon, interactive=False), group)
 
     def add_pin(
         self, group: folium.FeatureGroup, text: str, latitude: float, longitude: float, tip: str
     ) -> None:
-        """A numbered badge, which stands off its place so as not to hide it."""
+        """Add a numbered badge, which stands off its place so as not to hide it."""
         icon = folium.DivIcon(
             f"<span>{entities(text)}</span>",
             icon_size=(24, 24),
             icon_anchor=(-9, 33),
             class_name="gf-pin gf-spot",
         )
-        folium.Marker(
-            [latitude, float(self.plane.unwrapped(np.array(longitude)))],
-            icon=icon,
-            tooltip=folium.Tooltip(entities(tip)),
-            z_index_offset=500,
-        ).add_to(group)
+        place, tooltip = self._location(latitude, longitude), folium.Tooltip(entities(tip))
+        self._add(folium.Marker(place, icon=icon, tooltip=tooltip, z_index_offset=500), group)
 
     def finish(
         self, scale: ColourScale | None, credit: str = "", note: str = "", controls: bool = True
@@ -250,17 +246,12 @@ class FlatScene:
         if controls:
             folium.LayerControl(collapsed=False).add_to(self.map)
         return FlatMap(
-            whole_page(
-                self.map,
-                bounds,
-                self.basemap,
-                self._images if controls else {},
-            ),
+            whole_page(self.map, bounds, self.basemap, self._images if controls else {}),
             " · ".join(filter(None, [credit, self.basemap.credit])),
             self.basemap.tile_at(self.plane.latitude, self.plane.longitude, 12),
             scale,
             tuple(self.keys),
             f"{note} Grid squares are {length_text(self.grid_m)}.".strip(),
-            self.map,
+            self._layers,
             bounds,
         )

@@ -31,5 +31,5 @@ def render(template: str, **values: Any) -> str:
 
 
 def piece(name: str, *values: Any, **named: Any) -> Markup:
-    """One macro of pieces.html."""
+    """Render one macro of pieces.html."""
     return Markup(getattr(_TEMPLATES.get_template("pieces.html").module, name)(*values, **named))

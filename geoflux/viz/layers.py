@@ -24,7 +24,7 @@ _TOWARDS_THE_LIGHT = np.exp(-2.2j)
 
 class Deck(pdk.Deck):  # type: ignore[misc]
     def to_json(self) -> str:
-        """pydeck's own is indented, and more than twice as long."""
+        """Write compact JSON, since pydeck's own is indented and more than twice as long."""
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
@@ -38,14 +38,14 @@ class Face:
 
 
 def inert(text: str) -> str:
-    """deck.gl evaluates a string that starts with @@, and fills {names} into tooltips."""
+    """Keep text plain: deck.gl evaluates a string that starts with @@, and fills {names} into tooltips."""
     return text.replace("@@", "@\u200b@").replace("{", "{\u200b")
 
 
 def line_layer(
     name: str, lines: Iterable[tuple[Sequence[Position], str]], colour: Colour, width_px: float
 ) -> pdk.Layer:
-    """Each line comes with its tooltip, which may be blank."""
+    """Make a layer of lines, each of which comes with a tooltip that may be blank."""
     rows = [
         {"a": start, "b": end} | ({"tip": inert(tip)} if tip else {})
         for line, tip in lines
@@ -66,7 +66,7 @@ def line_layer(
 
 
 def joined_segments(layer: JsonObject) -> list[list[Position]]:
-    """The lines in the JSON of such a layer."""
+    """Recover the lines from the JSON of a `line_layer`."""
     lines: list[list[Position]] = []
     for row in layer.get("data", ()):
         if lines and lines[-1][-1] == row["a"]:
@@ -77,7 +77,7 @@ def joined_segments(layer: JsonObject) -> list[list[Position]]:
 
 
 def face_layer(name: str, faces: Sequence[Face], hides: bool = False) -> pdk.Layer:
-    """``hides`` what is added later and lies behind them."""
+    """Make a layer of faces. With ``hides``, they hide what is added later and lies behind them."""
     return pdk.Layer(
         "SolidPolygonLayer",
         [{"rings": one.rings, "colour": one.colour, "tip": inert(one.tip)} for one in faces],
@@ -91,7 +91,7 @@ def face_layer(name: str, faces: Sequence[Face], hides: bool = False) -> pdk.Lay
 
 
 def prism(ground: Face, top: float, bearing_deg: float) -> Iterator[Face]:
-    """A face raised into a solid: its sides, the farthest from that viewpoint first, and its roof."""
+    """Raise a face into a solid, and yield its sides, the farthest from the viewer first, and its roof."""
     sides = [side for ring in ground.rings for side in pairwise(ring)]
     squeeze = np.cos(np.radians(ground.rings[0][0][1]))
 
@@ -109,7 +109,7 @@ def prism(ground: Face, top: float, bearing_deg: float) -> Iterator[Face]:
 
 
 def label_layer(name: str, labels: Sequence[JsonObject]) -> pdk.Layer:
-    """A dark rim sets them off from the imagery."""
+    """Make a layer of labels, with a dark rim that sets them off from the imagery."""
     return pdk.Layer(
         "TextLayer",
         labels,

@@ -15,7 +15,7 @@ Point = tuple[dt.datetime, float, float, float]  # time, value, and its 95 % end
 
 @dataclass(frozen=True)
 class Headline:
-    """``trend`` is in the card's unit."""
+    """A campaign's figure for the overview. ``trend`` is in the card's unit."""
 
     card: Card
     trend: tuple[Point, ...] = ()

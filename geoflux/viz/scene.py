@@ -47,7 +47,7 @@ class MapView:
 
 
 def round_length(length_m: float) -> float:
-    """The largest of 1, 2, 5, 10, … that fits."""
+    """Return the largest of 1, 2, 5, 10, … that fits in a length."""
     decade = 10.0 ** math.floor(math.log10(length_m))
     return max(step * decade for step in (1, 2, 5) if step * decade <= length_m * 1.001)
 
@@ -64,7 +64,7 @@ def _simple_parts(shape: shapely.Geometry) -> list[shapely.Geometry]:
 
 @dataclass
 class Scene:
-    """Layers are drawn in the order in which they are added. Places are easting + i·northing."""
+    """A 3-D map in the making, whose layers are drawn in order. Places are easting + i·northing."""
 
     plane: LocalPlane
     centre: complex
@@ -88,7 +88,7 @@ class Scene:
         bearing_deg: float = 0.0,
         pitch_deg: float = 56.0,
     ) -> "Scene":
-        """Framed so that the places, up to a height, fill the view from that bearing."""
+        """Frame a scene so that the places, up to a height, fill the view from that bearing."""
         right = complex(np.exp(-1j * np.radians(bearing_deg)))
         seen = places / right
         low, high = (complex(pick(seen.real), pick(seen.imag)) for pick in (np.min, np.max))
@@ -105,7 +105,7 @@ class Scene:
         return scene
 
     def on_screen(self, place: complex) -> complex:
-        """The ground at (right + i·away) from the centre, in radii."""
+        """Return the ground at (right + i·away) from the centre, in radii."""
         return self.centre + self.radius_m * place * complex(
             np.exp(-1j * np.radians(self.bearing_deg))
         )
@@ -126,7 +126,7 @@ class Scene:
         return f"{name}-{len(self.layers)}"
 
     def add_image(self, name: str, address: str, bounds: Sequence[float | Position]) -> None:
-        """``bounds`` are west, south, east and north, or four corners clockwise from the bottom left."""
+        """Add an image within west, south, east and north, or four corners clockwise from the bottom left."""
         image = pdk.types.String(address)
         self.layers.append(
             pdk.Layer(
@@ -184,7 +184,7 @@ class Scene:
     def add_areas(
         self, name: str, areas: Iterable[tuple[shapely.Geometry, str]], colour: str, opacity: int
     ) -> None:
-        """Shapes in longitude and latitude, each with its tooltip. A point becomes a dot."""
+        """Add shapes in longitude and latitude, each with its tooltip. A point becomes a dot."""
         faces, lines = [], []
         for shape, tip in areas:
             for part in _simple_parts(shape):
@@ -203,7 +203,7 @@ class Scene:
         return list(corners.round(7).tolist())
 
     def _footprints(self, part: shapely.Geometry, radii: float) -> list[list[list[Position]]]:
-        """The rings of each polygon. A point or a line is made wide enough to be seen."""
+        """Return the rings of each polygon. A point or a line is made wide enough to be seen."""
         if part.geom_type != "Polygon":
             widened = self.plane.shape_to_metres(part).buffer(max(1.0, radii * self.radius_m), 4)
             part = self.plane.shape_to_degrees(widened)
@@ -216,7 +216,7 @@ class Scene:
         *,
         labelled: bool = True,
     ) -> None:
-        """Outlines on the ground. Those that have a height stand up as solids."""
+        """Add outlines on the ground. Those that have a height stand up as solids."""
         if not features:
             return
         heights = {name: m for name, m in (heights_m or {}).items() if m > 0 and name in features}
@@ -238,7 +238,7 @@ class Scene:
                 self.add_label(name, [longitude, latitude, top], FEATURE_COLOUR, lift_px=14)
 
     def _add_solids(self, solids: Sequence[tuple[str, shapely.Geometry, float]]) -> None:
-        """A point becomes a column, and a line a wall."""
+        """Raise shapes to their heights. A point becomes a column, and a line a wall."""
         faces: list[Face] = []
         for name, shape, height in solids:
             tip = f"{name}, {number(height)} m high"
@@ -255,7 +255,7 @@ class Scene:
         width_m: float,
         tip: str,
     ) -> None:
-        """A plume's axis from its source to a wall, each a place and a height, and its widening."""
+        """Draw a plume's axis and its widening from its source to a wall, each a place and a height."""
         (start, bottom), (end, top) = source, crossing
         side = 1j * width_m * (end - start) / max(abs(end - start), 1e-9)
         outline = self.positions([start, end + side, end - side], [bottom, top, top])
@@ -281,7 +281,7 @@ class Scene:
         self.add_lines("grid", lines, rgb(WHITE, 34), 1)
 
     def _add_scale_and_north(self) -> None:
-        """They lie on the ground, so that they stay true however the map is turned or zoomed."""
+        """Lay the scale and the north arrow on the ground, where they stay true as the map is turned."""
         bar = np.array([0.08j, 0, 1, 1 + 0.08j, 0.5]) * self.grid_m / self.radius_m + 0.75 - 0.68j
         *ticks, middle = self.positions([self.on_screen(place) for place in bar])
         self.add_lines("scale", [ticks], rgb(WHITE, 235), 2.2)

@@ -46,7 +46,7 @@ _MOST_KEYS = 8
 
 
 def class_colours(cover: LandCover) -> dict[str, str]:
-    """A legend's own colours are loud, so they serve only where a name suggests none that is still free."""
+    """Colour each class as its name suggests, or else in its legend's own colour, which is louder."""
     spare, colours = cycle(_CLASS_COLOURS), dict[str, str]()
     for name, own in zip(cover.names, cover.colours, strict=True):
         telling = next(
@@ -67,7 +67,7 @@ def footprint_scene(
     show: bool = True,
     margin: float = 1.0,
 ) -> tuple[FlatScene, ColourScale]:
-    """Land cover, the footprint and its contours, framed on the widest contour."""
+    """Draw land cover, the footprint and its contours, framed on the widest contour."""
     grid = footprint.grid
     centre, radius = 0j, 0.6 * grid.edge_m
     if contours and not contours[-1].outline.is_empty:
@@ -158,7 +158,7 @@ def shares_table(shares: dict[str, float]) -> pd.DataFrame:
 def footprint_files(
     footprint: Footprint, contours: Sequence[Contour], stem: str = "footprint", warning: str = ""
 ) -> Iterator[tuple[str, bytes]]:
-    """A ``warning`` is written into each, since files travel without their page."""
+    """Yield a footprint's files, each with the ``warning``, since files travel without their page."""
     dataset, grid = footprint.to_dataset(), footprint.grid
     remark = {"comment": warning} if warning else {}
     dataset.attrs |= remark

@@ -34,7 +34,7 @@ def tile(
     taken: bool,
     dots: bool = False,
 ) -> Tile:
-    """``along`` is each value's time or row. ``dots`` suits an angle, which jumps at north."""
+    """Plot values ``along`` their times or rows. ``dots`` suits an angle, which jumps at north."""
     svg = _svg(along, values, TEAL if taken else GREY, dots)
     picture = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     return Tile(title, _extent(values[np.isfinite(values)], unit), picture, source)

@@ -27,7 +27,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Story:
-    """The panels of a row stand side by side. Those in ``highlights`` are for the tour too."""
+    """An analysis's answer and evidence. A row's panels stand side by side, and the tour shows ``highlights``."""
 
     answer: str
     detail: str

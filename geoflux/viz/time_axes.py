@@ -12,7 +12,7 @@ _STEPS_MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
 
 
 def time_ticks(times: Iterable[dt.datetime], most: int = 6) -> tuple[list[pd.Timestamp], str]:
-    """Round moments in UTC between the first time and the last, and a format that tells them apart."""
+    """Return round moments in UTC between the first time and the last, and a format that tells them apart."""
     known = pd.to_datetime(pd.Series(times), utc=True).dropna()
     if known.empty:
         return [], "%H:%M"

@@ -20,7 +20,7 @@ FINDINGS = ("wall", "frame", "readings", "sources", "plume", "plume-axis", "foot
 
 @dataclass(frozen=True)
 class Step:
-    """Steps share their maps, which ``stage`` brings to life: site, flight or walls."""
+    """One slide. Steps share their maps, of which ``stage`` shows the site, the flight or the walls."""
 
     title: str
     text: str = ""
@@ -32,7 +32,7 @@ class Step:
 
 @dataclass
 class Tour:
-    """``told`` has the ids of entries that are part of another's story, and need no steps."""
+    """A tour in the making. ``told`` has the ids of entries that are part of another's story."""
 
     site_name: str
     site_description: str
@@ -41,7 +41,7 @@ class Tour:
     told: set[str] = field(default_factory=set)
 
     def add_map(self, view: MapView | FlatMap) -> int:
-        """Its number, for steps to show. The first map also introduces the site."""
+        """Add a map and return its number, for steps to show. The first map also introduces the site."""
         self.maps.append(map_block(view, () if self.maps else (*FINDINGS, "track")))
         if len(self.maps) == 1:
             text = self.site_description or "This is the site, seen from above."

@@ -24,7 +24,7 @@ _SECONDS_PER_YEAR = 8760 * SECONDS_PER_HOUR
 
 
 def number(value: float, figures: int = 3) -> str:
-    """To some significant figures, with thousands separated and a true minus sign."""
+    """Write a number to some significant figures, with thousands separated and a true minus sign."""
     if not math.isfinite(value):
         return "–"
     if value == 0:
@@ -45,7 +45,7 @@ def _fixed(value: float, decimals: int) -> str:
 
 
 def with_range(value: float, low: float, high: float) -> tuple[str, str]:
-    """The value and its range, to the figure at which the range's half-width begins to tell."""
+    """Write a value and its range to the digit at which the range's half-width begins to tell."""
     half = max((high - low) / 2, abs(value) * 1e-4, 1e-12)
     decimals = -math.floor(math.log10(half / 3))
     if low * high > 0:
@@ -107,12 +107,12 @@ class Figure:
 
 
 def tonnes_per_hectare_year(flux_umol_m2_s: float, gas: str = "co2") -> float:
-    """Of the gas, if the flux held all year: 1 µmol/(m² s) of CO₂ is 13.9."""
+    """Convert a flux to tonnes of the gas, if it held all year: 1 µmol/(m² s) of CO₂ gives 13.9."""
     return flux_umol_m2_s * 1e-6 * GASES[gas].molar_mass * _SECONDS_PER_YEAR * 1e4 / 1000
 
 
 def per_hectare(flux_umol_m2_s: float, gas: str = "co2") -> str:
-    """As in "14 t/ha a year"."""
+    """Write a flux as in "14 t/ha a year"."""
     tonnes = tonnes_per_hectare_year(flux_umol_m2_s, gas)
     if 0 < abs(tonnes) < 1:
         return f"{number(1000 * tonnes, 2)} kg/ha a year"
@@ -120,7 +120,7 @@ def per_hectare(flux_umol_m2_s: float, gas: str = "co2") -> str:
 
 
 def flux(flux_umol_m2_s: float, gas: str = "co2") -> str:
-    """In both units, with the caveat that the second needs."""
+    """Write a flux in both units, with the caveat that the yearly one needs."""
     yearly = per_hectare(flux_umol_m2_s, gas)
     return f"{number(flux_umol_m2_s, 2)} {FLUX_UNIT}, or {yearly} if it held all year"
 
@@ -149,7 +149,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(items: Sequence[str]) -> str:
-    """As in "a, b and c"."""
+    """Join items as in "a, b and c"."""
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 

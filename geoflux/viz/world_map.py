@@ -23,7 +23,7 @@ _LEAST_MARGIN_DEG = 2.5
 
 
 def world_map(places: Sequence[tuple[int, str, float, float]], basemap: Basemap) -> FlatMap:
-    """Each place is a number for its pin, a name, a latitude and a longitude."""
+    """Pin places on the world. Each is a number for its pin, a name, a latitude and a longitude."""
     points = np.array(
         [(latitude, (longitude + 180) % 360 - 180) for *_, latitude, longitude in places]
     )

@@ -1,7 +1,8 @@
-"""What release 0.1.0 offered and stored still opens."""
+"""What the releases offered and stored still opens."""
 
 import json
 import shutil
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ from pages import opened, text_of
 
 from dashboard.shell.navigation import pages
 from geoflux import open_campaign
+from geoflux.campaign import history
+from geoflux.campaign.folder import config_text
+from geoflux.campaign.undoing import in_the_bin, undo
 from geoflux.core.resources import SAMPLES
 from geoflux.io.atomic import to_json
 
@@ -61,3 +65,59 @@ def test_a_route_opens(route, data_with_sample_results, monkeypatch):
     assert route in pages()
     assert not app.error
     assert "gf-answer" in text_of(app) or app.get("iframe")
+
+
+@pytest.fixture(params=["hill-landfill", "works"])
+def edited(request, shared, tmp_path):
+    """A campaign as the app of b187001 stored it, with its history and its bin."""
+    with tarfile.open(shared.parent / "released" / "b187001-edited.tar.gz") as archive:
+        archive.extractall(tmp_path)
+    return tmp_path / request.param
+
+
+def is_whole(folder):
+    campaign = open_campaign(folder)
+    campaign.site_features()
+    return all(campaign.path(path).is_file() for path in campaign.config.files)
+
+
+def test_an_edited_campaign_opens_with_its_results_and_history(edited):
+    campaign = open_campaign(edited)
+    assert is_whole(edited)
+    assert len(history.changes(campaign)) == len(list((edited / ".history").iterdir())) > 10
+    entries = {entry.id: entry for entry in campaign.all_entries}
+    for path in (edited / "results").iterdir():
+        stored = json.loads(path.read_text("utf-8"))["result"]
+        summary = entries[path.stem].summary_class.model_validate(stored)
+        assert holds(json.loads(to_json(summary.to_dict())), stored)
+
+
+def test_an_edited_campaign_is_undone_to_its_start_and_redone(edited):
+    campaign, last = open_campaign(edited), config_text(edited)
+    first, steps = history.changes(campaign)[0].before, 0
+    while change := history.next_to_undo(history.changes(campaign)):
+        undo(campaign, change)
+        steps += 1
+        assert is_whole(edited)
+    assert config_text(edited) == first
+    for _ in range(steps):
+        undo(campaign, history.next_to_redo(history.changes(campaign)))
+    assert config_text(edited) == last
+    assert is_whole(edited)
+
+
+@pytest.mark.parametrize("edited", ["hill-landfill"], indirect=True)
+def test_what_an_edited_campaign_deleted_is_restored(edited):
+    campaign = open_campaign(edited)
+    (deletion,) = in_the_bin(campaign)
+    undo(campaign, deletion)
+    assert "All flights" in {entry.title for entry in open_campaign(edited).all_entries}
+    assert in_the_bin(campaign) == []
+
+
+@pytest.mark.parametrize("edited", ["works"], indirect=True)
+def test_a_file_in_an_edited_campaigns_bin_is_restored(edited):
+    campaign, content = open_campaign(edited), (edited / ".bin/data/junk.csv").read_bytes()
+    undo(campaign, next(one for one in history.changes(campaign)[::-1] if one.binned))
+    assert "data/junk.csv" in open_campaign(edited).config.files
+    assert (edited / "data/junk.csv").read_bytes() == content

@@ -26,7 +26,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Table:
+class TablePart:
     title: str
     table: pd.DataFrame
 
@@ -45,12 +45,12 @@ class Findings:
     findings: Sequence[Finding]
 
     def worded(self) -> Iterator[tuple[Finding, str, str]]:
-        """Each with its message and advice as a reader sees them."""
+        """Yield each finding with its message and advice as a reader sees them."""
         for finding in self.findings:
             yield finding, with_labels(finding.message), with_labels(finding.advice)
 
 
-Part = Figures | Table | Lines | Findings | MapView | FlatMap
+Part = Figures | TablePart | Lines | Findings | MapView | FlatMap
 
 
 def _cell(value: object) -> str:
@@ -64,7 +64,7 @@ def as_html(part: Part) -> Markup:
         width = _CHART_WIDTHS.get(len(part.charts), 230)
         pictures = [(title, charts.to_data_uri(chart, width)) for title, chart in part.charts]
         return piece("figures", pictures, part.caption)
-    if isinstance(part, Table):
+    if isinstance(part, TablePart):
         return piece("table", part.title, list(part.table.columns), part.cells())
     if isinstance(part, Lines):
         heading = Markup("<h3>{}</h3>").format(part.title) if part.title else Markup()

@@ -19,7 +19,7 @@ from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.colours import GREY
 from geoflux.viz.flat_map import FlatMap
-from geoflux.viz.report.parts import Figures, Findings, Lines, Part, Table
+from geoflux.viz.report.parts import Figures, Findings, Lines, Part, TablePart
 from geoflux.viz.report.section import Section
 from geoflux.viz.scene import MapView
 from geoflux.viz.still.maps import StillMaker
@@ -44,6 +44,7 @@ class Cover:
     cautions: Sequence[str]
     view: MapView | FlatMap | None
     about_the_map: str
+    map_card: Card | None  # the figure that the map shows, where that is not among ``cards``
 
 
 def typeset(cover: Cover, sections: Sequence[Section], basemap: Basemap) -> bytes:
@@ -57,6 +58,7 @@ def typeset(cover: Cover, sections: Sequence[Section], basemap: Basemap) -> byte
             | {
                 "cards": [_card(card) for card in cover.cards],
                 "verdicts": [_card(card) for card in cover.verdicts],
+                "map_card": _card(cover.map_card) if cover.map_card else None,
                 "view": writer.part(cover.view) if cover.view else None,
             },
             "sections": [writer.section(section) for section in sections],
@@ -106,7 +108,7 @@ class _Writer:
                 for title, chart in part.charts
             ]
             return {"kind": "figures", "pictures": pictures, "caption": part.caption}
-        if isinstance(part, Table):
+        if isinstance(part, TablePart):
             rows = part.cells()
             return {
                 "kind": "table",

@@ -10,14 +10,14 @@ from geoflux.core.quality import Finding
 from geoflux.viz import charts
 from geoflux.viz.cards import Card
 from geoflux.viz.flat_map import FlatMap
-from geoflux.viz.report.parts import Figures, Findings, Lines, Part, Table, as_html
+from geoflux.viz.report.parts import Figures, Findings, Lines, Part, TablePart, as_html
 from geoflux.viz.scene import MapView
 from geoflux.viz.story import Chapter, Panel
 
 
 @dataclass
 class Section:
-    """``headline`` and ``conclusions`` are for the PDF's first page, where the section offers any."""
+    """A section of the report. ``headline`` and ``conclusions`` are for the PDF's first page."""
 
     title: str
     answer: str
@@ -57,7 +57,7 @@ class Section:
             self.parts.append(Findings(distinct))
 
     def add_panels(self, row: Sequence[Panel]) -> None:
-        """The charts side by side, and then the tables."""
+        """Add a row's charts side by side, and then its tables."""
         made = [(panel.title, panel.made()) for panel in row]
         pictures = [(title, one) for title, one in made if not isinstance(one, pd.DataFrame)]
         caption = " ".join(panel.caption for panel in row).strip()
@@ -70,13 +70,13 @@ class Section:
             self.add_lines("", [caption])
 
     def add_charts(self, *titled: tuple[str, charts.Chart], caption: str = "") -> None:
-        """Side by side."""
+        """Add titled charts side by side."""
         self.parts.append(Figures(titled, caption))
 
     def add_table(self, title: str, table: pd.DataFrame) -> None:
         if len(table):
             self.tables[title] = table
-            self.parts.append(Table(title, table))
+            self.parts.append(TablePart(title, table))
 
     def add_lines(self, title: str, lines: Iterable[str]) -> None:
         if lines := list(lines):

@@ -31,7 +31,7 @@ class Label:
 
 @dataclass
 class Canvas:
-    """Positions are longitude, latitude and perhaps a height, along their last axis."""
+    """A picture to draw on. Positions are longitude, latitude and perhaps height, along their last axis."""
 
     longitude: float
     latitude: float
@@ -45,7 +45,7 @@ class Canvas:
         self._pen = ImageDraw.Draw(self.picture, "RGBA")
 
     def pixels(self, positions: object) -> Array:
-        """Right and down from the top left corner, in the page's pixels."""
+        """Project positions to the page's pixels, right and down from the top left corner."""
         right, away, up = offsets(positions, self.longitude, self.latitude, self.bearing_deg)
         pitch = math.radians(self.pitch_deg)
         seen = np.stack([right, -away * math.cos(pitch) - up * math.sin(pitch)], axis=-1)
@@ -55,7 +55,7 @@ class Canvas:
         self._pen.line(_points(pixels), tuple(colour), max(1, round(width * _SHARPNESS)))
 
     def polygon(self, rings: Sequence[Array], colour: Colour) -> None:
-        """The first ring is the outline, and the others are holes."""
+        """Fill a polygon whose first ring is the outline, and whose others are holes."""
         if len(rings) == 1:
             self._pen.polygon(_points(rings[0]), tuple(colour))
             return
@@ -71,7 +71,7 @@ class Canvas:
     def image(
         self, image: Image.Image, corners: Array, opacity: float = 1.0, smooth: bool = True
     ) -> None:
-        """Stretched to the pixels of its top left, top right and bottom left corners."""
+        """Stretch an image to the pixels of its top left, top right and bottom left corners."""
         origin, right, down = corners * _SHARPNESS
         forward = np.column_stack([(right - origin) / image.width, (down - origin) / image.height])
         if abs(np.linalg.det(forward)) < 1e-9:  # seen edge-on
@@ -93,7 +93,7 @@ class Canvas:
         opacity: float = 1.0,
         smooth: bool = True,
     ) -> None:
-        """Between its west, south, east and north."""
+        """Lay an image on the ground between its west, south, east and north."""
         west, south, east, north = bounds
         corners = self.pixels([[west, north], [east, north], [west, south]])
         self.image(image, corners, opacity, smooth)
@@ -110,7 +110,7 @@ class Canvas:
 
 
 def offsets(positions: object, longitude: float, latitude: float, bearing_deg: float) -> Array:
-    """Metres to the right of a place, beyond it and above it, along the first axis."""
+    """Return the metres to the right of a place, beyond it and above it, along the first axis."""
     places = np.asarray(positions, dtype=float)
     radius = EQUATOR_M / (2 * math.pi) * math.cos(math.radians(latitude))
     east = np.radians(places[..., 0] - longitude)
@@ -120,7 +120,7 @@ def offsets(positions: object, longitude: float, latitude: float, bearing_deg: f
 
 
 def metres_a_pixel(view_state: JsonObject) -> float:
-    """At the centre of a deck.gl view, whose zoom counts tiles of 512 pixels."""
+    """Return the scale at the centre of a deck.gl view, whose zoom counts tiles of 512 pixels."""
     parallel_m = EQUATOR_M * math.cos(math.radians(view_state["latitude"]))
     return float(parallel_m / 512 / 2 ** view_state["zoom"])
 

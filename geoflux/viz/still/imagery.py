@@ -25,14 +25,14 @@ _BRIGHTNESS = 0.8
 
 
 def provider(basemap: Basemap) -> Basemap | None:
-    """Whom to ask for a basemap's tiles. GEOFLUX_PDF_TILES overrides it with an address, or none."""
+    """Choose whom to ask for a basemap's tiles. GEOFLUX_PDF_TILES overrides it with an address, or none."""
     if stated := os.environ.get("GEOFLUX_PDF_TILES"):
         return Basemap.from_address(stated) if is_tile_address(stated) else None
     return basemap if any(basemap.tiles == one.address for one in PROVIDERS.values()) else None
 
 
 def draw_imagery(canvas: Canvas, address: str) -> bool:
-    """False, with nothing drawn, if the tile at the centre cannot be had."""
+    """Draw the tiles and return True, or draw nothing if the tile at the centre cannot be had."""
     parallel_m = EQUATOR_M * math.cos(math.radians(canvas.latitude))
     fitting = round(math.log2(parallel_m / _TILE_PIXELS / canvas.metres_a_pixel))
     zoom = min(max(fitting, 0), _DEEPEST_ZOOM)

@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,14 +39,14 @@ class Still:
 
 
 class StillMaker:
-    """For one document, so that a provider that does not answer is asked only once."""
+    """A maker of one document's pictures, which asks a provider that does not answer only once."""
 
     def __init__(self, basemap: Basemap) -> None:
         self._basemap = basemap
         self._provider = provider(basemap)
 
     def still(self, view: MapView | FlatMap) -> Still | None:
-        """None for a flat map that has kept no drawing."""
+        """Draw a map, or return None for a flat map that has kept no layers."""
         if isinstance(view, MapView):
             deck = json.loads(view.deck.to_json())
             canvas = _deck_canvas(deck["initialViewState"])
@@ -54,17 +54,17 @@ class StillMaker:
             for layer in deck["layers"]:
                 if draw := _DECK_LAYERS.get(layer["@@type"]):
                     draw(canvas, layer)
-        elif view.drawing is not None and view.bounds is not None:
+        elif view.layers and view.bounds is not None:
             canvas = _flat_canvas(view.bounds)
             credit = self._add_imagery(canvas, view.credit)
-            _draw_leaflet(canvas, view.drawing)
+            _draw_leaflet(canvas, view.layers)
             _add_scale_and_north(canvas)
         else:
             return None
         return Still(canvas.jpeg(), tuple(canvas.labels), credit)
 
     def _add_imagery(self, canvas: Canvas, credit: str) -> str:
-        """The map's credit, corrected to the imagery that the picture has."""
+        """Draw the imagery, and return the map's credit corrected to what the picture has."""
         if self._basemap.tiles is None:
             return credit
         if self._provider and self._provider.tiles and draw_imagery(canvas, self._provider.tiles):
@@ -123,14 +123,12 @@ def _flat_canvas(bounds: list[list[float]]) -> Canvas:
     )
 
 
-def _draw_leaflet(canvas: Canvas, parent: Any) -> None:
-    for layer in parent._children.values():
+def _draw_leaflet(canvas: Canvas, layers: Sequence[Any]) -> None:
+    for layer in layers:
         options: Any = getattr(layer, "options", {})
         if not getattr(layer, "show", True):
             continue
-        if isinstance(layer, folium.FeatureGroup):
-            _draw_leaflet(canvas, layer)
-        elif isinstance(layer, folium.raster_layers.ImageOverlay):
+        if isinstance(layer, folium.raster_layers.ImageOverlay):
             (south, west), (north, east) = layer.bounds
             smooth = "gf-blocks" not in options.values()
             opacity = options.get("opacity", 1)
@@ -142,7 +140,7 @@ def _draw_leaflet(canvas: Canvas, parent: Any) -> None:
 
 
 def _leaflet_colours(style: Any) -> tuple[Colour, Colour]:
-    """Its fill and its edge."""
+    """Return a Leaflet style's fill and edge colours."""
 
     def colour(name: str, opacity: float) -> Colour:
         return [*ImageColor.getrgb(name)[:3], round(255 * opacity)]
