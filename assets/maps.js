@@ -1,7 +1,5 @@
 // Draws each map of a page once it is displayed, with the deck.gl that the page carries.
 const deckReady = (async () => {
-  // Unpacking it holds up the page, so the first pictures are painted before.
-  await new Promise((resume) => { requestAnimationFrame(() => setTimeout(resume, 150)); setTimeout(resume, 1000); });
   const packed = atob(document.getElementById("deck-library").textContent);
   const bytes = Uint8Array.from(packed, (character) => character.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));

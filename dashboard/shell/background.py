@@ -1,13 +1,12 @@
 """Work that nobody waits for yet: results, kernels, and what the pages will ask for.
 
-Results and kernels are left to other processes. What pages need has to be in this one's memory,
-so it is made here, and only while no visitor is waiting.
+Results and kernels are left to worker processes. What pages need has to be in this process's
+memory, so it is made here, and only while no visitor is waiting.
 """
 
 import logging
 import os
 import threading
-import time
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -18,68 +17,77 @@ from itertools import islice
 from queue import Empty, LifoQueue, Queue
 from typing import TypeVar
 
-from dashboard.shell import loading
 from dashboard.shell.navigation import applies, main_page, pages, script
-from dashboard.shell.results import headline_of, result_quietly, results_quietly, state_of
+from dashboard.shell.results import (
+    MOST_STATES,
+    headline_of,
+    result_quietly,
+    results_quietly,
+    state_of,
+)
 from dashboard.shell.workspace import Workspace
 from geoflux.analyses import Page
 from geoflux.campaign import kernels
 from geoflux.campaign.analysing import compute
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
-from geoflux.campaign.worker import Worker
 from geoflux.core.errors import InputError
-from geoflux.core.threads import thread_count
 
-_MOST_WORKERS, _PREPARED_AT_START, _MOST_STATES = 2, 6, 500
-_PAUSE_S = 3.0  # after a run, the browser wants the cores for drawing
+# Both are judgements. Each prepared campaign takes memory, and a browser on this machine needs the
+# cores for some seconds after it has been sent a page.
+_PREPARED_AT_START, _IDLE_AFTER_S = 6, 3.0
 Task = TypeVar("Task")
 _log = logging.getLogger(__name__)
-_outside: Queue[Callable[[Worker], None]] = Queue()
-_inside: LifoQueue[tuple[Campaign, Page]] = LifoQueue()  # the campaign last opened comes first
-_lock = threading.Lock()
-_asked: dict[str, Future[Results]] = {}
+_pool_tasks: Queue[Callable[[], None]] = Queue()
+_page_tasks: LifoQueue[tuple[Campaign, Page]] = LifoQueue()  # the campaign last opened comes first
+_started, _lock, _page_finished = threading.Event(), threading.Lock(), threading.Condition()
+_futures: dict[str, Future[Results]] = {}
 _prepared: set[str] = set()
 _serving: set[int] = set()
-_last_served = 0.0
+_is_idle = True
 
 
 def is_on() -> bool:
-    return loading.was_started() and os.environ.get("GEOFLUX_BACKGROUND") != "0"
+    return _started.is_set()
 
 
 def start() -> None:
-    if not is_on():
-        return
+    if os.environ.get("GEOFLUX_BACKGROUND") != "0":
+        _started.set()
+        for work in (*[_run_pool_tasks] * BACKGROUND.size, _run_page_tasks, _prepare_workspace):
+            threading.Thread(target=work, daemon=True).start()
+
+
+def _prepare_workspace() -> None:
     campaigns = list(islice(Workspace.current().campaigns(), _PREPARED_AT_START))
     for campaign in campaigns:
         results_later(campaign)
+    _pool_tasks.put(_compile_kernels)
     for campaign in reversed(campaigns):
         _queue_pages(campaign, [pages()["tour"], main_page(campaign)])  # the rest once it is opened
-    _outside.put(_compile_kernels)
-    for _ in range(min(_MOST_WORKERS, thread_count())):
-        threading.Thread(target=_work_outside, daemon=True).start()
-    threading.Thread(target=_work_inside, daemon=True).start()
-    threading.Thread(target=_say_when_ready, daemon=True).start()
+    _pool_tasks.join()
+    _page_tasks.join()
+    print("  Results and pages are ready.", flush=True)
 
 
 def results_later(campaign: Campaign) -> Future[Results]:
-    """Once they are there, so is the campaign's headline."""
+    """Ask for a campaign's results. Once they are there, so is its headline."""
     state = state_of(campaign)
     with _lock:
-        if state not in _asked:
-            if len(_asked) > _MOST_STATES:
-                _asked.clear()
-            _asked[state] = future = Future[Results]()
-            _outside.put(partial(_work_out, campaign, future))
-        return _asked[state]
+        if state not in _futures:
+            if len(_futures) > MOST_STATES:
+                _futures.clear()
+            _futures[state] = future = Future[Results]()
+            _pool_tasks.put(partial(_compute_results, campaign, future))
+        return _futures[state]
 
 
 def prepare(campaign: Campaign) -> None:
-    """Have its pages ready before they are opened."""
+    """Have a campaign's pages ready before they are opened."""
     if is_on() and (state := state_of(campaign)) not in _prepared:
-        if len(_prepared) > _MOST_STATES:
+        if len(_prepared) > MOST_STATES:
             _prepared.clear()
         _prepared.add(state)
         results_later(campaign)
@@ -90,66 +98,74 @@ def _queue_pages(campaign: Campaign, wanted: Collection[Page | None]) -> None:
     for page in reversed(pages().values()):
         can_prepare = script(page.route).with_name("preparing.py").exists()
         if can_prepare and applies(page, campaign) and page in wanted:
-            _inside.put((campaign, page))
+            _page_tasks.put((campaign, page))
 
 
 @contextmanager
 def held_back() -> Iterator[None]:
-    """While a visitor's page is being made."""
-    global _last_served
-    _serving.add(threading.get_ident())
+    """Hold back the preparation of pages while a visitor's page is being made."""
+    global _is_idle
+    with _page_finished:
+        _is_idle = False
+        _serving.add(threading.get_ident())
     try:
         yield
     finally:
-        _last_served = time.monotonic()
-        _serving.discard(threading.get_ident())
+        with _page_finished:
+            _serving.discard(threading.get_ident())
+            _page_finished.notify_all()
 
 
-def _wait_for_a_lull() -> None:
-    while _serving or time.monotonic() < _last_served + _PAUSE_S:
-        time.sleep(0.1)
+def _wait_until_idle() -> None:
+    global _is_idle
+    with _page_finished:
+        while not _is_idle:
+            _is_idle = not _page_finished.wait(_IDLE_AFTER_S) and not _serving
 
 
-def _work_outside() -> None:
-    """A worker holds some hundred megabytes, so it ends whenever the work does."""
+def _run_pool_tasks() -> None:
+    """Run tasks as they come, and keep the workers only for as long as there are more."""
     while True:
-        task = _outside.get()
-        with Worker() as worker, suppress(Empty):
+        task = _pool_tasks.get()
+        with BACKGROUND, suppress(Empty):
             while True:
-                with _finishing(_outside):
-                    task(worker)
-                task = _outside.get_nowait()
+                with _finishing(_pool_tasks):
+                    task()
+                task = _pool_tasks.get_nowait()
 
 
-def _work_out(campaign: Campaign, future: Future[Results], worker: Worker) -> None:
+def _compute_results(campaign: Campaign, future: Future[Results]) -> None:
     try:
-        results = results_quietly(campaign, worker=worker)
-        with suppress(InputError):
+        results = results_quietly(campaign, in_pool=True)
+        with suppress(InputError):  # the overview will name it
             headline_of(state_of(campaign), results)
         future.set_result(results)
-    except Exception as error:  # for the page that asks to show
+    except Exception as error:
         future.set_exception(error)
+        raise
 
 
-def _compile_kernels(worker: Worker) -> None:
-    outcomes = [worker.call(compute, *job) for job in kernels.exercises()]
-    if outcomes and all(isinstance(outcome, tuple) for outcome in outcomes):
+def _compile_kernels() -> None:
+    outcomes = [BACKGROUND.call(compute, *job) for job in kernels.warm_up_jobs()]
+    if errors := [outcome for outcome in outcomes if isinstance(outcome, str)]:
+        _log.warning("Not every kernel could be compiled: %s", " ".join(errors))
+    elif outcomes:
         kernels.note_compiled()
 
 
-def _work_inside() -> None:
+def _run_page_tasks() -> None:
     while True:
-        campaign, page = _inside.get()
-        with _finishing(_inside), suppress(InputError):  # the page will name it
-            _outside.join()  # or else the kernels would be compiled here too
-            _wait_for_a_lull()
+        campaign, page = _page_tasks.get()
+        with _finishing(_page_tasks), suppress(InputError):  # the page will name it
+            _pool_tasks.join()  # or else the kernels would be compiled here too
+            _wait_until_idle()
             if Workspace.current().open(campaign.folder).config == campaign.config:
-                results = replace(results_quietly(campaign), result_of=_result_in_a_lull)
+                results = replace(results_quietly(campaign), result_of=_result_when_idle)
                 import_module(f"dashboard.routes.{page.route}.preparing").prepare(results)
 
 
-def _result_in_a_lull(campaign: Campaign, entry: Entry) -> object:
-    _wait_for_a_lull()
+def _result_when_idle(campaign: Campaign, entry: Entry) -> object:
+    _wait_until_idle()
     return result_quietly(campaign, entry)
 
 
@@ -161,9 +177,3 @@ def _finishing(tasks: Queue[Task]) -> Iterator[None]:
         _log.exception("Background work failed.")
     finally:
         tasks.task_done()
-
-
-def _say_when_ready() -> None:
-    _outside.join()
-    _inside.join()
-    print("  Results and pages are ready.", flush=True)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.shell import background, loading, pacing
+from dashboard.shell import background
 from dashboard.shell.access import admitted
 from dashboard.shell.drafts import Drafts
 from dashboard.shell.navigation import applies, main_page, navigation, pages, script
@@ -15,12 +15,8 @@ from geoflux.viz.html import asset
 from geoflux.viz.words import listed
 
 
+@background.held_back()
 def run() -> None:
-    with background.held_back():
-        _run()
-
-
-def _run() -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('app.css')}</style>")
     with st.sidebar, st.container(key="unseen"):
         st.html(f"<script>{asset('sidebar.js')}</script>", unsafe_allow_javascript=True)
@@ -51,10 +47,6 @@ def _run() -> None:
         st.sidebar.button("Log out", on_click=st.logout, type="tertiary", icon=":material/logout:")
     show_announcement()
     unsaved = st.sidebar.empty()
-    if page.url_path:
-        with st.spinner("Starting geoflux…"):
-            loading.wait_for(everything=True)
-    pacing.enter(page.url_path)
     page.run()
     if campaign:
         background.prepare(campaign)

@@ -4,72 +4,53 @@ One thread loads it all, and pages wait for that: two threads that enter the sam
 different places can each be handed a half-loaded module.
 """
 
-import ast
 import gc
+import pkgutil
 import threading
-import time
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
-
-from streamlit import runtime
 
 from geoflux.analyses import ANALYSES
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-_ROUTES = Path(__file__).parents[1] / "routes"
-_front, _rest = threading.Event(), threading.Event()
-_thread = threading.Thread(target=lambda: _load(), name="geoflux-loading", daemon=True)
+# Loading the libraries makes some 400,000 objects that stay, so frequent collections only cost time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def start() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _thread.start()
 
 
-def was_started() -> bool:
-    return _thread.ident is not None
-
-
-def wait_for(everything: bool) -> None:
-    """Or else only for what the overview needs. Where nothing was started, pages load their own."""
+def wait() -> None:
+    """Wait until the code is loaded. Where loading was never started, pages load their own."""
     if _thread.is_alive():
-        (_rest if everything else _front).wait()
+        _thread.join()
 
 
 def _load() -> None:
-    while not runtime.exists():  # until then, Streamlit has not read its settings
-        time.sleep(0.02)
-    try:
-        import_module("dashboard.shell.frame")
-        _import_as(_ROUTES / "overview" / "page.py")
-        for analysis in ANALYSES:
-            analysis.part("entry")
-        _front.set()
-        for page in _ROUTES.glob("*/page.py"):
-            _import_as(page)
-        for part in (*_ROUTES.glob("*/adding.py"), *_ROUTES.glob("*/preparing.py")):
-            import_module(f"dashboard.routes.{part.parent.name}.{part.stem}")
-        for analysis in ANALYSES:
-            analysis.part("views.campaign")
-        _complete(import_module("geoflux.core.summary").Summary)
-        gc.freeze()  # modules stay for good, so the collector need not walk them again
-        import_module("dashboard.shell.background").start()
-    finally:
-        _front.set()
-        _rest.set()
+    from dashboard.shell import background
+    from geoflux.core.summary import Summary
+
+    views = [analysis.part("views") for analysis in ANALYSES]
+    for package in (import_module("dashboard"), *filter(None, views)):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            if not module.name.endswith(".page"):  # importing a page would draw it
+                import_module(module.name)
+    for analysis in ANALYSES:
+        analysis.part("entry")
+    _build_models(Summary)
+    gc.freeze()  # modules stay for good, so the collector need not walk them again
+    background.start()
 
 
-def _complete(model: "type[BaseModel]") -> None:
-    """pydantic would do so on first use, which two threads must not reach at once."""
-    for kind in model.__subclasses__():
-        kind.model_rebuild()
-        _complete(kind)
+def _build_models(base: "type[BaseModel]") -> None:
+    """Build every subclass now, since two threads must not reach pydantic's deferred build at once."""
+    for model in base.__subclasses__():
+        model.model_rebuild()
+        _build_models(model)
 
 
-def _import_as(page: Path) -> None:
-    """What a page imports, without running it."""
-    statements = ast.parse(page.read_text("utf-8")).body
-    imports = [one for one in statements if isinstance(one, ast.Import | ast.ImportFrom)]
-    exec(compile(ast.Module(list(imports), []), page, "exec"), {})
+_thread = threading.Thread(target=_load, name="geoflux-loading", daemon=True)

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from dashboard.shell.access import read_only
 from geoflux.analyses import GROUPS, NEXT, Page, in_page_order
@@ -44,7 +43,7 @@ def main_page(campaign: Campaign | None) -> Page | None:
     return next((page for page in analysis_pages() if page.needs and applies(page, campaign)), None)
 
 
-def navigation(campaign: Campaign | None, hidden: bool = False) -> StreamlitPage:
+def navigation(campaign: Campaign | None, hidden: bool = False) -> st.Page:
     shown = [page for page in pages().values() if not (page.route == "add_data" and read_only())]
     groups = {
         group: [

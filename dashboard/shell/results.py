@@ -1,6 +1,7 @@
 """Results kept in memory and shared among visitors. They are frozen, so sharing is safe."""
 
 import contextlib
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,14 +13,15 @@ from geoflux.campaign.analysing import compute
 from geoflux.campaign.entries import Entry, Full, Runs
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.overview import headline
+from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
 from geoflux.campaign.store import provenance, store_result, stored_result
-from geoflux.campaign.worker import Worker
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
 from geoflux.viz.overview import Headline
 
-_MOST_STATES = 500
+MOST_STATES = 500  # versions of campaigns whose results are kept; a judgement
+_log = logging.getLogger(__name__)
 
 
 def result_of(campaign: Campaign, entry: Runs[Full]) -> Full:
@@ -40,12 +42,12 @@ def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> A
 
 
 def summary_of(
-    campaign: Campaign, entry: Entry, saved: bool = True, worker: Worker | None = None
+    campaign: Campaign, entry: Entry, saved: bool = True, in_pool: bool = False
 ) -> Summary:
     """The stored result of an entry, computed first if need be, and stored if its settings are the saved ones."""
     if (summary := stored_result(campaign, entry)) is None:
         origin = provenance(campaign, entry)
-        summary = _summary(str(campaign.folder), repr(origin), campaign, entry, worker)
+        summary = _summary(str(campaign.folder), repr(origin), campaign, entry, in_pool)
         # It may have been deleted meanwhile, and a folder that cannot be written still shows its results.
         if saved and not read_only() and campaign.folder.is_dir():
             with contextlib.suppress(InputError):
@@ -55,12 +57,15 @@ def summary_of(
 
 @st.cache_resource(max_entries=4096, show_spinner=False)
 def _summary(
-    folder: str, origin: str, _campaign: Campaign, _entry: Entry, _worker: Worker | None
+    folder: str, origin: str, _campaign: Campaign, _entry: Entry, _in_pool: bool
 ) -> Summary:
-    """What fails in a worker is tried here, which raises the error as it is."""
-    computed = _worker.call(compute, _campaign, _entry) if _worker else None
-    if isinstance(computed, tuple) and repr(computed[0]) == origin:
-        return computed[1]
+    """Compute a summary. What fails in a worker is tried here, which raises the error as it is."""
+    try:
+        computed = BACKGROUND.call(compute, _campaign, _entry) if _in_pool else None
+        if isinstance(computed, tuple) and repr(computed[0]) == origin:
+            return computed[1]
+    except Exception as error:
+        _log.warning("A worker failed, so the server computes '%s': %r", _entry.title, error)
     summary: Summary = result_quietly(_campaign, _entry).summarise()
     return summary
 
@@ -86,7 +91,7 @@ def results_of(campaign: Campaign, saved: bool = True) -> Results:
 def results_quietly(
     campaign: Campaign,
     saved: bool = True,
-    worker: Worker | None = None,
+    in_pool: bool = False,
     progress: Callable[[float, str], object] = lambda share, text: None,
 ) -> Results:
     """Likewise, off the page."""
@@ -97,16 +102,16 @@ def results_quietly(
     for done, entry in enumerate(entries):
         progress(done / len(entries), f"Working out {done + 1} of {len(entries)}…")
         try:
-            found.append((entry, summary_of(campaign, entry, saved, worker)))
+            found.append((entry, summary_of(campaign, entry, saved, in_pool)))
         except InputError as error:
             failures.append((entry, str(error)))
-    if len(kept) > _MOST_STATES:
+    if len(kept) > MOST_STATES:
         kept.clear()
     kept[state] = results = Results(campaign, found, failures, result_quietly)
     return results
 
 
-@st.cache_resource(max_entries=_MOST_STATES, show_spinner=False)
+@st.cache_resource(max_entries=MOST_STATES, show_spinner=False)
 def headline_of(state: str, _results: Results) -> Headline:
     return headline(_results)
 

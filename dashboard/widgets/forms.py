@@ -6,11 +6,22 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard.shell.pacing import folded as folded  # TEMPORARY
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
 Settings = TypeVar("Settings", bound=Options)
 _COLUMNS = 3
+
+
+def folded(label: str, icon: str) -> tuple[Any, bool]:
+    """Return an expander, and whether to fill it: dozens of unseen controls take a browser a second.
+
+    Once opened it stays filled while it is on screen, so that its controls keep what was typed.
+    """
+    key = f"folded-{label}"
+    was_filled = key in st.session_state and st.session_state.get(f"filled-{label}", False)
+    panel = st.expander(label, icon=icon, key=key, on_change="rerun")
+    st.session_state[f"filled-{label}"] = is_filled = bool(was_filled or panel.open)
+    return panel, is_filled
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard.shell import pacing
 from dashboard.shell.access import read_only
 from dashboard.widgets.pieces import download, errors_shown
 from geoflux.campaign.folder import Campaign
@@ -18,15 +17,13 @@ from geoflux.io.geodata.tiles import needs_key
 from geoflux.io.unpack import Upload
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.documents import map_document
-from geoflux.viz.first_picture import first_picture
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.html import asset, piece
 from geoflux.viz.scene import MapView
 
 MAP_HEIGHT = 520
 # A 3-D view fits a frame this wide. Below the breakpoint Streamlit stacks its columns.
-_FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX, _NARROWEST_PX = 950, 640, 360, 200
-_PICTURE_DRAWS_S, _MAP_DRAWS_S = 0.5, 1.0
+_FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX = 950, 640, 360
 View = TypeVar("View")
 
 
@@ -123,35 +120,14 @@ def _fitted(deck: Any, width_share: float) -> Any:
 def show_map(
     view: MapView | FlatMap, name: str, height: int = MAP_HEIGHT, width_share: float = 1.0
 ) -> None:
-    before = pacing.on_screen().get(name)
     with st.container(key=f"map-{name}", gap="xsmall"):
         if isinstance(view, FlatMap):
             st.iframe(view.html, height=height)
-            st.html(piece("legend", view), unsafe_allow_javascript=True)
         else:
-            _show_in_3d(view, name, height, width_share, is_new=not isinstance(before, MapView))
-    pacing.on_screen()[name] = view
-    if view is not before:
-        pacing.let_it_draw(_MAP_DRAWS_S)
-
-
-def _show_in_3d(view: MapView, name: str, height: int, width_share: float, is_new: bool) -> None:
-    """A new one is a picture until deck.gl has drawn it."""
-    if narrow := _narrow_width(name):
-        width_share, height = narrow / _FRAMED_FOR_PX, min(height, narrow)
-    deck = cached_map(_fitted, view.deck, width_share)
-    room = st.container(key=f"room-{name}", height=height, border=False, gap=None)
-    # Something must hold the picture's place, or the map after it would be made anew.
-    picture = cached_map(_first_picture, deck, height) if is_new else "<div></div>"
-    room.html(picture, unsafe_allow_javascript=True)
-    st.html(piece("legend", view), unsafe_allow_javascript=True)
-    if is_new:
-        pacing.let_it_draw(_PICTURE_DRAWS_S)
-    room.pydeck_chart(deck, height=height)
-
-
-def _first_picture(deck: Any, height: int) -> str:
-    return piece("first_picture", first_picture(deck, (_NARROWEST_PX, height)), f"{height}px")
+            if narrow := _narrow_width(name):
+                width_share, height = narrow / _FRAMED_FOR_PX, min(height, narrow)
+            st.pydeck_chart(cached_map(_fitted, view.deck, width_share), height=height)
+        st.html(piece("legend", view), unsafe_allow_javascript=True)
 
 
 def download_map(view: MapView | FlatMap, name: str, title: str, simulated: bool = False) -> None:

@@ -11,7 +11,7 @@ from geoflux.campaign.folder import campaign_folders, open_campaign
 from geoflux.core.resources import SAMPLES
 
 
-def exercises() -> list[Job]:
+def warm_up_jobs() -> list[Job]:
     """What is still to be run. The commonest kinds of entry come first."""
     with suppress(OSError):
         if _record().read_text() == _state():

@@ -1,11 +1,8 @@
 """Bring campaigns' results up to date."""
 
-import multiprocessing
 import os
-import sys
-import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Literal
@@ -14,10 +11,9 @@ import pyarrow
 from threadpoolctl import threadpool_limits
 
 from geoflux.campaign.analysing import Computed, Job, compute
-from geoflux.campaign.entries import (
-    Entry,
-)
+from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.pool import process_pool
 from geoflux.campaign.store import store_result, stored_result
 from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary
@@ -95,10 +91,7 @@ def _one_thread() -> None:
 
 
 def _in_processes(stale: list[Job], workers: int) -> Iterator[Outcome]:
-    # A fork saves each worker seconds of imports, but is safe only with no other thread running.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
-    with ProcessPoolExecutor(workers, context, _one_thread) as pool:
+    with process_pool(workers, _one_thread) as pool:
         futures = {pool.submit(compute, *job): job for job in stale}
         try:
             for future in as_completed(futures):

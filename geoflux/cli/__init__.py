@@ -1,5 +1,6 @@
 """The command line. Only the command that was asked for is imported, so --help is instant."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -10,9 +11,10 @@ import typer
 
 from geoflux.analyses import ANALYSES
 from geoflux.core.errors import InputError
-from geoflux.core.garbage import short_lived
 from geoflux.version import __version__
 
+# Loading the libraries makes some 400,000 objects that stay, and a command's work makes few.
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 _FIRST = {
     "app": ("geoflux.cli.serving", "Open the dashboard."),
     "inspect": ("geoflux.cli.files", "Show what is recognised in a file."),
@@ -70,9 +72,9 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
 
 def console() -> None:
-    """For a process that does nothing else. Programs call `main`."""
-    with short_lived():
-        main()
+    """Run a command in a process that does nothing else. Programs call `main`."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    main()
 
 
 def main(arguments: list[str] | None = None) -> None:

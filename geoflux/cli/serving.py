@@ -16,7 +16,7 @@ from geoflux.cli.options import option
 from geoflux.core.errors import InputError
 from geoflux.core.resources import ROOT
 
-_USUAL_PORT = 8501
+_USUAL_PORT, _PORTS_TRIED = 8501, 100
 _SHARING = "Sharing"
 _OIDC_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 
@@ -78,32 +78,34 @@ def app(
         )
     if oidc or allow:
         _check_oidc(oidc, allow)
+    port = _free_port(address, port)
+    host = address if local else hostname[0] if hostname else socket.gethostname()
+    has_screen = sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))
+    link = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     stated = {
         "GEOFLUX_FOLDER": str(folder.resolve()) if folder else "",
         "GEOFLUX_READ_ONLY": "1" * read_only,
         "GEOFLUX_PASSWORD": password,
         "GEOFLUX_ALLOW": " ".join(allow or ()),
+        "GEOFLUX_OPEN_IN_BROWSER": link if browser and has_screen else "",
     }
     environment = dict(os.environ) | {name: value for name, value in stated.items() if value}
     if own := environment.get("GEOFLUX_DATA"):
         environment["GEOFLUX_DATA"] = str(Path(own).resolve())
-    has_screen = (
-        sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
-    )
     # A list of names stops another web site from reaching a local app through the visitor's browser.
     names = ["127.0.0.1", "localhost", address, *(hostname or ())] if local or hostname else ["*"]
-    command = [
-        sys.executable, "-m", "dashboard", "run", str(ROOT / "dashboard" / "app.py"),
+    flags = [
         f"--server.address={address}",
-        f"--server.port={_free_port(address, port)}",
-        f"--server.headless={not (browser and has_screen)}",
+        f"--server.port={port}",
+        "--server.headless=true",
         *(f"--server.allowedHosts={name}" for name in dict.fromkeys(names)),
         *([f"--secrets.files={oidc.resolve()}"] if oidc else []),
         *(["--server.maxUploadSize=1"] if read_only else []),
         *([] if local and not hostname else ["--client.showErrorDetails=none"]),
         # Left to itself, Streamlit asks a public service for this machine's address.
-        *([] if local else [f"--browser.serverAddress={hostname[0] if hostname else socket.gethostname()}"]),
-    ]  # fmt: skip
+        *([] if local else [f"--browser.serverAddress={host}"]),
+    ]
+    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "dashboard/server.py"), *flags]
     # From here Streamlit finds its config, and Python the dashboard's package.
     os.chdir(ROOT)
     if sys.platform == "win32":
@@ -143,7 +145,7 @@ def _check_oidc(path: Path | None, allow: list[str] | None) -> None:
 
 
 def _free_port(address: str, stated: int | None) -> int:
-    for port in [stated] if stated else range(_USUAL_PORT, _USUAL_PORT + 100):
+    for port in [stated] if stated else range(_USUAL_PORT, _USUAL_PORT + _PORTS_TRIED):
         try:
             socket.create_server(
                 (address, port), family=socket.AF_INET6 if ":" in address else socket.AF_INET

@@ -10,7 +10,6 @@ import numpy as np
 from numba import njit
 
 from geoflux.core.arrays import Array
-from geoflux.kriging.loading import loading_quickly
 
 _FAST = {"contract", "reassoc", "arcp", "nsz"}
 _LEAST_PIVOT = 1e-10
@@ -131,7 +130,6 @@ def correct_negative_weights(weights: Array, covariances: Array, size: int) -> N
         weights[i] /= total
 
 
-@loading_quickly
 @njit(nogil=True, cache=True, fastmath=_FAST)
 def solve_columns(
     along: Array,

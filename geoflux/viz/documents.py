@@ -3,18 +3,14 @@
 import base64
 import gzip
 import json
-from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
 
 from markupsafe import Markup
 
-from geoflux.viz.first_picture import first_picture
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.html import render
 from geoflux.viz.scene import MapView
-
-_FRAMED_FOR_PX = 1000, 520  # as in maps.js
 
 
 @cache
@@ -24,12 +20,11 @@ def deck_library() -> str:
     return base64.b64encode(gzip.compress(script, 6, mtime=0)).decode()
 
 
-def map_block(view: MapView | FlatMap, hidden_at_first: Collection[str] = ()) -> Markup:
+def map_block(view: MapView | FlatMap) -> Markup:
     if isinstance(view, FlatMap):
         return Markup(render("flat_map.html", view=view))
-    picture = first_picture(view.deck, _FRAMED_FOR_PX, hidden_at_first)
     deck = json.loads(view.deck.to_json())
-    return Markup(render("map.html", view=view, deck=deck, picture=picture))
+    return Markup(render("map.html", view=view, deck=deck))
 
 
 def document(template: str, title: str, **values: object) -> str:

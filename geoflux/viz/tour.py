@@ -42,7 +42,7 @@ class Tour:
 
     def add_map(self, view: MapView | FlatMap) -> int:
         """Add a map and return its number, for steps to show. The first map also introduces the site."""
-        self.maps.append(map_block(view, () if self.maps else (*FINDINGS, "track")))
+        self.maps.append(map_block(view))
         if len(self.maps) == 1:
             text = self.site_description or "This is the site, seen from above."
             self.steps.append(Step(self.site_name, text, 0, "site"))

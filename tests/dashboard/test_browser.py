@@ -5,7 +5,6 @@ import pytest
 from browsing import (
     choose,
     expect,
-    is_plume,
     pixels,
     plume_pixels,
     running_app,
@@ -49,20 +48,6 @@ def test_walls_and_a_dragged_patch_with_no_network(browser, app):
         expect(
             page.get_by_text(re.compile(r"1[12]\d kg/h passes through this patch"))
         ).to_be_visible()
-
-
-def test_a_first_picture_matches_the_map_and_gives_way_to_it(browser, app):
-    with visit(browser, f"{app}/emissions", pictures=True) as page:
-        picture, room = page.locator(".gf-picture"), page.locator(".st-key-room-walls")
-        expect(picture).to_have_count(1)
-        expect(picture).to_be_hidden()
-        wait_until(lambda: plume_pixels(room) > 1500, "the walls")
-        live = is_plume(pixels(room))
-        picture.evaluate("picture => { picture.hidden = false; }")
-        first = is_plume(pixels(room))
-        assert (first & live).sum() / (first | live).sum() > 0.85
-        page.get_by_text("Flux", exact=True).click()
-        expect(picture).to_have_count(0)
 
 
 def test_folded_settings_keep_what_was_typed(browser, app):

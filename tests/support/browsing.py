@@ -68,19 +68,10 @@ def wait_for_background(log):
 
 
 @contextmanager
-def visit(browser, address, tiles=False, width=1280, height=1000, pictures=False):
-    """A page whose outside requests are refused, or answered with a green tile.
-
-    A 3-D map's first picture is not shown unless asked for, since it would hide a map that fails.
-    """
+def visit(browser, address, tiles=False, width=1280, height=1000):
+    """A page whose outside requests are refused, or answered with a green tile."""
     page = browser.new_page(viewport={"width": width, "height": height})
     page.set_default_timeout(PATIENCE_S * 1000)
-    if not pictures:
-        page.add_init_script(
-            """const sheet = new CSSStyleSheet();
-            sheet.replaceSync(".gf-picture { opacity: 0 }");
-            document.adoptedStyleSheets = [sheet];"""
-        )
     page.outside = []
     tile = io.BytesIO()
     Image.new("RGB", (256, 256), TILE_COLOUR).save(tile, "png")

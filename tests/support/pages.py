@@ -2,6 +2,7 @@
 
 from unittest import mock
 
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from dashboard.shell.navigation import script
@@ -9,13 +10,24 @@ from geoflux.core.resources import ROOT
 
 
 def opened(page="emissions", **address):
+    """Open a page, with its settings unfolded."""
     app = AppTest.from_file(str(ROOT / "dashboard" / "app.py"), default_timeout=120)
     app.query_params.update(address)
     # A page can be chosen only after a first run, and the overview would work out every sample.
-    with mock.patch("streamlit.navigation.page.StreamlitPage.run"):
+    with mock.patch.object(st.Page, "run"):
         app.run()
     app.switch_page(str(script(page))).run()
     assert not app.exception
+    return unfolded(app)
+
+
+def unfolded(app):
+    """Open the page's folded settings, whose controls are drawn only then."""
+    keys = [one.key for one in app.expander if (one.key or "").startswith("folded-")]
+    for key in keys:
+        app.session_state[key] = True
+    if keys:
+        assert not app.run().exception
     return app
 
 

@@ -1,9 +1,9 @@
 """The front door: every campaign, with its headline figure."""
 
 from concurrent.futures import Future
+from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.shell import background
 from dashboard.shell.navigation import main_page, pages, script
@@ -25,7 +25,7 @@ COLUMNS = 3
 _LOOK_EVERY_S = 0.5
 
 
-def _figures(number: int, results: Results, top: DeltaGenerator) -> Headline:
+def _figures(number: int, results: Results, top: Any) -> Headline:
     campaign = results.campaign
     found = Headline(Card("No result"))
     with pieces.errors_shown():

@@ -5,8 +5,8 @@ from functools import lru_cache
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.start import Start, start_from_campaign
+from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
-from geoflux.campaign.worker import Worker
 from geoflux.io.unpack import Upload
 
 
@@ -26,6 +26,5 @@ def prepare(results: Results) -> None:
     """In another process, since the trials would hold up every page for seconds."""
     start = start_from_campaign(results)
     kept = _kept(start, start.settings(), None)
-    with Worker() as worker:
-        if start.outline and not kept and (plan := worker.call(start.plan, start.settings())):
-            kept.append(plan)
+    if start.outline and not kept:
+        kept.append(BACKGROUND.call(start.plan, start.settings()))
