@@ -16,7 +16,7 @@ from geoflux.core.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path beside ``path``, which takes its place if the block succeeds."""
+    """Yield a scratch path beside ``path``, which takes its place if the block succeeds."""
     scratch = path.with_name(f".{uuid.uuid4().hex}.part{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,7 +40,7 @@ def write_file(path: Path, content: bytes | str) -> Path:
 
 
 def to_json(document: Any, indent: int | None = 2) -> str:
-    """Strict JSON: what is not a finite number becomes null."""
+    """Return strict JSON, in which a number that is not finite becomes null."""
     return json.dumps(_plain(document), indent=indent, allow_nan=False)
 
 

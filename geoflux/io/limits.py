@@ -7,6 +7,7 @@ MAX_ROWS = 20_000_000  # of a table read whole; raw turbulence and enrichment re
 MAX_TABLE_CELLS = 400_000_000
 MAX_SHEET_CELLS = 50_000_000
 MAX_XML_BYTES = 64 * 1024**2  # a GPX track, which is held as a tree some twenty times its size
+MAX_LEVELS = 15  # a judgement: more distinct heights than this are a flight, not a mast
 
 
 def check_unpacked_size(size: int, most_bytes: int | None = None) -> None:

@@ -7,17 +7,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 
-def _defused(value: object) -> object:
-    """A spreadsheet runs a CSV cell that starts like a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
-    )
+def _escaped(value: object) -> object:
+    """Quote a text that starts like a formula, since a spreadsheet would run it."""
+    is_formula = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
+    return f"'{value}" if is_formula else value
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     texts = table.select_dtypes(["object", "str"]).columns
-    safe = table.assign(**{name: table[name].map(_defused) for name in texts}).rename(
-        columns=_defused
+    safe = table.assign(**{name: table[name].map(_escaped) for name in texts}).rename(
+        columns=_escaped
     )
     # The byte-order mark tells Excel that this is UTF-8.
     return str(safe.to_csv(index=False, lineterminator="\n")).encode("utf-8-sig")
@@ -32,10 +31,9 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         "strings_to_urls": False,
         "in_memory": True,
         "remove_timezone": True,
+        "default_date_format": "yyyy-mm-dd hh:mm:ss",
     }
-    with xlsxwriter.Workbook(
-        buffer, options | {"default_date_format": "yyyy-mm-dd hh:mm:ss"}
-    ) as book:
+    with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True})
         for name, table in sheets.items():
             sheet = book.add_worksheet(name)

@@ -28,6 +28,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# These shares of a text's bytes are judgements. In UTF-16, every other byte of ASCII is zero.
+_MOST_CONTROL_SHARE, _UTF16_LEAST_ZEROS, _UTF16_MOST_ZEROS = 0.02, 0.8, 0.6
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def opened(source: Source) -> BinaryIO:
 
 
 def unpack(content: bytes) -> list[bytes]:
-    """The data files inside a gzip or zip; anything else, a workbook too, comes back as it is."""
+    """Return the data files inside a gzip or zip, and anything else, a workbook too, as it is."""
     if not content.startswith((_GZIP, _ZIP)):
         return [content]
     with damage_named():
@@ -72,7 +74,7 @@ def unpack(content: bytes) -> list[bytes]:
 
 
 def whole(member: IO[bytes]) -> bytes:
-    """A gzip does not state its size, so a large one is measured before it is held."""
+    """Read a whole stream. A gzip does not state its size, so a large one is measured first."""
     content = member.read(_HELD_UNCHECKED_BYTES)
     if len(content) < _HELD_UNCHECKED_BYTES:
         return content
@@ -93,7 +95,7 @@ def damage_named() -> Iterator[None]:
 
 
 def members(file: BinaryIO, most_bytes: int | None = None) -> Iterator[IO[bytes]]:
-    """Likewise, as streams."""
+    """Yield the data files inside a gzip or zip as streams, and any other file as it is."""
     start = file.read(4)
     file.seek(0)
     if start.startswith(_GZIP):
@@ -139,14 +141,16 @@ def _is_data(member: str) -> bool:
 
 
 def to_utf8(content: bytes) -> bytes:
-    """The text in UTF-8 with Unix line ends."""
+    """Return the text in UTF-8 with Unix line ends."""
     encoding = _encoding(content)
     if encoding != "utf-8":
         content = content.decode(encoding, errors="replace").encode()
     # A logger that loses power pads its file with zeros.
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     start = content[:4096]
-    if sum(byte < 32 and byte not in b"\t\n\r\f" for byte in start) > 0.02 * len(start):
+    if sum(byte < 32 and byte not in b"\t\n\r\f" for byte in start) > _MOST_CONTROL_SHARE * len(
+        start
+    ):
         raise InputError(
             "this is a binary file of a kind that geoflux does not read. Export it as CSV."
         )
@@ -161,7 +165,9 @@ def _encoding(content: bytes) -> str:
             return encoding
     start = content[:2000]
     for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if half.count(0) > 0.8 * len(half) and start.count(0) < 0.6 * len(start):
+        if half.count(0) > _UTF16_LEAST_ZEROS * len(half) and start.count(
+            0
+        ) < _UTF16_MOST_ZEROS * len(start):
             return encoding
     if content.isascii():
         return "utf-8"

@@ -113,20 +113,22 @@ def test_rows_from_before_the_fix_are_left_out(default, rows):
     stamps = np.where(rows > STEP, default, STAMPS if default else UNIX)
     found = read(csv({"time": stamps, "ch4": CH4}, timed=False))
     assert_on_time(found, TIMES[rows:])
-    assert f"Left out {rows} row(s)" in said(found)
+    assert found.has_note("untimed_rows")
+    assert len(found.data) == len(CH4) - rows
 
 
 @pytest.mark.parametrize(
     ("times", "oddity"),
     [
-        (TIMES + pd.Timedelta(days=365 * 60), "in the future"),
-        (START - pd.to_timedelta(STEP * 120, unit="D"), "decades"),
-        (START + pd.to_timedelta(STEP * 10, unit="us"), "All 90 rows lie within"),
-        (TIMES - (START - pd.Timestamp("1980-01-06T00:00Z")), "never set"),
+        (TIMES + pd.Timedelta(days=365 * 60), "future_date"),
+        (START - pd.to_timedelta(STEP * 120, unit="D"), "decades_long"),
+        (START + pd.to_timedelta(STEP * 10, unit="us"), "times_in_an_instant"),
+        (TIMES - (START - pd.Timestamp("1980-01-06T00:00Z")), "clock_never_set"),
     ],
 )
 def test_an_odd_record_is_never_accepted_in_silence(times, oddity):
-    assert oddity in said(read(csv({"time": times, "ch4": CH4}, timed=False)))
+    found = read(csv({"time": times, "ch4": CH4}, timed=False))
+    assert oddity in [one.code for one in found.quality.reasons]
 
 
 def test_year_day_and_decimal_hour_run_past_the_years_end():

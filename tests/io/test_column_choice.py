@@ -79,7 +79,7 @@ def test_a_toss_up_is_asked_unless_the_columns_agree_or_are_a_masts_levels():
         read_columns(columns)
     answered = read_columns(columns, **doubt.value.choices["CH4_right_ppm"])
     np.testing.assert_allclose(answered.data["ch4_ppm"], CH4[::-1] + 0.2)
-    assert "Passed over" in said(read_columns(columns | {"CH4_right_ppm": CH4 + 0.002}))
+    assert read_columns(columns | {"CH4_right_ppm": CH4 + 0.002}).has_note("column_choice")
     assert "'CH4_9m'" in said(read_columns({"CH4_2m": CH4, "CH4_9m": CH4[::-1] + 0.2}))
 
 
@@ -217,7 +217,7 @@ def test_gas_along_a_path_is_a_quantity_of_its_own(header):
     found = read(text)
     assert list(found.data) == ["time", "ch4_ppm_m"]
     np.testing.assert_allclose(found.data["ch4_ppm_m"], 40 * CH4)
-    assert "laser's path" in said(found)
+    assert found.has_note("path_integrated")
 
 
 def test_micrograms_become_a_mole_fraction_by_the_published_factors():
@@ -227,13 +227,13 @@ def test_micrograms_become_a_mole_fraction_by_the_published_factors():
     assert found.data.loc[0, ["so2_ppm", "no2_ppm", "nh3_ppm"]].tolist() == pytest.approx(
         [0.1] * 3, rel=2e-3
     )
-    assert "15 °C" in said(read_columns(gases))
+    assert read_columns(gases).has_note("standard_air")
 
 
 def test_a_doubt_about_a_minor_gas_does_not_stop_a_methane_flight():
     found = read_columns({"CH4": CH4, "NO2": 12 + NOISE})
     assert list(found.data) == ["time", "ch4_ppm"]
-    assert "'NO2' states no unit" in said(found)
+    assert ("quantity_left_out", "no2") in [(note.code, note.subject) for note in found.notes]
 
 
 @pytest.mark.parametrize(
@@ -251,7 +251,7 @@ def test_f_is_gap_filled_in_flux_files_and_fahrenheit_elsewhere(columns, celsius
 def test_water_with_a_label_a_thousand_times_off_is_read_as_it_must_be(header, value):
     found = read_columns({header: value})
     assert found.data["h2o_ppm"][0] == pytest.approx(17_000, rel=1e-3)
-    assert "but is read as" in said(found)
+    assert found.has_note("water_unit_corrected")
 
 
 @pytest.mark.parametrize(

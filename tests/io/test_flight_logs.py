@@ -125,11 +125,11 @@ def test_damaged_packets_and_sentences_are_skipped():
     assert len(read(logs.tlog().replace(latitude, b"\1\2\3\4")).data) == COUNT - 1
     found = read(logs.nmea().replace(b",524.0,", b",924.0,"))
     assert found.data["altitude_msl_m"].max() < 600
-    assert "1 damaged sentence" in said(found)
+    assert found.has_note("damaged_sentences")
 
 
 def test_subtitles_say_which_coordinate_is_taken_first_and_when_they_have_no_clock():
-    assert "The longitude is taken to come first" in said(read(logs.subtitles(PHANTOM)))
+    assert read(logs.subtitles(PHANTOM)).has_note("coordinate_order")
     found = read(
         logs.subtitles("F/2.8, SS 60, GPS (36.5, 139.25, 19), D 2.1m, H {height}m, H.S 1.0m/s")
     )
@@ -138,7 +138,7 @@ def test_subtitles_say_which_coordinate_is_taken_first_and_when_they_have_no_clo
         139.25,
         4,
     ]
-    assert "have no clock" in said(found)
+    assert found.has_note("subtitles_without_clock")
 
 
 def test_a_large_gpx_file_is_refused_before_it_is_parsed(monkeypatch):

@@ -31,13 +31,13 @@ def read(clock="TIMESTAMP_START", **columns):
 def test_each_networks_flags(flux, flag, flags, kept):
     table = read(**{flux: np.add(flags, 0.5), flag: flags, "USTAR": 0.3})
     assert (table.data["co2_flux_umol_m2_s"].dropna() - 0.5).tolist() == kept
-    assert any(flag in note for note in table.assumptions)
+    assert ("fluxes_screened", f"co2_flux {flag}") in [(n.code, n.subject) for n in table.notes]
 
 
 def test_a_measured_flux_comes_before_a_filled_one_and_a_filled_one_says_so():
     both = read(FC=[-9999] * 2, NEE_PI_F=[1, 2], NEE_PI=[1, -9999])
     assert both.origins["co2_flux_umol_m2_s"].header == "NEE_PI"
-    assert any("gap-filled" in note for note in read(NEE_PI_F=[1, 2], USTAR=0.3).assumptions)
+    assert read(NEE_PI_F=[1, 2], USTAR=0.3).has_note("gap_filled_flux")
 
 
 @pytest.mark.parametrize("stuck", [0.0, -9.999, -9_999_000])

@@ -150,7 +150,7 @@ def test_unit_row_fill_values_and_no_fix():
     np.testing.assert_allclose(
         found.data[["latitude", "longitude", "ch4_ppm", "temperature_c"]], expected
     )
-    assert any("0, 0" in note for note in found.assumptions)
+    assert found.has_note("no_gps_fix")
 
 
 def rows(header, *values):
@@ -215,7 +215,7 @@ def test_what_cannot_be_settled_is_refused_with_a_remedy(text, remedy):
 def test_a_bare_altitude_is_settled_and_reported(values, column):
     found = read(rows("time,Altitude,pressure", *values))
     assert column in found.data
-    assert any("'Altitude' is taken as" in note for note in found.assumptions)
+    assert found.has_note("height_datum")
 
 
 def test_local_time_and_times_of_day():

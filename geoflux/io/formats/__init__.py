@@ -18,11 +18,11 @@ from geoflux.io.formats import (
     nmea,
     picarro,
     px4,
-    strangers,
     subtitles,
     toa5,
     towers,
     trisonica,
+    unsupported,
 )
 from geoflux.io.limits import MAX_ROWS, check_table_size
 from geoflux.io.tables import sheets
@@ -39,8 +39,8 @@ _BINARY = (
     (campbell.SIGNATURES, campbell.parse),
 )
 _TEXT = (ames.parse, gpx.parse, subtitles.parse, ardupilot.parse_text, trisonica.parse)
-# Each gives back any table but its own as it is.
-_MENDERS = (px4.from_export, icos.without_flagged, imet.in_plain_units)
+# Each converts one maker's tables, and returns any other as it is.
+_CONVERTERS = (px4.from_export, icos.without_flagged, imet.in_plain_units)
 _RECOGNISERS: tuple[Recogniser, ...] = (
     ames.recognise,
     icos.recognise,
@@ -58,7 +58,7 @@ _RECOGNISERS: tuple[Recogniser, ...] = (
 
 
 def parse(content: bytes) -> RawTable:
-    strangers.refuse_by_signature(content)
+    unsupported.refuse_by_signature(content)
     for signature, read in _BINARY:
         if content.startswith(signature):
             return read(content)
@@ -74,10 +74,10 @@ def parse(content: bytes) -> RawTable:
     for try_parse in _TEXT:
         if (raw := try_parse(text)) is not None:
             return raw
-    strangers.refuse_document(text)
+    unsupported.refuse_document(text)
     raw = read_delimited(text)
-    for mend in _MENDERS:
-        raw = mend(raw)
+    for convert in _CONVERTERS:
+        raw = convert(raw)
     return raw
 
 

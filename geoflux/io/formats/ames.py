@@ -60,7 +60,7 @@ def _parse(name: str, header: list[str], body: bytes) -> RawTable:
     count = int(_fields(header[_COUNT_LINE])[0])
     scales, line = _numbers(header, _COUNT_LINE + 1, count)
     fills, line = _numbers(header, line, count)
-    described = [_described(header[line + i], name == _ICARTT) for i in range(count)]
+    described = [_title_and_unit(header[line + i], name == _ICARTT) for i in range(count)]
     headers = unique_headers([_TIME, *(title for title, _ in described)])
     comments = "\n".join(header[line + count :])
     limits = [float(flag) for flag in re.findall(r"[UL]LOD_FLAG:\s*(-\d+)", comments)]
@@ -79,7 +79,7 @@ def _fields(line: str) -> list[str]:
 
 
 def _numbers(header: list[str], line: int, count: int) -> tuple[list[float], int]:
-    """``count`` numbers, which may run over several lines, and the line after them."""
+    """Return ``count`` numbers, which may run over several lines, and the line after them."""
     numbers: list[float] = []
     while len(numbers) < count:
         numbers += map(float, _fields(header[line])[: count - len(numbers)])
@@ -87,8 +87,8 @@ def _numbers(header: list[str], line: int, count: int) -> tuple[list[float], int
     return numbers, line
 
 
-def _described(line: str, commas: bool) -> tuple[str, str]:
-    """A variable's title and unit. ICARTT and EBAS write "name, unit, …"; others "name (unit)"."""
+def _title_and_unit(line: str, commas: bool) -> tuple[str, str]:
+    """Return a variable's title and unit, from "name, unit, …" (ICARTT, EBAS) or "name (unit)"."""
     title, *rest = (part.strip() for part in line.split(","))
     if not rest or not (commas or is_unit(rest[0])):
         return line.strip(), ""
@@ -121,7 +121,7 @@ def _records(body: bytes, width: int, commas: bool, notes: Notes) -> list[Array]
 
 
 def _times(counts: Array, description: str, day: pd.Timestamp) -> pd.Series:
-    """The first column counts from midnight on the header's date, unless it is a day of the year."""
+    """Return times from a count since midnight on the header's date, or from days of the year."""
     description = description.lower()
     unit = re.search(
         "sec|day|hour|min", re.sub(r"(of|the|on|flight|takeoff) day\b", "", description)

@@ -95,7 +95,7 @@ def parse_text(text: bytes) -> RawTable | None:
 
 
 def _track(frames: dict[str, pd.DataFrame]) -> RawTable:
-    messages = {kind: _in_present_names(kind, frame) for kind, frame in frames.items()}
+    messages = {kind: _with_current_names(kind, frame) for kind, frame in frames.items()}
     gps = _fixes(messages.get("GPS", pd.DataFrame()))
     fused = messages.get("POS", pd.DataFrame())
     position = fused if {"TimeUS", *_PLACE} <= set(fused) and "TimeUS" in gps else gps
@@ -118,8 +118,8 @@ def _track(frames: dict[str, pd.DataFrame]) -> RawTable:
     return RawTable(pd.DataFrame(cells), container="ArduPilot")
 
 
-def _in_present_names(kind: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """Up to version 3.2 the clock was in milliseconds, and the GPS's fields had other names."""
+def _with_current_names(kind: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Convert the field names and millisecond clock of versions up to 3.2 to the present ones."""
     frame = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     for old, new in _OLD_GPS_FIELDS.items() if kind == "GPS" else ():
         if old in frame and new not in frame:

@@ -43,7 +43,7 @@ class _Frames:
     tick_us: int
 
     def is_valid(self, foot: Array | int) -> Array:
-        """A table that has wrapped round its memory inverts the stamp."""
+        """Tell whether a foot bears the stamp, which is inverted once the memory wraps round."""
         return np.isin(foot >> 16, (self.stamp, self.stamp ^ 0xFFFF))
 
     def length_in(self, foot: Array | int) -> Array:
@@ -65,7 +65,7 @@ def parse(content: bytes) -> RawTable:
 
 
 def pieces(blocks: Iterable[bytes]) -> Iterator[RawTable]:
-    """A table for each block of the file's bytes, wherever the blocks are cut."""
+    """Yield a table for each block of the file's bytes, wherever the blocks are cut."""
     blocks = iter(blocks)
     header, first = _read_header(next(blocks))
     size = header.frames.size if header.frames else header.record.itemsize
@@ -147,14 +147,14 @@ def _floats(values: Array) -> Array:
 
 
 def _fp2(bits: Array) -> Array:
-    """A sign, two bits for the decimal point's place, and 13 bits of digits."""
+    """Decode FP2: a sign, two bits for the decimal point's place, and 13 bits of digits."""
     digits = (bits & 0x1FFF).astype(float)
     values = np.where(bits >> 15, -digits, digits) / 10.0 ** ((bits >> 13) & 3)
     return np.where(np.abs(values) >= _FP2_MISSING, np.nan, values)
 
 
 def _unframed(body: bytes, frames: _Frames, record: np.dtype[np.void]) -> tuple[Array, Array]:
-    """The valid records, and their microseconds since 1990."""
+    """Return the valid records, and their microseconds since 1990."""
     table = np.frombuffer(body, np.uint8).reshape(-1, frames.size)
     feet = table[:, -_FOOT:].copy().view("<u4")[:, 0]
     valid, unused = frames.is_valid(feet), frames.length_in(feet)
@@ -174,7 +174,7 @@ def _unframed(body: bytes, frames: _Frames, record: np.dtype[np.void]) -> tuple[
 
 
 def _minor_frames(frame: Array, end: int, frames: _Frames) -> Iterator[Array]:
-    """Where the logger skipped a scan, a frame holds smaller ones, each with its length in its foot."""
+    """Yield the smaller frames that a frame holds where the logger skipped a scan."""
     while end >= _HEAD + _FOOT:
         foot = int.from_bytes(frame[end - _FOOT : end].tobytes(), "little")
         length = int(frames.length_in(foot))

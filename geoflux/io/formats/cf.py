@@ -11,7 +11,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
-from geoflux.io.limits import check_table_size
+from geoflux.io.limits import MAX_LEVELS, check_table_size
 from geoflux.io.tables.headers import match_header
 from geoflux.io.tables.options import parse_timezone
 from geoflux.io.tables.raw import Dialect, RawTable
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 CONTAINER = "NetCDF"
-_MOST_LEVELS = 15
 # Standard names that do not already read as one of our headers.
 _STANDARD_NAMES = {
     "altitude": "altitude_msl", "height": "height_agl", "height_above_mean_sea_level": "altitude_msl",
@@ -39,13 +38,10 @@ _SCALES = {1e-3: "mmol/mol", 1e-6: "ppm", 1e-9: "ppb", 1e-12: "pmol/mol"}
 
 
 def parse(content: bytes) -> RawTable:
-    from geoflux.io.geodata.netcdf import open_netcdf
+    from geoflux.io.geodata.netcdf import open_dataset
 
-    try:
-        with open_netcdf(Upload(CONTAINER, content)) as dataset:
-            return _as_table(dataset)
-    except InputError as error:
-        raise InputError(str(error).removeprefix(f"{CONTAINER}: ")) from None
+    with open_dataset(Upload(CONTAINER, content)) as dataset:
+        return _as_table(dataset)
 
 
 def recognise(raw: RawTable) -> Dialect | None:
@@ -99,7 +95,7 @@ def _clock(dataset: "xr.Dataset") -> "xr.Variable":
 def _columns(
     name: str, variable: "xr.Variable", axis: str, dataset: "xr.Dataset", so_far: int
 ) -> Iterator[tuple[str, Array]]:
-    """One column, or one for each of a tower's levels. A grid gives none."""
+    """Yield one column, one for each of a tower's levels, or none for a grid."""
     from geoflux.io.geodata.netcdf import check_size
 
     others = [str(dim) for dim, size in variable.sizes.items() if dim != axis and size != 1]
@@ -122,14 +118,14 @@ def _columns(
 
 
 def _are_heights(dataset: "xr.Dataset", dimension: str) -> bool:
-    if dimension not in dataset.variables or dataset.sizes[dimension] > _MOST_LEVELS:
+    if dimension not in dataset.variables or dataset.sizes[dimension] > MAX_LEVELS:
         return False
     levels = dataset[dimension]
     return levels.dtype.kind in "fiu" and levels.attrs.get("units") == "m"
 
 
 def _alias(name: str, variable: "xr.Variable") -> str | None:
-    """A header that says what the variable is, by its standard name or else its long one."""
+    """Return a header that says what the variable is, by its standard or else its long name."""
     standard = str(variable.attrs.get("standard_name", "")).strip()
     pattern = r"(dry_)?(?:atmosphere_)?(?:mole_fraction|(?:mass|mole)_concentration)_of_(\w+?)(?:_in_(dry_)?air)?"
     if gas := re.fullmatch(pattern, standard):
@@ -140,7 +136,7 @@ def _alias(name: str, variable: "xr.Variable") -> str | None:
 
 
 def _unit(variable: "xr.Variable", meaning: str) -> str:
-    """CF writes a fraction's unit as a number: 1e-9 for ppb."""
+    """Return the variable's unit, which CF writes as a number for a fraction: 1e-9 for ppb."""
     unit = str(variable.attrs.get("units", ""))
     try:
         scale = float(unit)
@@ -152,7 +148,7 @@ def _unit(variable: "xr.Variable", meaning: str) -> str:
 
 
 def _on_stated_zone(times: pd.Series, name: str, notes: Notes) -> pd.Series:
-    """CF's times are UTC, but tower networks keep standard time all year, and name the zone."""
+    """Convert times to UTC where a tower network names the zone whose standard time it keeps."""
     try:
         zone = parse_timezone(name or "UTC")
     except InputError:

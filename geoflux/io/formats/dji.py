@@ -6,6 +6,8 @@ import pandas as pd
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import CELL_CONDITIONS, Dialect, RawTable
 
+_START_QUANTILE = 0.98  # a judgement: the latest start, but for stray stamps
+
 
 def recognise(raw: RawTable) -> Dialect | None:
     if raw.has("osdlatitude.*", "osdlongitude.*"):
@@ -41,6 +43,8 @@ def _airdata(raw: RawTable) -> Dialect:
         columns={"height_agl": raw.find("heightabovetakeoff.*")},
         # Its temperatures are the battery's, and its wind is an estimate from the drone's tilt.
         ignored=CELL_CONDITIONS | {"wind_speed", "wind_from"},
-        time=pd.Series(np.sort(starts)[int(0.98 * len(starts))] + elapsed) if len(starts) else None,
+        time=pd.Series(np.sort(starts)[int(_START_QUANTILE * len(starts))] + elapsed)
+        if len(starts)
+        else None,
         time_headers=(stamp, counter) if len(starts) else (stamp,),
     )

@@ -42,7 +42,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Metadata:
-    """None stands for what the archive does not say."""
+    """The tower's instruments and geometry, with None for what the archive does not say."""
 
     anemometer: str = ""
     analyser: str = ""
@@ -57,7 +57,7 @@ class Metadata:
 
 
 def read_metadata(source: Source) -> Metadata:
-    """Empty for any other kind of file."""
+    """Read the archive's metadata, which is empty for any other kind of file."""
     with unpack.opened(source) as file:
         if file.read(2) != b"PK" or not zipfile.is_zipfile(file):
             return Metadata()
@@ -85,7 +85,7 @@ def parse_metadata(text: str) -> Metadata:
     }
 
     def measuring(variable: str, default: str) -> str:
-        """The prefix of an instrument's keys."""
+        """Return the prefix of the keys of the instrument that measures a variable."""
         return str(instruments.get(keys.get(f"{columns.get(variable)}instrument", ""), default))
 
     def model(prefix: str) -> str:
@@ -129,7 +129,7 @@ def _number(keys: dict[str, str], key: str) -> float | None:
 
 
 def _channel(keys: dict[str, str], prefix: str) -> Channel | None:
-    """An analogue input is logged in volts, with the line that turns them into its quantity."""
+    """Return a column's scaling to m/s or °C. An analogue input is logged in volts."""
     gain, offset, unit = 1.0, 0.0, keys.get(f"{prefix}unit_in", "")
     conversion = keys.get(f"{prefix}conversion", "")
     if conversion == "gain_offset":

@@ -15,7 +15,7 @@ def _is_icos(raw: RawTable) -> bool:
 
 
 def without_flagged(raw: RawTable) -> RawTable:
-    """An ICOS table with its rejected readings blank; any other comes back as it is."""
+    """Blank the rejected readings of an ICOS table, and return any other table as it is."""
     if not _is_icos(raw):
         return raw
     blanked, notes, measured = {}, Notes(raw.notes), None

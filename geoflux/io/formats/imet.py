@@ -14,7 +14,7 @@ _LEAST_PA = 10_000
 
 
 def in_plain_units(raw: RawTable) -> RawTable:
-    """A download of that memory, scaled; any other table comes back as it is."""
+    """Scale a download of the sonde's memory, and return any other table as it is."""
     pressure = raw.find("xqimetxq2?pressure")
     if pressure is None or not np.any(to_numbers(raw.cells[pressure]).values > _LEAST_PA):
         return raw

@@ -24,7 +24,7 @@ from geoflux.io.tables.raw import RawTable
 _RECORD = re.compile(rb"\x00[\x04-\x07].{6}[\xfd\xfe]", re.DOTALL)
 _STAMP_BYTES, _SIGNATURE_BYTES = 8, 13
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-_NOTABLE_CLOCK_ERROR_S = 2.0
+_NOTABLE_CLOCK_ERROR_S, _RESTART_JUMP_S = 2.0, 10  # both judgements
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def is_log(content: bytes) -> bool:
 
 
 def checksum(data: bytes) -> int:
-    """CRC-16/MCRF4XX, which is the standard library's CCITT sum with every bit order mirrored."""
+    """Return CRC-16/MCRF4XX: the standard library's CCITT sum with every bit order mirrored."""
     high, low = binascii.crc_hqx(data.translate(_MIRRORED), 0xFFFF).to_bytes(2)
     return _MIRRORED[low] << 8 | _MIRRORED[high]
 
@@ -76,7 +76,7 @@ def parse(content: bytes) -> RawTable:
 
 
 def _packets(content: bytes) -> Iterator[tuple[int, int, tuple[float, ...]]]:
-    """The sender, kind and values of each wanted packet whose checksum holds."""
+    """Yield the sender, kind and values of each wanted packet whose checksum holds."""
     at = 0
     while (found := _RECORD.search(content, at)) and found.end() + 7 <= len(content):
         start = found.end() - 1
@@ -107,7 +107,7 @@ def _messages(rows: dict[int, list[tuple[float, ...]]]) -> dict[int, pd.DataFram
 
 
 def _positions(messages: dict[int, pd.DataFrame]) -> pd.DataFrame:
-    """The autopilot's own estimate, or else the receiver's fixes."""
+    """Return the autopilot's own estimate of its position, or else the receiver's fixes."""
     fused, gps = messages[_GLOBAL_POSITION_INT], messages[_GPS_RAW_INT]
     fused = fused[(fused["lat"] != 0) | (fused["lon"] != 0)]
     return fused if len(fused) else gps[gps["fix"] >= 3]
@@ -129,7 +129,7 @@ def _track(
             "ground_station_clock_off",
             f"The ground station's clock is {late_s:+.1f} s off GPS time, which is used.",
         )
-    sent = _sent(positions)
+    sent = _send_times(positions)
     cells = {
         "time": from_epoch(sent - late_s),
         "latitude": positions["lat"].to_numpy() * 1e-7,
@@ -140,14 +140,14 @@ def _track(
         cells["height_above_home_m"] = positions["above_home"].to_numpy() * 1e-3
     attitude = messages[_ATTITUDE]
     angles = {name: np.degrees(attitude[name].to_numpy()) for name in ("roll", "pitch", "yaw")}
-    return pd.DataFrame(cells | attitude_at(sent, _sent(attitude), angles))
+    return pd.DataFrame(cells | attitude_at(sent, _send_times(attitude), angles))
 
 
-def _sent(packets: pd.DataFrame) -> np.ndarray:
-    """Times on the station's clock without the radio's jitter, by the autopilot's own counter."""
+def _send_times(packets: pd.DataFrame) -> np.ndarray:
+    """Return times on the station's clock, freed of radio jitter by the autopilot's counter."""
     if "boot_ms" not in packets or packets.empty:
         return np.asarray(packets["arrived"])
     running = packets["boot_ms"] / 1e3
     boot = packets["arrived"] - running
-    restarts = (boot.diff().abs() > 10).cumsum()
+    restarts = (boot.diff().abs() > _RESTART_JUMP_S).cumsum()
     return np.asarray(running + boot.groupby(restarts).transform("median"))

@@ -33,7 +33,7 @@ _FIELDS = {
 
 
 def is_log(content: bytes) -> bool:
-    """Receivers mix their sentences with binary messages, so this looks at the bytes as they are."""
+    """Look for sentences in the raw bytes, since receivers mix them with binary messages."""
     opening = content[:8192]
     found = list(_ANY_SENTENCE.finditer(opening))
     if len(found) < 2:
@@ -74,7 +74,7 @@ def parse(content: bytes) -> RawTable:
 
 
 def _messages(content: bytes) -> "Iterator[NMEAMessage | None]":
-    """None stands for a sentence that fails its checksum or cannot be parsed."""
+    """Yield each wanted sentence, or None where it fails its checksum or cannot be parsed."""
     import pynmeagps
 
     faults = (

@@ -26,7 +26,7 @@ _DAMAGE = (ValueError, TypeError, LookupError, RuntimeError, OverflowError, stru
 
 
 class _Log(io.BytesIO):
-    """At a damaged end, pyulog can step back and read on for ever."""
+    """A buffer that stops pyulog, which at a damaged end can step back and read on for ever."""
 
     ends_met = 0
 
@@ -88,7 +88,7 @@ def _place(position: Mapping[str, Array], in_integers: bool) -> list[Array]:
 
 
 def from_export(raw: RawTable) -> RawTable:
-    """The track in a ulog2csv GPS table; any other table comes back as it is."""
+    """Return the track in a ulog2csv GPS table, and any other table as it is."""
     headers = set(raw.cells.columns)
     if not ({"timestamp", "time_utc_usec"} <= headers and headers & {"lat", "latitude_deg"}):
         return raw

@@ -70,7 +70,7 @@ def parse(text: bytes) -> RawTable | None:
 
 
 def _unnamed_position(captions: pd.Series, notes: Notes) -> dict[str, pd.Series]:
-    """From GPS(a, b, c), where the order of a and b depends on the drone."""
+    """Read the position from GPS(a, b, c), where the order of a and b depends on the drone."""
     found = captions.str.extract(_PAIR)
     first, second = found[0].astype(float), found[1].astype(float)
     letters = captions.str.extract(_LETTERS)

@@ -16,7 +16,6 @@ ORIENTATION_NOTE = Finding(
     "direction, and any footprint made from it, may be turned by any angle (`u_towards_deg`).",
     "",
 )
-UNKNOWN_ORIENTATION = ORIENTATION_NOTE.text
 _SI = {"wind_speed": "m/s", "friction_velocity": "m/s", "obukhov_length": "m", "sigma_v": "m/s"}
 _PLACE = r"(pi)?(\d{3}|1)?"
 _FILLED = r"(pi|f|mds|\d{3}|1)*"
@@ -64,7 +63,7 @@ def recognise(raw: RawTable) -> Dialect | None:
 
 
 def _network_columns(raw: RawTable) -> dict[str, str | None]:
-    """Measured columns come before gap-filled ones."""
+    """Choose a flux network's columns, the measured before the gap-filled."""
     net = _first_with_values(
         raw, f"nee{_PLACE}", "nee(ustar)?orig", "neevutref", "neecutref", f"nee(ustar)?{_FILLED}"
     )

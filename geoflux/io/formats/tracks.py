@@ -8,7 +8,7 @@ from geoflux.core.arrays import Array
 
 
 def attitude_at(at: Array, clock: Array, angles_deg: Mapping[str, Array]) -> dict[str, Array]:
-    """Columns such as ``yaw_deg`` at the times ``at``, within ±180°."""
+    """Interpolate the angles to the times ``at``, as columns such as ``yaw_deg`` within ±180°."""
     columns = {}
     for name, angles in angles_deg.items():
         known = np.flatnonzero(np.isfinite(angles) & np.isfinite(clock))
@@ -20,7 +20,7 @@ def attitude_at(at: Array, clock: Array, angles_deg: Mapping[str, Array]) -> dic
 
 
 def euler_angles(w: Array, x: Array, y: Array, z: Array) -> dict[str, Array]:
-    """Roll, pitch and yaw in degrees, of a unit quaternion from the body to north, east and down."""
+    """Return roll, pitch and yaw in degrees from a unit quaternion, body to north-east-down."""
     return {
         "roll": np.degrees(np.arctan2(2 * (w * x + y * z), 1 - 2 * (x**2 + y**2))),
         "pitch": np.degrees(np.arcsin(np.clip(2 * (w * y - z * x), -1, 1))),

@@ -16,13 +16,8 @@ _STAMP = re.compile(
 
 def parse(text: bytes) -> RawTable | None:
     opening = text[:5000].decode(errors="replace").splitlines()
-    if (
-        sum(
-            {"U", "V"} <= (tags := dict(_PAIR.findall(line)).keys()) or {"S", "D"} <= tags
-            for line in opening
-        )
-        < 2
-    ):
+    tags = (dict(_PAIR.findall(line)).keys() for line in opening)
+    if sum({"U", "V"} <= found or {"S", "D"} <= found for found in tags) < 2:
         return None
     rows = [
         {"time": re.sub(r"[ ,_]+", " ", stamp[0]), **dict(pairs)}

@@ -23,7 +23,7 @@ _NAME_COLUMNS = ("name", "title", "label", "id")
 def read_vector(
     path: Path, within: tuple[float, float, float, float] | None = None
 ) -> "geopandas.GeoDataFrame":
-    """Every layer of a file, in longitude and latitude; optionally only within some bounds."""
+    """Read every layer of a file in longitude and latitude, optionally only within some bounds."""
     import geopandas
     import pandas as pd
     import pyogrio
@@ -60,7 +60,7 @@ def read_vector(
 
 
 def read_features(path: Path) -> Features:
-    """Shapes by name. Unnamed ones are numbered, and so are repeats of a name."""
+    """Read shapes by name. Unnamed ones are numbered, and so are repeats of a name."""
     shapes = read_vector(path)
     columns = {str(column).lower(): column for column in shapes.columns}
     named = next((columns[name] for name in _NAME_COLUMNS if name in columns), None)
@@ -75,7 +75,7 @@ def read_features(path: Path) -> Features:
 
 
 def to_geojson(features: Iterable[tuple[shapely.Geometry, Mapping[str, object]]]) -> bytes:
-    """From shapes in longitude and latitude, each with its properties."""
+    """Return GeoJSON of shapes in longitude and latitude, each with its properties."""
     collection = [
         {
             "type": "Feature",

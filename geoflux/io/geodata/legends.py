@@ -55,26 +55,22 @@ BUILT_IN = {
     "nlcd": NLCD,
     "corine": CORINE | dict(enumerate(CORINE.values(), 1)),
 }
+_NAME_PATTERNS = {"worldcover": "world.?cover", "nlcd": "nlcd", "corine": r"corine|clc_?\d"}
+_LEAST_CODES = 3  # a judgement: fewer could match a legend by chance
 
 
 def guess_legend(description: str, codes: Collection[int]) -> str | None:
-    """From the file's name or tags, or from three or more codes that only one legend has."""
-    for name, pattern in (
-        ("worldcover", "world.?cover"),
-        ("nlcd", "nlcd"),
-        ("corine", r"corine|clc_?\d"),
-    ):
+    """Name the legend from the file's name or tags, or from codes that only one legend has."""
+    for name, pattern in _NAME_PATTERNS.items():
         if re.search(pattern, description, re.IGNORECASE):
             return name
     tables = {"worldcover": WORLDCOVER, "nlcd": NLCD, "corine": CORINE}
-    return next(
-        (name for name, table in tables.items() if len(codes) >= 3 and set(codes) <= set(table)),
-        None,
-    )
+    fitting = (name for name, table in tables.items() if set(codes) <= set(table))
+    return next(fitting, None) if len(codes) >= _LEAST_CODES else None
 
 
 def read_legend(path: Path) -> Legend:
-    """A table of code, name and optionally colour. Codes of one name become one class."""
+    """Read a table of code, name and optionally colour. Codes of one name become one class."""
     file = load(path)
     lines = to_utf8(file.content).decode().splitlines()
     header, *rows = csv.reader(lines or [""], delimiter=max(",;\t", key="".join(lines[:1]).count))

@@ -14,7 +14,7 @@ from geoflux.io.unpack import Source, Upload, load, name_of, opened, unpack
 
 LOCK = threading.Lock()
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-MAX_VALUES = 100_000_000
+MAX_VALUES, _COORDINATE_WEIGHT = 100_000_000, 10  # judgements; a coordinate is read on opening
 
 
 def is_netcdf(source: Source) -> bool:
@@ -23,7 +23,7 @@ def is_netcdf(source: Source) -> bool:
 
 
 def netcdf_files(source: Source) -> list[Source]:
-    """The NetCDF files inside a zip or gzip. Anything else comes back as it is."""
+    """Return the NetCDF files inside a zip or gzip, and any other source as it is."""
     if is_netcdf(source):
         return [source]
     inside = [content for content in unpack(load(source).content) if content.startswith(SIGNATURES)]
@@ -32,7 +32,17 @@ def netcdf_files(source: Source) -> list[Source]:
 
 @contextmanager
 def open_netcdf(source: Source) -> Iterator[xr.Dataset]:
-    """Lazily, and with the file's name on every error."""
+    """Open a dataset lazily, and put the file's name on every error."""
+    try:
+        with open_dataset(source) as dataset:
+            yield dataset
+    except InputError as error:
+        raise error.in_file(name_of(source)) from None
+
+
+@contextmanager
+def open_dataset(source: Source) -> Iterator[xr.Dataset]:
+    """Open a dataset lazily, for a caller that names the file in errors itself."""
     try:
         if not is_netcdf(source):
             raise InputError(
@@ -46,11 +56,11 @@ def open_netcdf(source: Source) -> Iterator[xr.Dataset]:
                 path = Path(source).resolve()
             with xr.open_dataset(path, engine="netcdf4", decode_timedelta=True) as dataset:
                 yield dataset
-    except InputError as error:
-        raise error.in_file(name_of(source)) from None
+    except InputError:
+        raise
     except (OSError, RuntimeError, ValueError, KeyError) as error:
         raise InputError(
-            f"{name_of(source)}: it is damaged, or not laid out as expected ({error}). Download it again."
+            f"it is damaged, or not laid out as expected ({error}). Download it again."
         ) from None
 
 
@@ -62,7 +72,7 @@ def check_size(values: int) -> None:
 
 
 def _refuse_outside_references(source: Source) -> None:
-    """HDF5 can take a variable's values from any other file on this machine."""
+    """Refuse an HDF5 file that takes a variable's values from another file on the computer."""
     import h5py
 
     with opened(source) as file:
@@ -85,7 +95,7 @@ def _refuse_outside_references(source: Source) -> None:
         raise InputError(
             f"its variable '{found[0]}' refers to another file. Save it as a plain NetCDF file."
         )
-    check_size(10 * max(sizes))
+    check_size(_COORDINATE_WEIGHT * max(sizes))
 
 
 def netcdf_bytes(dataset: xr.Dataset) -> bytes:

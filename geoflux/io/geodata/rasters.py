@@ -65,7 +65,7 @@ def open_raster(source: Path | Upload) -> Iterator["rasterio.DatasetReader"]:
 
 
 def sample_raster(path: Path | Upload, crs: CRS, easting: Array, northing: Array) -> Array:
-    """The first band at some points, interpolated bilinearly."""
+    """Interpolate the first band bilinearly at some points."""
     from scipy.ndimage import map_coordinates
 
     with open_raster(path) as dataset:
@@ -86,7 +86,7 @@ def sample_raster(path: Path | Upload, crs: CRS, easting: Array, northing: Array
 def read_onto(
     source: Path | Upload, crs: CRS, transform: Sequence[float], size: int
 ) -> tuple[Array, str]:
-    """The first band on a square grid, by nearest pixel, with NaN for no data; and its description."""
+    """Return the first band's nearest pixels on a square grid (NaN for no data), and its tags."""
     import rasterio
     from rasterio.vrt import WarpedVRT
 

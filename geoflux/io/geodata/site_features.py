@@ -52,7 +52,7 @@ class SiteFeature:
 
 
 def read_site_features(path: Path) -> tuple[SiteFeature, ...]:
-    """From any vector file. Unnamed features are numbered, and so are repeats of a name."""
+    """Read the features of any vector file, and number those with no name or a repeated one."""
     shapes = read_vector(path)
     attributes = shapes.drop(columns=shapes.geometry.name).astype(object)
     rows = attributes.where(attributes.notna(), None).to_dict("index").values()
@@ -76,12 +76,12 @@ def read_site_features(path: Path) -> tuple[SiteFeature, ...]:
 
 
 def site_geojson(features: Iterable[SiteFeature]) -> bytes:
-    """What ``read_site_features`` reads back."""
+    """Return GeoJSON that ``read_site_features`` reads back."""
     return to_geojson((feature.shape, _attributes(feature)) for feature in features)
 
 
 def unused_name(wanted: str, taken: Collection[str], number: int = 1) -> str:
-    """``wanted``, or "wanted 2" and so on. With nothing wanted, "feature 1" and so on."""
+    """Return ``wanted``, or "wanted 2" and so on if it is taken. An empty name is "feature 1"."""
     name = wanted if wanted and number == 1 else f"{wanted or 'feature'} {number}"
     while name in taken:
         number += 1
@@ -139,7 +139,7 @@ def _take_kind(stated: dict[str, object]) -> Kind:
 
 
 def _take_height(stated: dict[str, object]) -> float | None:
-    """A number of metres, or a text such as "12 m", "12,5" or "40 ft"."""
+    """Remove and return the height in metres, from a number or a text such as "12,5" or "40 ft"."""
     for key in _keys(stated, _HEIGHT_KEYS):
         if found := re.fullmatch(r"(\d+(?:\.\d*|,\d\d?)?) *(m|ft|')?", str(stated[key]).strip()):
             height_m = float(found[1].replace(",", "."))

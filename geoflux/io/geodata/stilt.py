@@ -46,14 +46,11 @@ class Influence:
 
 
 def read_stilt(source: Source) -> Influence:
-    """A run's footprint. Its release time and height are taken from a name such as STILT gives."""
+    """Read a run's footprint, with the release time and height from a name such as STILT gives."""
     run = _RUN_NAME.search(name_of(source))
-    released = None
-    if run:
-        named = pd.to_datetime(
-            run[1].ljust(12, "0"), format="%Y%m%d%H%M", utc=True, errors="coerce"
-        )
-        released = named if pd.notna(named) else None
+    stamp = run[1].ljust(12, "0") if run else ""
+    named = pd.to_datetime(stamp, format="%Y%m%d%H%M", utc=True, errors="coerce")
+    released = named if pd.notna(named) else None
     found = _gridded(source, released) if is_netcdf(source) else _particles(source)
     if run is None:
         return found
@@ -92,7 +89,7 @@ def _gridded(source: Source, released: pd.Timestamp | None) -> Influence:
 
 
 def _layer_ends(stamps: Array, released: pd.Timestamp | None) -> tuple[Array, float]:
-    """When each layer ends, and its length.
+    """Return when each layer ends, and its length.
 
     A layer is stamped at its start, and STILT writes none for an hour in which no particle is
     near the ground. A footprint that is summed over time has one, stamped at the release.

@@ -16,7 +16,7 @@ _EXAMPLE = "Write one corner a line, as latitude, longitude: 47.4025, 8.6131."
 
 
 def parse_shape(text: str, line: bool = False) -> shapely.Geometry:
-    """One corner is a point, two are a line, and more are an area unless ``line`` is set."""
+    """Parse one corner as a point, two as a line, and more as an area unless ``line`` is set."""
     corners = [parse_corner(row.strip()) for row in text.splitlines() if row.strip()]
     if not corners:
         raise InputError(f"There are no coordinates. {_EXAMPLE}")
@@ -39,7 +39,7 @@ def shape_of(corners: list[Corner], line: bool = False) -> shapely.Geometry:
 
 
 def corners_of(shape: shapely.Geometry) -> list[Corner] | None:
-    """None for a shape with holes or several parts, which one list cannot give."""
+    """Return a shape's corners, or None if it has holes or several parts."""
     if shape.geom_type == "Polygon" and not shape.interiors:
         points = shape.exterior.coords[:-1]
     elif shape.geom_type in ("Point", "LineString"):
@@ -54,7 +54,7 @@ def corners_text(corners: list[Corner]) -> str:
 
 
 def parse_corner(row: str) -> Corner:
-    """Decimal degrees, with a point or a comma, or degrees, minutes and seconds."""
+    """Parse decimal degrees, with a point or a comma, or degrees, minutes and seconds."""
     plain = row.upper().replace("−", "-").strip("()[]")
     if "." in plain:
         plain = plain.replace(",", ";")
@@ -65,12 +65,8 @@ def parse_corner(row: str) -> Corner:
     if first[3] in ("E", "W"):
         first, second = second, first
     latitude, longitude = _degrees(*first), _degrees(*second)
-    if (
-        abs(latitude) > 90
-        or abs(longitude) > 360
-        or first[3] in ("E", "W")
-        or second[3] in ("N", "S")
-    ):
+    has_wrong_side = first[3] in ("E", "W") or second[3] in ("N", "S")
+    if abs(latitude) > 90 or abs(longitude) > 360 or has_wrong_side:
         raise InputError(f"'{row}' is not on the globe. The latitude comes first. {_EXAMPLE}")
     return latitude, longitude
 

@@ -21,6 +21,7 @@ _CRS_NAME = (
     r"(?i)(urn:(x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
     r"(epsg|ogc|esri)[:/][\w.:/]{1,30}|crs:?84|wgs ?84"
 )
+_UNSAFE_SQL = r"(?i)\bvirtual(ogr|shape|text|xl|dbf|geojson)|\brecursive\b|\bload_extension\b"
 _UNKNOWN = "it is not GeoJSON, GeoPackage, a shapefile or KML. Export it as one."
 _REFERS = "it refers to other files or addresses. Export it again, in WGS 84."
 # GDAL picks a driver from a file's opening, so that holds nothing of the user's.
@@ -30,8 +31,12 @@ _KML_OPENING = (
 )
 
 
+class _ExternalReferenceError(InputError):
+    """A file's reference to another file or an address."""
+
+
 def checked_copy(path: Path, scratch: Path) -> str:
-    """What to open, in ``scratch`` and under a name of our own."""
+    """Check a file, copy it into ``scratch`` under a name of our own, and return what to open."""
     with path.open("rb") as file:
         start = file.read(4096)
     if start.startswith(b"PK"):
@@ -80,8 +85,10 @@ def _from_text(content: bytes, scratch: Path) -> str:
             (scratch / "shapes.geojson").write_text(shapes, "utf-8")
             return f"GeoJSON:{scratch / 'shapes.geojson'}"
         root = ElementTree.fromstring(text.decode())
-    except (ValueError, ElementTree.ParseError, RecursionError) as error:
-        raise InputError(_REFERS if str(error) == _REFERS else _UNKNOWN) from None
+    except _ExternalReferenceError:
+        raise
+    except (ValueError, ElementTree.ParseError, RecursionError):
+        raise InputError(_UNKNOWN) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
         element[:] = [child for child in element if not child.tag.endswith("NetworkLink")]
@@ -93,25 +100,22 @@ def _from_text(content: bytes, scratch: Path) -> str:
 
 
 def _with_a_plain_crs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """GeoJSON may give its projection as an address, which GDAL would fetch."""
+    """Reduce a projection to its name, and refuse one given as an address that GDAL would fetch."""
     members = {}
     for key, value in pairs:
         if key.partition("\0")[0].lower() == "crs" and isinstance(value, dict):
             stated = value.get("properties")
-            name = (
-                (stated.get("name") or f"EPSG:{stated.get('code', '')}")
-                if isinstance(stated, dict)
-                else ""
-            )
+            stated = stated if isinstance(stated, dict) else {}
+            name = stated.get("name") or f"EPSG:{stated.get('code', '')}"
             if not re.fullmatch(_CRS_NAME, str(name)):
-                raise InputError(_REFERS)
+                raise _ExternalReferenceError(_REFERS)
             value = {"type": "name", "properties": {"name": name}}
         members[key] = value
     return members
 
 
 def _geopackage(copy: Path) -> str:
-    """A virtual table could read any file, and a recursive view never end."""
+    """Refuse virtual tables, which can read any file, and recursive views, which may never end."""
     try:
         with closing(sqlite3.connect(copy)) as database:
             schema = database.execute("SELECT name, sql FROM sqlite_master").fetchall()
@@ -119,19 +123,13 @@ def _geopackage(copy: Path) -> str:
         raise InputError(_UNKNOWN) from None
     if "gpkg_contents" not in [name for name, *_ in schema]:
         raise InputError(_UNKNOWN)
-    if any(
-        re.search(
-            r"(?i)\bvirtual(ogr|shape|text|xl|dbf|geojson)|\brecursive\b|\bload_extension\b",
-            sql or "",
-        )
-        for *_, sql in schema
-    ):
-        raise InputError(_REFERS)
+    if any(re.search(_UNSAFE_SQL, sql or "") for _, sql in schema):
+        raise _ExternalReferenceError(_REFERS)
     return str(copy)
 
 
 def companions(path: Path) -> list[Path]:
-    """The other parts of a shapefile; none for any other file."""
+    """Return the other parts of a shapefile, and none for any other file."""
     if not path.is_file():
         return []
     with path.open("rb") as file:

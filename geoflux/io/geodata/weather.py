@@ -23,13 +23,14 @@ _VERTICAL_UNITS = {
     "pa": ("w", 1.0), "pascal": ("w", 1.0), "hpa": ("w", 100.0),
     "m": ("upward", 1.0), "meter": ("upward", 1.0), "metre": ("upward", 1.0), "cm": ("upward", 0.01),
 }  # fmt: skip
-_FARTHEST_DEG = 1.0
+# These thresholds are judgements.
+_FARTHEST_DEG, _LOWEST_LEVEL_M, _HIGHEST_HPA = 1.0, 10, 2000
 _LONGEST_GAP_S = 3.5 * 3600
 
 
 @dataclass(frozen=True, eq=False)
 class WeatherColumn(Noted):
-    """Fields have the shape (time, level), with the highest pressure first.
+    """A site's winds, as fields of shape (time, level) with the highest pressure first.
 
     They are ``u`` and ``v``, and either ``w``, which is ω in Pa/s, or ``upward`` in m/s.
     """
@@ -43,7 +44,7 @@ class WeatherColumn(Noted):
     def above_ground(
         self, seconds: Array, ground_hpa: float, temperature_c: float, *names: str
     ) -> tuple[Array, list[Array]]:
-        """The heights of the levels that are not underground, and some fields there at some times."""
+        """Return the heights of the levels above ground, and the named fields at some times."""
         if missing := [name for name in names if name not in self.fields]:
             raise InputError(
                 f"{self.name}: it has no variable '{missing[0]}'. Download it with u, v and w."
@@ -53,13 +54,10 @@ class WeatherColumn(Noted):
             raise InputError(
                 f"{self.name}: it runs from {first} to {last}, and does not cover this night. Give one that does."
             )
-        scale_m = (
-            air.GAS_CONSTANT
-            * (temperature_c + air.ZERO_CELSIUS)
-            / (air.GRAVITY * air.AIR_MOLAR_MASS)
-        )
+        temperature_k = temperature_c + air.ZERO_CELSIUS
+        scale_m = air.GAS_CONSTANT * temperature_k / (air.GRAVITY * air.AIR_MOLAR_MASS)
         heights = scale_m * np.log(ground_hpa / self.pressure_hpa)
-        kept = (heights > 10) & np.all(
+        kept = (heights > _LOWEST_LEVEL_M) & np.all(
             [np.isfinite(self.fields[name]).all(axis=0) for name in names], axis=0
         )
         if not kept.any():
@@ -75,7 +73,7 @@ class WeatherColumn(Noted):
 
 
 def read_weather(source: Source, latitude: float, longitude: float) -> WeatherColumn:
-    """The column at the nearest grid point, from a NetCDF file or an archive of them.
+    """Read the column at the nearest grid point, from a NetCDF file or an archive of them.
 
     An archive's files may hold different days or different variables. Those with no pressure
     levels, as a download's surface fields, are passed over.
@@ -130,12 +128,12 @@ def _column(
         ordered = values.mean(set(values.dims) - {level, *clock.dims}).transpose(*clock.dims, level)
         table = scale * ordered.to_numpy().astype(float).reshape(clock.size, -1)[rows]
         fields[key] = ("seconds", "hpa"), table
-    pressure = column[level].to_numpy() / (100 if column[level].max() > 2000 else 1)
+    pressure = column[level].to_numpy() / (100 if column[level].max() > _HIGHEST_HPA else 1)
     return xr.Dataset(fields, {"seconds": seconds, "hpa": pressure})
 
 
 def _vertical_unit(values: xr.DataArray, notes: Notes) -> tuple[str, float]:
-    """Its field and its factor to SI. ω in Pa/s is about −12 times w in m/s, so the unit must be known."""
+    """Return the vertical wind's field and its factor to SI. ω in Pa/s is about −12 w in m/s."""
     stated = str(values.attrs.get("units", "")).strip()
     if not stated:
         if values.name == "wz" or values.attrs.get("standard_name") == "upward_air_velocity":

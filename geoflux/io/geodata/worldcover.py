@@ -15,7 +15,7 @@ CREDIT = "ESA WorldCover 2021, CC BY 4.0"
 _ADDRESS = "https://esa-worldcover.s3.eu-central-1.amazonaws.com/v200/2021/map"
 _PIXELS_A_DEGREE, _TILE_DEGREES = 12_000, 3
 _TILE = _PIXELS_A_DEGREE * _TILE_DEGREES
-_MOST_PIXELS = 16_000_000
+_MOST_PIXELS, _LEAST_COSINE = 16_000_000, 0.05  # judgements, which bound the window's size
 _STEPS = (1, 2, 4, 8, 16, 32)
 _PAUSES_S = (0.0, 0.5, 2.0)  # before each try
 _GDAL_SETTINGS = {
@@ -26,9 +26,9 @@ _GDAL_SETTINGS = {
 
 
 def fetch_worldcover(latitude: float, longitude: float, radius_m: float) -> bytes:
-    """A GeoTIFF. ``GEOFLUX_WORLDCOVER_URL`` names a mirror."""
+    """Fetch the land cover round a site as a GeoTIFF. ``GEOFLUX_WORLDCOVER_URL`` names a mirror."""
     half = radius_m / 111_000 * _PIXELS_A_DEGREE
-    wide = half / max(math.cos(math.radians(latitude)), 0.05)
+    wide = half / max(math.cos(math.radians(latitude)), _LEAST_COSINE)
     # Rows count south from the equator, and columns east from Greenwich.
     top, bottom = (round(-latitude * _PIXELS_A_DEGREE + sign * half) for sign in (-1, 1))
     left, right = (round(longitude * _PIXELS_A_DEGREE + sign * wide) for sign in (-1, 1))
@@ -67,7 +67,7 @@ def fetch_worldcover(latitude: float, longitude: float, radius_m: float) -> byte
 def _read_window(
     url: str, window: tuple[tuple[int, int], ...], shape: tuple[int, int]
 ) -> Array | None:
-    """None for open sea, which has no tile. GDAL's own retries would miss a broken connection."""
+    """Read part of a tile, or return None for open sea. GDAL's retries miss a broken connection."""
     import rasterio
 
     address = f"/vsicurl/{url}"

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
@@ -34,19 +35,21 @@ _COUNTER = "t|ts|secs?|seconds|elapsed.*|millis|micros|(gps)?(i?tow|sow|seconds|
 _ZONE_IN_HEADER = re.compile(
     rf"(?i)(?:UTC|GMT) ?[-+−]\d\d?(?::?\d\d)?|(?<![a-z])(?:{'|'.join(ZONE_OFFSETS)})(?![a-z])"
 )
+_MAJORITY, _SAMPLE_CELLS = 0.5, 20  # judgements: the share of cells that must be read, and a sample
+_EASTWARD_SHIFT_DAYS = 0.04  # about an hour, since zones run from UTC−12 to UTC+14
 
 
 @dataclass(frozen=True)
 class Clock:
     times: pd.Series  # on UTC, and NaT in rows that have none
     headers: Headers
-    passed_over: dict[str, str] = field(default_factory=dict)
+    passed_over: dict[str, str]
 
 
 def read_clock(
     raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> tuple[pd.Series, str]:
-    """UTC times, NaT in rows that have none, and the headers that they came from."""
+    """Return UTC times, NaT in rows that have none, and the headers that they came from."""
     clock = find_clock(raw, dialect, options, hints, notes)
     return clock.times, " + ".join(clock.headers)
 
@@ -54,7 +57,7 @@ def read_clock(
 def find_clock(
     raw: RawTable, dialect: Dialect, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> Clock:
-    """The likeliest clock that gives credible times, and the others that the table has."""
+    """Return the likeliest clock that gives credible times, and list the table's others."""
     search = _Search(raw, dialect, options, hints)
     if dialect.time is not None and "time" not in options.columns:
         times, headers, passed_over = dialect.time, dialect.time_headers, {}
@@ -82,9 +85,8 @@ def find_clock(
         times = _localise(times, zone or options.timezone or usual, notes)
     times = times.dt.tz_convert("UTC").dt.as_unit("us").reset_index(drop=True)
     times = clock_checks.checked(times, notes, dated=search.is_dated)
-    return Clock(
-        (times - pd.Timedelta(seconds=options.lag_s)).dt.as_unit("us"), headers, passed_over
-    )
+    times = (times - pd.Timedelta(seconds=options.lag_s)).dt.as_unit("us")
+    return Clock(times, headers, passed_over)
 
 
 @dataclass
@@ -99,11 +101,11 @@ class _Search:
     faults: dict[str, str] = field(default_factory=dict)
 
     def best(self, notes: Notes) -> tuple[pd.Series, Headers]:
-        """A clock with dates if there is one, and else one that needs a day."""
+        """Return a clock with dates if there is one, and else one that needs a day."""
         stated = self.options.columns.get("time")
         found = [self._stated(stated)] if stated else self._candidates
         last_resort = None
-        for read in (self._moments, self._on_a_day):
+        for read in (self._timestamps, self._undated_times):
             for headers in found:
                 own = Notes()
                 times = read(headers, own)
@@ -120,7 +122,7 @@ class _Search:
         return last_resort[:2]
 
     def others(self, taken: Headers) -> dict[str, str]:
-        """The other columns that look like clocks."""
+        """Return the other columns that look like clocks, each with its fault if it has one."""
         if self.options.columns.get("time"):
             return {}
         alone = [headers[0] for headers in self._candidates if len(headers) == 1]
@@ -128,17 +130,17 @@ class _Search:
             header: self.faults.get(header, "")
             for header in alone
             if header not in taken
-            and (names_a_clock(header) or not pd.api.types.is_numeric_dtype(self.raw.cells[header]))
+            and (names_a_clock(header) or not is_numeric_dtype(self.raw.cells[header]))
             and self.raw.cells[header].head(1000).nunique() > 1
         }
 
     def _is_mostly_read(self, times: pd.Series, headers: Headers) -> bool:
         cells = self.raw.cells[headers[0]]
-        if times.count() > 0.5 * cells.count():
+        if times.count() > _MAJORITY * cells.count():
             return True
         # Zeros, or a date of zeros, are a receiver's way of having none.
         written = cells.dropna().astype("str").str.contains("[1-9]")
-        return bool(times.count() > 0.5 * written.sum() and times.count())
+        return bool(times.count() > _MAJORITY * written.sum() and times.count())
 
     def _refusal(self, found: Sequence[Headers]) -> InputError:
         if not found:
@@ -180,37 +182,32 @@ class _Search:
 
     def _numbers(self, header: str) -> Array:
         cells = self.raw.cells[header]
-        if pd.api.types.is_numeric_dtype(cells):
-            return to_numbers(cells).values
-        return to_numbers(cells, uses_decimal_comma(self.raw.cells)).values
+        comma = not is_numeric_dtype(cells) and uses_decimal_comma(self.raw.cells)
+        return to_numbers(cells, comma).values
 
     def _counter(self, header: str) -> counters.Counter | None:
         cells = self.raw.cells[header]
-        if not (pd.api.types.is_numeric_dtype(cells) or _looks_like(cells, _NUMBER)):
+        if not (is_numeric_dtype(cells) or _looks_like(cells, _NUMBER)):
             return None
         label = split_words(f"{header} {self.raw.units.get(header, '')}")
         counter = counters.Counter(header, self._numbers(header), label)
         return counter if len(counter.known) else None
 
-    def _moments(self, headers: Headers, notes: Notes) -> pd.Series | None:
+    def _timestamps(self, headers: Headers, notes: Notes) -> pd.Series | None:
         first = self.raw.cells[headers[0]]
         if len(headers) > 1:
             return self._joined(headers, notes)
-        if pd.api.types.is_datetime64_any_dtype(first):
+        if is_datetime64_any_dtype(first):
             return first
         if (counter := self._counter(headers[0])) is None:
-            return (
-                None
-                if pd.api.types.is_numeric_dtype(first)
-                else from_text(first, self.hints, notes)
-            )
+            return None if is_numeric_dtype(first) else from_text(first, self.hints, notes)
         origin = stated_origin(f"{headers[0]} {self.raw.units.get(headers[0], '')}")
         if origin is not None and not self.notation:
             return _after(origin[0], counter.values * origin[1])
-        return counters.as_moments(counter, self.hints.near, self.notation, notes)
+        return counters.as_timestamps(counter, self.hints.near, self.notation, notes)
 
     def _joined(self, headers: Headers, notes: Notes) -> pd.Series | None:
-        """From parts such as year, day and hour, or from a date's column and a time's."""
+        """Join parts such as year, day and hour, or a date's column and a time's."""
         clocks = [
             header for header in headers[1:] if _looks_like(self.raw.cells[header], _TIME_OF_DAY)
         ]
@@ -238,8 +235,8 @@ class _Search:
         days = from_text(date + " 00:00", self.hints, notes)
         return days + pd.to_timedelta(counters.time_of_day(counter), unit="s")
 
-    def _on_a_day(self, headers: Headers, notes: Notes) -> pd.Series | None:
-        """From a time of day or a count since the start, with the day from elsewhere."""
+    def _undated_times(self, headers: Headers, notes: Notes) -> pd.Series | None:
+        """Read a time of day or a count since the start, and take the day from elsewhere."""
         if len(headers) > 1:
             return None
         header, cells = headers[0], self.raw.cells[headers[0]]
@@ -274,13 +271,12 @@ class _Search:
         return _after(day, seconds)
 
     def _days_ahead(self, header: str, seconds: Array) -> pd.Timedelta:
-        """A date above the table is local, and a UTC clock may be on the next day or the last."""
+        """Return the days by which a UTC clock is ahead of the local date above the table."""
         for other, *_ in self._candidates if "utc" in header.lower() else ():
             if other != header and _looks_like(self.raw.cells[other], _TIME_OF_DAY):
                 gaps = pd.Series(_seconds_of_day(self.raw.cells[other]) - seconds).dropna()
-                return pd.Timedelta(
-                    days=round(gaps.iloc[0] / SECONDS_PER_DAY - 0.04) if len(gaps) else 0
-                )
+                days = gaps.iloc[0] / SECONDS_PER_DAY - _EASTWARD_SHIFT_DAYS if len(gaps) else 0
+                return pd.Timedelta(days=round(days))
         return pd.Timedelta(0)
 
 
@@ -291,7 +287,7 @@ def _after(origin: pd.Timestamp, seconds: Array) -> pd.Series:
 
 
 def _seconds_of_day(cells: pd.Series) -> Array:
-    """From h:mm[:ss[.f]], perhaps with AM or PM."""
+    """Return seconds since midnight from h:mm[:ss[.f]], perhaps with AM or PM."""
     parts = (
         cells.astype("str")
         .str.replace(",", ".")
@@ -303,8 +299,8 @@ def _seconds_of_day(cells: pd.Series) -> Array:
 
 
 def _looks_like(cells: pd.Series, pattern: str) -> bool:
-    sample = cells.iloc[:: max(1, len(cells) // 20)].dropna().astype("str").str.strip()
-    return len(sample) > 0 and bool(sample.str.fullmatch(pattern).mean() > 0.5)
+    sample = cells.iloc[:: max(1, len(cells) // _SAMPLE_CELLS)].dropna().astype("str").str.strip()
+    return len(sample) > 0 and bool(sample.str.fullmatch(pattern).mean() > _MAJORITY)
 
 
 def _preference(header: str) -> tuple[bool, bool, bool]:
@@ -314,10 +310,10 @@ def _preference(header: str) -> tuple[bool, bool, bool]:
 
 
 def _candidates(raw: RawTable, dialect: Dialect) -> Iterator[Headers]:
-    """Sets of headers that may hold the time, likeliest first."""
+    """Yield the sets of headers that may hold the time, likeliest first."""
     if dialect.time_headers:
         yield dialect.time_headers
-    textual = [h for h, kind in raw.cells.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
+    textual = [h for h, kind in raw.cells.dtypes.items() if not is_numeric_dtype(kind)]
     named = [h for h in raw.cells.columns if names_a_clock(h) and not _NO_CLOCK.search(h.lower())]
     named.sort(key=_preference)
     headers = list(dict.fromkeys([*named, *textual[:20]]))
@@ -354,12 +350,12 @@ def _candidates(raw: RawTable, dialect: Dialect) -> Iterator[Headers]:
 
 
 def _may_be_dates(cells: pd.Series, header: str) -> bool:
-    """A counter passes through 20,240,514 too."""
-    return not pd.api.types.is_numeric_dtype(cells) or bool(re.search("(?i)dat|day|ymd", header))
+    """Tell dates from a counter, which passes through 20,240,514 too, by the header."""
+    return not is_numeric_dtype(cells) or bool(re.search("(?i)dat|day|ymd", header))
 
 
 def _paired(dates: Sequence[str], clocks: Sequence[str]) -> Headers:
-    """A date goes with the time that is named like it, as local with local."""
+    """Pair a date with the time that is named like it, as local with local."""
 
     def rest(header: str) -> set[str]:
         return set(split_words(header)) - {"date", "time"}

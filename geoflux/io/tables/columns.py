@@ -9,20 +9,24 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
-from geoflux.io.tables import candidates as weighing
+from geoflux.io.tables import candidates
 from geoflux.io.tables.candidates import Candidate
 from geoflux.io.tables.conversion import Converted, Converter, UnusableColumnError
 from geoflux.io.tables.headers import Match, match_header, split_words
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.options import ReadOptions
-from geoflux.io.tables.qualifiers import POSITION, Standing, standing
+from geoflux.io.tables.qualifiers import POSITION, NameRating, rating
 from geoflux.io.tables.quantities import QUANTITIES, Quantity
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.unit_guess import ppm_per_unit
 from geoflux.io.tables.units import Unit
 from geoflux.io.tables.written_units import is_along_a_path
 
-_MOST_WEIGHED = 12
+# These are judgements, on the scale of merits in `candidates`.
+_MOST_SCORED = 12
+_PARTNER_MERIT, _LONGITUDE_PARTNER_MERIT = 1.5, 30
+_DOUBTFUL_MERIT, _POOR_MERIT = -1, -2
+_EMPTY = "empty"
 # Without these a table is still useful, so a doubt about them does not stop the reading.
 _SECONDARY = {
     "h2o", "c2h6", "co", "relative_humidity", "wind_up", "yaw", "pitch", "roll", "global_radiation",
@@ -30,11 +34,20 @@ _SECONDARY = {
 }  # fmt: skip
 _MAIN_GASES = {"ch4", "co2"}
 # Each is taken from the same instrument as the quantity that it goes with, where there is a choice.
-_GOES_WITH = {
+_PARTNERS = {
     "longitude": "latitude", "height_agl": "latitude", "altitude_msl": "latitude", "altitude": "latitude",
     "wind_from": "wind_speed", "wind_north": "wind_east", "pitch": "yaw", "roll": "yaw",
 }  # fmt: skip
-_AIRS_OWN = {"air", "ambient", "outside", "external", "static", "baro", "barometric", "atmospheric"}
+_AMBIENT_WORDS = {
+    "air",
+    "ambient",
+    "outside",
+    "external",
+    "static",
+    "baro",
+    "barometric",
+    "atmospheric",
+}
 
 
 @dataclass(frozen=True)
@@ -59,7 +72,7 @@ class ColumnReader:
     _chosen: dict[str, Candidate] = field(default_factory=dict)
 
     def read_all(self, taken: set[str]) -> dict[str, Column]:
-        """Every quantity that the table holds. ``taken`` are headers already used."""
+        """Read every quantity that the table holds. ``taken`` are the headers already used."""
         stated = {
             name: self._stated(name, source)
             for name, source in self.options.columns.items()
@@ -94,7 +107,7 @@ class ColumnReader:
 
     @cached_property
     def _matches(self) -> dict[str, dict[str, Match]]:
-        """For each quantity, the headers that could be it."""
+        """The headers that could be each quantity."""
         found: dict[str, dict[str, Match]] = defaultdict(dict)
         for header in self.raw.cells.columns:
             for match in self._meanings(header):
@@ -104,10 +117,10 @@ class ColumnReader:
         return found
 
     def _meanings(self, header: str) -> Sequence[Match]:
-        """A standard name says what a column is, and its own name may add "raw" or "cell"."""
+        """Match a header by its standard name, if any. Its own name may add "raw" or "cell"."""
         meant = match_header(self.raw.aliases[header]) if header in self.raw.aliases else ()
         return [
-            replace(match, standing=standing(match.quantity, split_words(header)) or match.standing)
+            replace(match, rating=rating(match.quantity, split_words(header)) or match.rating)
             for match in meant
         ] or match_header(header)
 
@@ -126,30 +139,29 @@ class ColumnReader:
         return Candidate(header, match, 0, unit or None, stated=True)
 
     def _candidates(self, quantity: Quantity) -> list[Candidate]:
-        """By their names alone, likeliest first."""
+        """Return a quantity's candidates, likeliest first by their names alone."""
         name, found = quantity.name, []
         own = self.dialect.columns.get(name)
-        partner = self._chosen.get(_GOES_WITH.get(name, ""))
+        partner = self._chosen.get(_PARTNERS.get(name, ""))
         for header, match in self._matches[name].items():
-            if header == own or (match.weak and (own or not self._is_backed(name, header))):
+            if header == own or (match.weak and (own or not self._is_corroborated(name, header))):
                 continue
-            if name in self.dialect.ignored and not _AIRS_OWN & set(split_words(header)):
+            if name in self.dialect.ignored and not _AMBIENT_WORDS & set(split_words(header)):
                 if name not in ("temperature", "pressure"):
                     continue
-                match = replace(
-                    match, standing=Standing(reason="the instrument's own", barred=True)
-                )
-            merit = weighing.name_merit(match)
+                barred = NameRating(reason="the instrument's own", barred=True)
+                match = replace(match, rating=barred)
+            merit = candidates.name_merit(match)
             if partner and partner.match.others == match.others:
-                merit += 30 if name == "longitude" else 1.5
+                merit += _LONGITUDE_PARTNER_MERIT if name == "longitude" else _PARTNER_MERIT
             found.append(Candidate(header, match, merit))
         if own and name not in self.dialect.ignored:
-            match = replace(self._match(name, own), weak=False, wrapped=False, standing=Standing())
-            found.append(Candidate(own, match, weighing.INSTRUMENTS_OWN_MERIT))
+            match = replace(self._match(name, own), weak=False, wrapped=False, rating=NameRating())
+            found.append(Candidate(own, match, candidates.FORMAT_DEFAULT_MERIT))
         return sorted(found, key=lambda candidate: -candidate.merit)
 
-    def _is_backed(self, name: str, header: str) -> bool:
-        """Whether the rest of the table bears out a name that could mean other things."""
+    def _is_corroborated(self, name: str, header: str) -> bool:
+        """Tell whether the rest of the table bears out a name that could mean other things."""
         spelled, matches = "".join(split_words(header)), self._matches
         if name in ("sensible_heat", "co2_storage"):
             return bool(matches["friction_velocity"] or matches["co2_flux"])
@@ -168,34 +180,30 @@ class ColumnReader:
                 "empty_column", f"'{candidate.header}' is empty.", subject=candidate.header
             )
             return None
-        passed_over = {one.header: one.match.standing.reason for one in others}
+        passed_over = {one.header: one.match.rating.reason for one in others}
         return self._column(quantity, candidate, converted, passed_over)
 
     def _best(self, quantity: Quantity, found: list[Candidate]) -> Column | None:
-        passed_over = {one.header: one.match.standing.reason for one in found}
-        usable = [one for one in found if not one.match.standing.barred][:_MOST_WEIGHED]
+        passed_over = {one.header: one.match.rating.reason for one in found}
+        usable = [one for one in found if not one.match.rating.barred][:_MOST_SCORED]
         read, doubts = self._read(quantity, usable, passed_over)
         if not read:
             self._left_out(quantity, found, doubts, passed_over)
             return None
-        best = next(iter(read))
+        best, matters = next(iter(read)), not self._is_secondary(quantity.name)
         # A fuller flux is a gap-filled one, so the format's own choice stands.
         own = self.dialect.columns.get(quantity.name)
         is_settled = quantity.dimension == "gas flux" and best.header == own
         if len(read) > 1 and not is_settled:
-            weighed = self._weighed(quantity, read)
-            best = weighed[0].candidate
-            passed_over |= {one.candidate.header: one.reason for one in weighed}
-            if not self._is_secondary(quantity.name):
-                weighing.ask_if_toss_up(quantity, weighed)
+            scored = self._scored(quantity, read)
+            best = scored[0].candidate
+            passed_over |= {one.candidate.header: one.reason for one in scored}
+            if matters:
+                candidates.ask_if_ambiguous(quantity, scored)
         for candidate, doubt in doubts.items():
             # A far likelier column lacks only its unit, so a poor one must not stand in for it.
             is_asking = isinstance(doubt, AmbiguousInputError) and candidate.is_plain
-            if (
-                is_asking
-                and best.merit < -2 < candidate.merit
-                and not self._is_secondary(quantity.name)
-            ):
+            if is_asking and matters and best.merit < _POOR_MERIT < candidate.merit:
                 raise doubt
         del passed_over[best.header]
         if passed_over:
@@ -211,23 +219,20 @@ class ColumnReader:
                 converted = self._converter.convert(quantity, candidate)
             except InputError as error:
                 doubts[candidate] = error
-                passed_over[candidate.header] = (
-                    error.reason
-                    if isinstance(error, UnusableColumnError)
-                    else "its unit is in doubt"
-                )
+                unusable = error.reason if isinstance(error, UnusableColumnError) else None
+                passed_over[candidate.header] = unusable or "its unit is in doubt"
                 continue
             if converted is None:
-                passed_over[candidate.header] = "empty"
-            elif converted.all_zeros and not weighing.may_be_all_zeros(quantity, candidate):
+                passed_over[candidate.header] = _EMPTY
+            elif converted.all_zeros and not candidates.may_be_all_zeros(quantity, candidate):
                 passed_over[candidate.header] = "all zeros"
             else:
                 read[candidate] = converted
         return read, doubts
 
-    def _weighed(
+    def _scored(
         self, quantity: Quantity, read: dict[Candidate, Converted]
-    ) -> list[weighing.Weighed]:
+    ) -> list[candidates.ScoredCandidate]:
         values = {candidate: converted.values for candidate, converted in read.items()}
         if quantity.name in GASES:  # a density is compared as a mole fraction
             values = {
@@ -238,17 +243,17 @@ class ColumnReader:
         travel = {}
         if quantity.name in POSITION:
             travel = {one.header: self._travel(one, values[one]) for one in read}
-        return weighing.weigh(quantity, list(values.items()), travel, densities)
+        return candidates.score_candidates(quantity, list(values.items()), travel, densities)
 
     def _travel(self, candidate: Candidate, values: Array) -> float:
-        """A flight due east leaves its latitude still, so the other coordinate counts too."""
+        """Return the degrees that a position moves in either coordinate, since one may stay still."""
         (other,) = POSITION - {candidate.match.quantity}
         partners = [
             to_numbers(self.raw.cells[header]).values
             for header, match in self._matches[other].items()
             if match.others == candidate.match.others
         ]
-        return max(weighing.spread(weighing.sampled(one)) for one in (values, *partners))
+        return max(candidates.spread(candidates.sampled(one)) for one in (values, *partners))
 
     def _is_secondary(self, name: str) -> bool:
         is_minor_gas = name in GASES and name not in _MAIN_GASES
@@ -264,9 +269,8 @@ class ColumnReader:
         """Say why a quantity that a header names has no column, or stop if it matters."""
         named = [one for one in found if not one.match.weak]
         doubted = [one for one in named if one in doubts]
-        if (plain := [one for one in doubted if one.is_plain]) and not self._is_secondary(
-            quantity.name
-        ):
+        plain = [one for one in doubted if one.is_plain]
+        if plain and not self._is_secondary(quantity.name):
             raise doubts[plain[0]]
         if named:
             self.unused[quantity.name] = {one.header: passed_over[one.header] for one in named}
@@ -276,21 +280,21 @@ class ColumnReader:
                 f"{quantity.label} is left out: {doubts[doubted[0]]}",
                 subject=quantity.name,
             )
-        elif any(passed_over[one.header] != "empty" for one in named):
+        elif any(passed_over[one.header] != _EMPTY for one in named):
             self._note_choice(quantity, None, self.unused[quantity.name])
 
     def _note_choice(self, quantity: Quantity, taken: str | None, others: dict[str, str]) -> None:
-        self.notes.append(weighing.choice_note(quantity.in_words, quantity.name, taken, others))
+        self.notes.append(candidates.choice_note(quantity.in_words, quantity.name, taken, others))
 
     def _column(
         self, quantity: Quantity, chosen: Candidate, read: Converted, passed_over: dict[str, str]
     ) -> Column:
         self._chosen[quantity.name] = chosen
         self.notes.extend(read.notes)
-        if chosen.match.standing.merit < -1 and not chosen.stated:
+        if chosen.match.rating.merit < _DOUBTFUL_MERIT and not chosen.stated:
             self.notes.add(
                 "second_rate_column",
-                f"By its name '{chosen.header}' is {chosen.match.standing.reason}, but there is no better.",
+                f"By its name '{chosen.header}' is {chosen.match.rating.reason}, but there is no better.",
                 subject=chosen.header,
             )
         return Column(

@@ -14,14 +14,16 @@ from geoflux.core.quality import Notes
 from geoflux.io.tables import coordinates
 from geoflux.io.tables.candidates import Candidate
 from geoflux.io.tables.numbers import Numbers, stated_fill_values, to_numbers, uses_decimal_comma
-from geoflux.io.tables.qualifiers import ATTITUDE, POSITION
+from geoflux.io.tables.qualifiers import POSITION
 from geoflux.io.tables.quantities import Quantity
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.unit_guess import checked_gas_unit, guess_unit, note_odd_baseline
 from geoflux.io.tables.units import Unit, find_unit, unit_symbols
 from geoflux.io.tables.written_units import is_along_a_path, unknown_in_row, written_unit
 
-_MOST_UNREADABLE = 0.2
+# These thresholds are judgements.
+_MOST_UNREADABLE_SHARE, _SPARE_CELLS = 0.2, 3
+_RADIAN_RANGE = (0.5, 2 * np.pi + 0.01)  # of the largest bearing, if the column is in radians
 # Their values cannot tell one unit from another.
 _UNGUESSABLE = ("speed", "length")
 
@@ -36,9 +38,9 @@ class Converted:
 
 
 class UnusableColumnError(InputError):
-    """``reason`` is the cause in a few words, for a list of the columns that were passed over."""
+    """An error with its cause in a few words, as ``reason``, for the list of columns passed over."""
 
-    def __init__(self, message: str, reason: str = ""):
+    def __init__(self, message: str, reason: str):
         super().__init__(message)
         self.reason = reason
 
@@ -53,7 +55,7 @@ class Converter:
         return uses_decimal_comma(self.raw.cells)
 
     def convert(self, quantity: Quantity, candidate: Candidate) -> Converted | None:
-        """None for an empty column."""
+        """Convert a column to the standard unit, or return None if it is empty."""
         header, notes = candidate.header, Notes()
         numbers = self._numbers(quantity, header, notes)
         values = numbers.values
@@ -71,7 +73,7 @@ class Converter:
         unit = written or guess_unit(quantity, header, values)
         if written is None and quantity.name in GASES:
             note_odd_baseline(quantity.name, header, unit, values, notes)
-        if written is None and (quantity.name in ATTITUDE or quantity.name == "wind_from"):
+        if written is None and quantity.name in ("yaw", "wind_from"):
             _note_radians(quantity, header, values, notes)
         values = _plausible(quantity, header, unit, unit.to_standard(values), notes)
         return Converted(unit, values, written is None, notes)
@@ -85,7 +87,7 @@ class Converter:
         elif numbers.unreadable and quantity.name == "wind_from":
             numbers = coordinates.from_compass_points(cells) or numbers
         readable = int(np.isfinite(numbers.values).sum())
-        if numbers.unreadable > _MOST_UNREADABLE * readable + 3 or (numbers.unreadable > readable):
+        if numbers.unreadable > min(_MOST_UNREADABLE_SHARE * readable + _SPARE_CELLS, readable):
             raise UnusableColumnError(
                 f"'{header}' holds text such as '{numbers.example}' where numbers should be. "
                 f"Mend it, or name another column with `columns.{quantity.name}`.",
@@ -139,11 +141,8 @@ class Converter:
 
 
 def _note_radians(quantity: Quantity, header: str, values: Array, notes: Notes) -> None:
-    """A small roll or pitch is usual, but a bearing that stays within 2π is not."""
-    if (
-        quantity.name in ("yaw", "wind_from")
-        and 0.5 < np.nanmax(np.abs(values)) <= 2 * np.pi + 0.01
-    ):
+    """Note a bearing that stays within 2π. A roll or pitch that small is usual."""
+    if _RADIAN_RANGE[0] < np.nanmax(np.abs(values)) <= _RADIAN_RANGE[1]:
         notes.add(
             "degrees_assumed",
             f"'{header}' is taken as degrees, though it never passes 6.3.",

@@ -21,13 +21,16 @@ _SEXAGESIMAL = (
 )
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * step for step, point in enumerate(_POINTS.split())}
+# These shares of a column's cells, and the count of its distinct ones, are judgements.
+_LEAST_OUT_OF_RANGE, _MAJORITY, _CLEAR_MAJORITY, _NEARLY_ALL = 0.1, 0.5, 0.8, 0.9
+_MOST_SPELLINGS = 6
 
 
 def from_sexagesimal(cells: pd.Series) -> Numbers | None:
-    """From texts such as 52.31N, W 1.62 or 52°18'36"N; None if most are not such."""
+    """Parse texts such as 52.31N, W 1.62 or 52°18'36"N, or return None if most are not such."""
     text = cells.dropna().astype("str").str.strip().str.replace(r"(?<=\d),(?=\d)", ".", regex=True)
     parts = text.str.extract(_SEXAGESIMAL)
-    if parts[1].count() <= 0.8 * len(text):
+    if parts[1].count() <= _CLEAR_MAJORITY * len(text):
         return None
     degrees, minutes, seconds = (parts[place].astype(float) for place in (1, 2, 3))
     size = degrees + minutes.fillna(0) / 60 + seconds.fillna(0) / 3600
@@ -36,15 +39,15 @@ def from_sexagesimal(cells: pd.Series) -> Numbers | None:
 
 
 def from_compass_points(cells: pd.Series) -> Numbers | None:
-    """From texts such as NNW; None if most are not such."""
+    """Parse texts such as NNW, or return None if most are not such."""
     bearings = cells.astype("str").str.strip().str.upper().map(_COMPASS)
-    if bearings.count() <= 0.5 * cells.count():
+    if bearings.count() <= _MAJORITY * cells.count():
         return None
     return Numbers(bearings.to_numpy(float), "deg")
 
 
 def with_minutes(raw: RawTable, header: str, values: Array, notes: Notes) -> Array:
-    """Whole degrees, with the minutes that the next column holds if it says so."""
+    """Add to whole degrees the minutes that the next column holds, if it says so."""
     headers = list(raw.cells.columns)
     for other in headers[headers.index(header) + 1 :][:1]:
         label = set(words(f"{other} {raw.units.get(other, '')}"))
@@ -60,7 +63,7 @@ def with_minutes(raw: RawTable, header: str, values: Array, notes: Notes) -> Arr
 
 
 def with_hemisphere(raw: RawTable, name: str, header: str, values: Array, notes: Notes) -> Array:
-    """Signed by a column of N and S, or of E and W: the next one, or one that is named for it."""
+    """Sign a coordinate by a column of N and S, or E and W: the next, or one named for it."""
     positive, negative = _HEMISPHERES[name]
     headers = list(raw.cells.columns)
     place = headers.index(header)
@@ -68,11 +71,11 @@ def with_hemisphere(raw: RawTable, name: str, header: str, values: Array, notes:
     beside = [other for other in headers[place + 1 : place + 2] if "wind" not in other.lower()]
     for other in (*beside, *named):
         cells = raw.cells[other]
-        if pd.api.types.is_numeric_dtype(cells) or cells.head(500).nunique() > 6:
+        if pd.api.types.is_numeric_dtype(cells) or cells.head(500).nunique() > _MOST_SPELLINGS:
             continue
         letters = cells.astype("str").str.strip().str.upper().replace(_SPELLED_OUT)
         known = letters.isin([positive, negative])
-        if known.any() and known.sum() > 0.8 * letters.str.isalpha().sum():
+        if known.any() and known.sum() > _CLEAR_MAJORITY * letters.str.isalpha().sum():
             notes.add(
                 "hemisphere_column",
                 f"'{header}' takes its hemisphere from '{other}'.",
@@ -94,13 +97,13 @@ def with_hemisphere(raw: RawTable, name: str, header: str, values: Array, notes:
 
 
 def notation(name: str, values: Array) -> Unit | None:
-    """How numbers that are too large for degrees are written, if they show it."""
+    """Return the notation of numbers that are too large for degrees, if they show it."""
     known = values[np.isfinite(values) & (values != 0)]
     low, high = (-90, 90) if name == "latitude" else (-180, 360)
-    if not len(known) or ((known < low) | (known > high)).mean() < 0.1:
+    if not len(known) or ((known < low) | (known > high)).mean() < _LEAST_OUT_OF_RANGE:
         return None
     size = np.median(np.abs(known))
-    if size <= -100 * low and are_minutes(known):
+    if size <= -100 * low and _are_minutes(known):
         return DEGREES_MINUTES
     # Smaller whole numbers could as well be millionths of a degree, or metres on a map.
     if 1e6 * -low < size <= 1e7 * high and not (known % 1).any():
@@ -108,6 +111,6 @@ def notation(name: str, values: Array) -> Unit | None:
     return None
 
 
-def are_minutes(values: Array) -> bool:
+def _are_minutes(values: Array) -> bool:
     known = values[np.isfinite(values)]
-    return len(known) > 0 and bool((np.abs(known) % 100 < 60).mean() > 0.9)
+    return len(known) > 0 and bool((np.abs(known) % 100 < 60).mean() > _NEARLY_ALL)

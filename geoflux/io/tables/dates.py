@@ -1,6 +1,5 @@
 """One column of dates and times, in any common spelling, to timestamps."""
 
-import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import pandas as pd
 
 from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.quality import Notes
+from geoflux.io.tables.epochs import DATE_TOLERANCE
 from geoflux.io.tables.raw import DateOrder
 
 # Abbreviations with one common meaning. CST, IST and BST have several.
@@ -24,7 +24,7 @@ _ORDER_WORDS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first"}
 
 @dataclass(frozen=True)
 class DateHints:
-    """What may settle whether the day or the month comes first."""
+    """The evidence that may settle whether the day or the month comes first."""
 
     stated: DateOrder | None = None
     near: Sequence[pd.Timestamp] = ()  # dates from the file's name and from its companions
@@ -32,7 +32,7 @@ class DateHints:
 
 
 def from_text(text: pd.Series, hints: DateHints, notes: Notes) -> pd.Series:
-    """Timestamps, with a zone only if the text has one; NaT where a cell is not a time."""
+    """Parse timestamps, with a zone only if the text has one, and NaT where a cell is no time."""
     text = text.astype("str").str.strip()
     sample = _typical(text)
     if not re.search(r"\d", sample):
@@ -125,14 +125,12 @@ def _settle(
         gaps = [(dates - near.tz_localize(None)).abs().min().days for near in hints.near]
         return float(min(gaps, default=np.inf) > 1)
 
+    latest = pd.Timestamp.now() + DATE_TOLERANCE
     tests = (
         (lambda dates: dates.isna().sum(), "the other way, some are not dates"),
         (lambda dates: (dates.max() - dates.min()).days, "that makes them consecutive"),
         (days_from_hints, "that matches the file's name or the other files"),
-        (
-            lambda dates: dates.max() > dt.datetime.now() + dt.timedelta(2),
-            "the other is yet to come",
-        ),
+        (lambda dates: dates.max() > latest, "the other is yet to come"),
     )
     for fault, reason in tests:
         faults = {order: float(fault(dates)) for order, dates in readings.items()}

@@ -8,6 +8,7 @@ import pandas as pd
 from geoflux.core.quality import Notes
 from geoflux.io.tables.counters import TICKS_S
 from geoflux.io.tables.dates import DateHints, from_text
+from geoflux.io.tables.epochs import DATE_TOLERANCE
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.raw import RawTable
 
@@ -20,6 +21,7 @@ _SINCE = re.compile(
     r"(?i)(millisecond|second|sec|minute|hour|day)s?[ _]since[ _](\d{4}-\d\d?-\d\d?(?:[ T]\d\d:\d\d(?::\d\d)?)?)"
 )
 _TICKS = {"millisecond": "ms", "second": "s", "sec": "s", "minute": "min", "hour": "h", "day": "d"}
+_NMEA_LEAD_YEARS = 4.5  # a judgement
 
 
 class DaySource(Enum):
@@ -50,9 +52,8 @@ def first_day(
 def from_six_digits(
     text: pd.Series, header: str, options: ReadOptions, hints: DateHints, notes: Notes
 ) -> pd.Series:
-    """ISO dates from ddmmyy, as NMEA has it, or from yymmdd."""
+    """Return ISO dates from ddmmyy, as NMEA has it, or from yymmdd."""
     known = [pd.Timestamp(options.date)] if options.date else hints.near
-    today = pd.Timestamp.now()
     readings = {
         order: pd.to_datetime(text.str.zfill(6), format=layout, errors="coerce")
         for order, layout in (("ddmmyy", "%d%m%y"), ("yymmdd", "%y%m%d"))
@@ -62,10 +63,12 @@ def from_six_digits(
         day = readings[order].median()
         if pd.isna(day):
             return False, False, 0, False, 0
-        meets = any(abs((day - near.tz_localize(None)).days) <= 2 for near in known)
+        meets = any(
+            abs((day - near.tz_localize(None)).days) <= DATE_TOLERANCE.days for near in known
+        )
         # Unless it makes the record years older, NMEA's order is the likelier.
-        recency = day.year + (4.5 if order == "ddmmyy" else 0)
-        is_past = day <= today + pd.Timedelta(days=2)
+        recency = day.year + (_NMEA_LEAD_YEARS if order == "ddmmyy" else 0)
+        is_past = day <= pd.Timestamp.now() + DATE_TOLERANCE
         return meets, order in header.lower(), int(readings[order].count()), is_past, recency
 
     order = max(readings, key=merit)
@@ -80,7 +83,7 @@ def from_six_digits(
 
 
 def stated_origin(label: str) -> tuple[pd.Timestamp, float] | None:
-    """From a unit such as "hours since 2025-06-03": that moment, and the unit in seconds."""
+    """Return the origin, and the step in seconds, of a unit such as "hours since 2025-06-03"."""
     if (found := _SINCE.search(label)) is None:
         return None
     origin = pd.to_datetime(found[2], errors="coerce")

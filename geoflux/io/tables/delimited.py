@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
-from geoflux.io.tables.layout import Layout, count_values, filled_width, find_layout
+from geoflux.io.tables.layout import TableLayout, count_values, filled_width, find_layout
 from geoflux.io.tables.raw import RawTable, unique_headers
 from geoflux.io.tables.unit_rows import aligned_units, shifted_to_fit
 
@@ -20,7 +20,9 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _SAMPLE_BYTES = 400_000
 _SAMPLE_DATA_LINES = 40
 _DATE_THEN_TIME = re.compile(rb"(?m)(^| )(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (?=\d\d?:\d\d)")
-_RAGGED_SHARE = 0.02
+# These thresholds are judgements.
+_RAGGED_SHARE, _SPARE_LINES = 0.02, 2
+_LEAST_DIGIT_SHARE, _LEAST_VALUE_SHARE = 0.2, 0.4  # of a data line's characters, and of its fields
 
 
 def read_delimited(text: bytes) -> RawTable:
@@ -48,7 +50,7 @@ def read_delimited(text: bytes) -> RawTable:
 
     headers = unique_headers([*header, *[""] * width][:width])
     cells, skipped = _parse(body, separator, headers)
-    if skipped > _RAGGED_SHARE * len(cells) + 2 and separator != " ":
+    if skipped > _RAGGED_SHARE * len(cells) + _SPARE_LINES and separator != " ":
         headers = unique_headers([*header, *[""] * (width - len(header))])
         cells, skipped = _parse(_padded(body, separator, len(headers)), separator, headers)
     if skipped:
@@ -65,20 +67,22 @@ def read_delimited(text: bytes) -> RawTable:
 
 
 def heading_of(text: bytes) -> bytes:
-    """The lines above the first row of data."""
+    """Return the lines above the first row of data."""
     lines = _opening_lines(text)
     return b"".join(line + b"\n" for line in lines[: _choose_separator(lines)[1].first_data_row])
 
 
 def _opening_lines(text: bytes) -> list[bytes]:
-    """Everything down to the first few dozen lines that are mostly digits."""
+    """Return everything down to the first few dozen lines that are mostly digits."""
     lines = text[:_SAMPLE_BYTES].split(b"\n")
     if len(text) > _SAMPLE_BYTES:
         lines.pop()
     numeric = 0
     for number, line in enumerate(lines):
         digits = len(line) - len(line.translate(None, b"0123456789"))
-        numeric += digits > 0.2 * len(line.replace(b" ", b"")) and not line.startswith(b"#")
+        numeric += digits > _LEAST_DIGIT_SHARE * len(
+            line.replace(b" ", b"")
+        ) and not line.startswith(b"#")
         if numeric > _SAMPLE_DATA_LINES:
             return lines[:number]
     return lines
@@ -92,7 +96,7 @@ def _split(line: bytes, separator: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _choose_separator(lines: list[bytes]) -> tuple[str, Layout]:
+def _choose_separator(lines: list[bytes]) -> tuple[str, TableLayout]:
     found = {
         separator: layout
         for separator in _SEPARATORS
@@ -112,7 +116,7 @@ def _choose_separator(lines: list[bytes]) -> tuple[str, Layout]:
         return bool(layout.header), fits, fits and separator != " ", layout.values_per_row
 
     best = max(found, key=merit)
-    if best == " " and found[best].values_per_row < 0.4 * found[best].width:
+    if best == " " and found[best].values_per_row < _LEAST_VALUE_SHARE * found[best].width:
         _refuse_other_text(lines)
     if not found[best].header:
         raise InputError("it has no header row. Add a first line that names the columns.")
@@ -130,7 +134,7 @@ def _refuse_other_text(lines: list[bytes]) -> None:
 
 
 def _spaced_header(line: str, header: list[str], width: int) -> list[str]:
-    """Names may hold single spaces where wider gaps or bracketed units mark the columns."""
+    """Split a header whose names may hold spaces, by wider gaps or by bracketed units."""
     line = line.lstrip("#% ").rstrip()
     splits = (header, re.split(r"\s{2,}|\t", line), re.split(r"\s+(?![(\[])", line))
     return next((s for n in (width, width - 1) for s in splits if len(s) == n), header)
@@ -166,7 +170,7 @@ def _without_footer(body: bytes, separator: str) -> tuple[bytes, bool]:
 
 
 def _is_cut(body: bytes, separator: str) -> bool:
-    """Whether the last line has fewer fields, or a shorter last one, than any before it."""
+    """Tell whether the last line has fewer fields, or a shorter last one, than any before it."""
     *before, last = (_split(line, separator) for line in body[-50_000:].split(b"\n")[1:] or [b""])
     shapes = [(len(row), len(row[-1])) for row in before[-200:] if count_values(row)]
     return bool(shapes and last) and (len(last), len(last[-1])) < min(shapes)
@@ -223,7 +227,7 @@ def _parse(body: bytes, separator: str, headers: list[str]) -> tuple[pd.DataFram
 
 
 def to_cells(table: pa.Table) -> pd.DataFrame:
-    """An Arrow table as cells, with bare dates and times of day left as text."""
+    """Convert an Arrow table to cells, with bare dates and times of day left as text."""
     columns = [
         column.cast(pa.string())
         if pa.types.is_date(column.type) or pa.types.is_time(column.type)

@@ -17,35 +17,39 @@ from geoflux.io.tables.unit_guess import ppm_per_unit
 from geoflux.io.tables.units import DEGREES_MINUTES, Unit, words
 
 Columns = dict[str, Column]
-_NEAR_GROUND_M = 15.0
+_ALTITUDE_SCALE_M, _ALTITUDE_EXPONENT = 44_330, 0.1903  # of the standard atmosphere
+# The thresholds below are judgements.
+_NO_FIX_DEG = 1e-7
+_NEAR_GROUND_M, _HIGHEST_HEIGHT_M, _ALOFT_M = 15.0, 200, 3000
+_LOWEST_QUANTILE, _NEARLY_ALL = 0.002, 0.9
+_LEAST_MEAN_COSINE = 0.9  # of the angle between two records of one wind
+_NINES_RATIO = 3  # of a fill value to the largest reading
+_LOW_QUANTILE, _LEAST_AMBIENT_SHARE = 0.05, 0.5
 _WEATHER_IN_PRESSURE_ALTITUDE_M = 450.0
 _MOVING_DEG = 2e-4  # about 20 m
 # The range that analysers hold their cells in, and how steadily: in °C and in hPa.
 _CELL_CONDITIONS = {"temperature": (39.0, 65.0, 0.3), "pressure": (0.0, 550.0, 5.0)}
 
 
-def settle_position(columns: Columns, notes: Notes) -> None:
+def resolve_position(columns: Columns, notes: Notes) -> None:
     if "latitude" not in columns or "longitude" not in columns:
         return
     _share_notation(columns, notes)
     latitude, longitude = columns["latitude"].values, columns["longitude"].values
-    no_fix = (np.abs(latitude) < 1e-7) & (np.abs(longitude) < 1e-7)
+    no_fix = (np.abs(latitude) < _NO_FIX_DEG) & (np.abs(longitude) < _NO_FIX_DEG)
     if no_fix.any():
         notes.add(
             "no_gps_fix",
             f"Left out {no_fix.sum():,} position(s) at 0, 0, from before the GPS had a fix.",
         )
     longitude = np.where(longitude > 180, longitude - 360, longitude)
-    for name, values in (("latitude", latitude), ("longitude", longitude)):
+    for name in columns.keys() & {*POSITION, "altitude", "altitude_msl"}:
+        values = longitude if name == "longitude" else columns[name].values
         columns[name] = replace(columns[name], values=np.where(no_fix, np.nan, values))
-    for name in columns.keys() & {"altitude", "altitude_msl"}:
-        columns[name] = replace(
-            columns[name], values=np.where(no_fix, np.nan, columns[name].values)
-        )
 
 
 def _share_notation(columns: Columns, notes: Notes) -> None:
-    """00137.2 could be degrees, until the other coordinate shows that both are ddmm.mmmm."""
+    """Read both coordinates as ddmm.mmmm if either is, since 00137.2 alone could be degrees."""
     latitude, longitude = columns["latitude"], columns["longitude"]
     if DEGREES_MINUTES not in (latitude.unit, longitude.unit):
         return
@@ -64,7 +68,7 @@ def _share_notation(columns: Columns, notes: Notes) -> None:
     notes.add("degrees_and_minutes", "The position is read as degrees and minutes, ddmm.mmmm.")
 
 
-def settle_altitude(columns: Columns, notes: Notes) -> None:
+def resolve_altitude(columns: Columns, notes: Notes) -> None:
     """Decide whether a bare altitude counts from the ground or from the sea."""
     column = columns.pop("altitude", None)
     if column is None or not np.isfinite(column.values).any():
@@ -72,24 +76,22 @@ def settle_altitude(columns: Columns, notes: Notes) -> None:
     if "height_agl" in columns:
         # Beside a height, an altitude that lies well above it counts from the sea.
         ground = column.values - columns["height_agl"].values
-        if (
-            "altitude_msl" not in columns
-            and (ground > _NEAR_GROUND_M).sum() > 0.9 * np.isfinite(ground).sum()
-        ):
+        is_above = (ground > _NEAR_GROUND_M).sum() > _NEARLY_ALL * np.isfinite(ground).sum()
+        if is_above and "altitude_msl" not in columns:
             columns["altitude_msl"] = column
             notes.add("height_datum", f"'{column.header}' is taken as height above the sea.")
         return
-    lowest = float(np.nanquantile(column.values, 0.002))
+    lowest = float(np.nanquantile(column.values, _LOWEST_QUANTILE))
     too_thin = False
     if "pressure" in columns:
-        pressure = np.nanmedian(columns["pressure"].values)
-        pressure_altitude = 44_330 * (1 - (pressure / air.STANDARD_PRESSURE_HPA) ** 0.1903)
+        ratio = np.nanmedian(columns["pressure"].values) / air.STANDARD_PRESSURE_HPA
+        pressure_altitude = _ALTITUDE_SCALE_M * (1 - ratio**_ALTITUDE_EXPONENT)
         too_thin = pressure_altitude - np.nanmedian(column.values) > _WEATHER_IN_PRESSURE_ALTITUDE_M
     if abs(lowest) < _NEAR_GROUND_M:
         name, reason = "height_agl", f"it comes down to {round(lowest)} m"
     elif too_thin:
         name, reason = "height_agl", "the air pressure shows that the site is far above the sea"
-    elif "height" in column.header.lower() and 0 < lowest < 200:
+    elif "height" in column.header.lower() and 0 < lowest < _HIGHEST_HEIGHT_M:
         name, reason = "height_agl", "it is called a height"
     else:
         name, reason = "altitude_msl", f"it never comes below {lowest:.0f} m"
@@ -103,18 +105,20 @@ def settle_altitude(columns: Columns, notes: Notes) -> None:
         )
 
 
-def settle_air(columns: Columns, notes: Notes) -> None:
+def resolve_air(columns: Columns, notes: Notes) -> None:
     """Leave out a temperature or pressure that is held steady, as only an analyser's cell is."""
     if not columns.keys() & GASES.keys():
         return
     aloft = any(
-        np.nanmax(columns[name].values, initial=0) > 3000 for name in columns.keys() & HEIGHTS
+        np.nanmax(columns[name].values, initial=0) > _ALOFT_M for name in columns.keys() & HEIGHTS
     )
     for name, (low, high, steady) in _CELL_CONDITIONS.items():
         column = columns.get(name)
         if column is None or column.stated or re.search("(?i)air|amb|baro|static", column.header):
             continue
-        least, middle, most = np.nanquantile(sampled(column.values), [0.05, 0.5, 0.95])
+        least, middle, most = np.nanquantile(
+            sampled(column.values), [_LOW_QUANTILE, 0.5, 1 - _LOW_QUANTILE]
+        )
         if low < middle < high and most - least < steady and not (aloft and name == "pressure"):
             del columns[name]
             notes.add(
@@ -127,7 +131,7 @@ def settle_air(columns: Columns, notes: Notes) -> None:
 
 
 def note_anemometer(columns: Columns, notes: Notes) -> None:
-    """For a wind that is relative to the instrument: whether that stands still."""
+    """Say whether an anemometer that measures in its own axes is taken to stand still."""
     if "wind_speed" not in columns:
         return
     travel = max((spread(columns[name].values) for name in columns.keys() & POSITION), default=0)
@@ -146,13 +150,10 @@ def note_anemometer(columns: Columns, notes: Notes) -> None:
         )
 
 
-def settle_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
+def resolve_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
     """Leave the wind both as speed and direction and as components, from one source."""
-    if (
-        (forward := columns.get("air_forward"))
-        and forward.weak
-        and (right := columns.get("air_right"))
-    ):
+    forward, right = columns.get("air_forward"), columns.get("air_right")
+    if forward and forward.weak and right:
         notes.add(
             "airflow_axes",
             f"'{forward.header}' is taken as the air's motion forward, and '{right.header}' as to the right.",
@@ -162,7 +163,7 @@ def settle_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
         columns["wind_from"] = replace(towards, values=towards.values + 180)
     has_polar = {"wind_speed", "wind_from"} <= columns.keys()
     has_vector = {"wind_east", "wind_north"} <= columns.keys()
-    if has_vector and (not has_polar or _components_win(columns, stated, notes)):
+    if has_vector and (not has_polar or _prefers_components(columns, stated, notes)):
         east, north = columns["wind_east"], columns["wind_north"]
         source = f"{east.header}, {north.header}"
         if east.weak:
@@ -189,14 +190,14 @@ def settle_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
         columns.pop("wind_north", None)
 
 
-def _components_win(columns: Columns, stated: set[str], notes: Notes) -> bool:
+def _prefers_components(columns: Columns, stated: set[str], notes: Notes) -> bool:
     if stated & {"wind_east", "wind_north", "wind_speed", "wind_from", "wind_towards"}:
         return "wind_east" in stated
     east, north, angle = columns["wind_east"], columns["wind_north"], columns["wind_from"]
     if east.weak:
         return False  # a bare u and v may be in the anemometer's own frame
     difference = np.radians(air.wind_direction(east.values, north.values) - angle.values)
-    if np.isfinite(difference).any() and np.nanmean(np.cos(difference)) < 0.9:
+    if np.isfinite(difference).any() and np.nanmean(np.cos(difference)) < _LEAST_MEAN_COSINE:
         notes.add(
             "wind_disagrees",
             f"'{angle.header}' disagrees with the wind's components, which are used.",
@@ -204,12 +205,12 @@ def _components_win(columns: Columns, stated: set[str], notes: Notes) -> bool:
     return bool(np.isfinite(east.values).sum() >= np.isfinite(angle.values).sum())
 
 
-def settle_turbulence(columns: Columns) -> None:
+def resolve_turbulence(columns: Columns) -> None:
     if (variance := columns.pop("variance_v", None)) and "sigma_v" not in columns:
         columns["sigma_v"] = replace(variance, values=np.sqrt(variance.values))
 
 
-def settle_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
+def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
     """Bring every gas to a dry mole fraction in ppm."""
     for path in (columns[f"{gas}_path"] for gas in GASES if f"{gas}_path" in columns):
         notes.add(
@@ -275,12 +276,11 @@ def _filled(column: Column | None, standard: float) -> np.ndarray | float:
 
 
 def _without_dropouts(name: str, values: np.ndarray, header: str, notes: Notes) -> np.ndarray:
-    """Analysers write 0 or all nines when a fit fails, and air never holds none of these gases."""
-    if (largest := np.fmax.reduce(values)) > 0 and f"{largest:.5e}".startswith(
-        ("9.9990", "9.9999")
-    ):
+    """Blank the zeros and all-nines that analysers write when a fit fails."""
+    largest = np.fmax.reduce(values)
+    if f"{largest:.5e}".startswith(("9.9990", "9.9999")):
         fill = values == largest
-        if fill.sum() > 1 and largest > 3 * np.fmax.reduce(values[~fill], initial=0) > 0:
+        if fill.sum() > 1 and largest > _NINES_RATIO * np.fmax.reduce(values[~fill], initial=0) > 0:
             notes.add(
                 "nines_dropped",
                 f"Left out {fill.sum():,} reading(s) of all nines in '{header}'.",
@@ -290,7 +290,10 @@ def _without_dropouts(name: str, values: np.ndarray, header: str, notes: Notes) 
     zero = values == 0
     if name in ("ch4", "co2", "n2o") and zero.any():
         others = values[~zero & np.isfinite(values)]
-        if len(others) and np.quantile(others, 0.05) > 0.5 * GASES[name].ambient_ppm:
+        if (
+            len(others)
+            and np.quantile(others, _LOW_QUANTILE) > _LEAST_AMBIENT_SHARE * GASES[name].ambient_ppm
+        ):
             notes.add(
                 "zeros_dropped",
                 f"Left out {zero.sum():,} reading(s) of exactly 0 in '{header}'.",

@@ -10,6 +10,7 @@ from geoflux.core.arrays import Array
 SECONDS_PER_DAY = 86_400.0
 SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
 GPS_ORIGIN_S = 315_964_800.0  # 6 January 1980, in Unix time
+DATE_TOLERANCE = pd.Timedelta(days=2)  # a judgement, which covers any time zone
 _LATEST_S = 7e9  # 2191
 # The months at whose start UTC had fallen one more second behind GPS time.
 _LEAPS = (
@@ -20,19 +21,19 @@ _LEAPS_S = np.array(_LEAPS.split(), "datetime64[s]").astype(float)
 
 
 def from_epoch(seconds: Array) -> pd.Series:
-    """UTC times from Unix seconds; NaT for what cannot be one."""
+    """Return UTC times from Unix seconds, with NaT for what cannot be one."""
     valid = (seconds > 0) & (seconds < _LATEST_S)
     micro = np.round(np.where(valid, seconds, 0) * 1e6).astype("int64").view("datetime64[us]")
     return pd.Series(micro).where(valid).dt.tz_localize("UTC")
 
 
 def leap_seconds(unix_s: Array | float) -> Array:
-    """GPS time less UTC."""
+    """Return the seconds by which GPS time is ahead of UTC."""
     return np.asarray(np.searchsorted(_LEAPS_S, unix_s, side="right"))
 
 
 def gps_to_unix(gps_s: Array | float) -> Array:
-    """From seconds since 6 January 1980 on GPS time, which has no leap seconds."""
+    """Return Unix time from seconds since 6 January 1980 on GPS time, which has no leap seconds."""
     ahead = GPS_ORIGIN_S + gps_s
     return np.asarray(ahead - leap_seconds(ahead - leap_seconds(ahead)))
 

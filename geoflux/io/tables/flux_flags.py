@@ -15,14 +15,16 @@ from geoflux.io.tables.units import words
 FLUXES = ("co2_flux", "nee", "ch4_flux")
 DISCARD = 2  # on the scale of 0, 1 and 2
 _POOR_GRADE = 7  # on Foken's scale of 1 to 9
+# These thresholds are judgements.
 _LONGEST_RUN = 7  # of equal values that chance can give
+_LEAST_MEASURED_SHARE, _LEAST_UNREPEATED_SHARE = 0.5, 0.8
 _FILLED_WORDS = {"f", "mds", "gf", "filled", "gapfilled", "ann", "solo"}
 _QUALIFIERS = {"pi", "vut", "cut", "ref", "ustar", "ustar50", "50", "orig", "st", "or", "wpl"}
 _FILL_DIGITS = ("-9.99900e", "-9.99990e", "-6.99900e")
 
 
 def is_gap_filled(header: str) -> bool:
-    """By its name, as FLUXNET, AmeriFlux, OzFlux and REddyProc write it."""
+    """Tell a gap-filled column by its name, as FLUXNET, AmeriFlux, OzFlux and REddyProc write it."""
     return bool((_FILLED_WORDS | {"vut", "cut"}) & set(words(header)[1:]))
 
 
@@ -68,14 +70,14 @@ def _flag_headers(raw: RawTable, header: str) -> list[str]:
 
 
 def _rejected(header: str, flag_header: str, flags: Array) -> tuple[Array, str]:
-    """The scale is told from the flag's name and from the values that it takes."""
+    """Return the rows that a flag rejects, and why. Its name and values show its scale."""
     name, known = "".join(words(flag_header)), flags[np.isfinite(flags)]
     poor = f"that '{flag_header}' marks as poor"
     filled = f"that '{flag_header}' marks as gap-filled"
     if not len(known):
         return np.zeros(len(flags), bool), poor
     if (known % 1).any():  # of a day or longer: the share that was measured
-        return flags < 0.5, filled
+        return flags < _LEAST_MEASURED_SHARE, filled
     if name.endswith("qcflag") and known.max() > 9:  # OzFlux: 10 is corrected, 20 and up is filled
         return ~np.isin(flags, (0, 10)), f"{poor} or gap-filled"
     from_one = known.min() >= 1 and known.max() > DISCARD
@@ -89,14 +91,14 @@ def _rejected(header: str, flag_header: str, flags: Array) -> tuple[Array, str]:
 
 
 def _stuck(column: Column) -> Array:
-    """Long runs of one value are a dead sensor, or a fill value that went through a conversion."""
+    """Mark long runs of one value, which are a dead sensor or a converted fill value."""
     known = np.flatnonzero(np.isfinite(column.values))
     values, stuck = column.values[known], np.zeros(len(column.values), bool)
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths = np.diff(starts, append=len(values))
     in_run = np.repeat(lengths > _LONGEST_RUN, lengths)
     # In a record that is constant or coarsely rounded, runs are no sign of a fault.
-    if (lengths == 1).sum() > 0.8 * len(lengths):
+    if (lengths == 1).sum() > _LEAST_UNREPEATED_SHARE * len(lengths):
         stuck[known] = in_run
     distinct, counts = np.unique(values, return_counts=True)
     for value in distinct[counts > _LONGEST_RUN]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from geoflux.core.gases import GASES
-from geoflux.io.tables.qualifiers import WRAPPABLE, Standing, is_prefixed_gas, standing
+from geoflux.io.tables.qualifiers import WRAPPABLE, NameRating, is_prefixed_gas, rating
 from geoflux.io.tables.quantities import QUANTITIES, Quantity
 from geoflux.io.tables.units import find_unit, is_unit, words
 
@@ -19,6 +19,7 @@ _WORD_BREAK = re.compile(
     r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})"
     rf"|(?i:(?<={_FORMULA_ENDS})(?=[a-z]{{3}}))"
 )
+# These bounds on the search are judgements.
 _LONGEST_UNIT_WORDS = 6
 _LONGEST_NAME_WORDS = 5
 _MOST_WORDS = 24
@@ -31,24 +32,24 @@ class Match:
     unit: str | None  # as written, and possibly not a known one
     weak: bool
     wrapped: bool = False  # in other words, such as an instrument's name
-    standing: Standing = field(default_factory=Standing)
+    rating: NameRating = field(default_factory=NameRating)
     others: tuple[str, ...] = ()  # those words, which a latitude shares with its longitude
 
 
 def split_words(header: str) -> list[str]:
-    """As `words`, but ``CellTemp`` and ``CH4raw`` are two."""
+    """Split a header as `words` does, and also within ``CellTemp`` and ``CH4raw``."""
     return words(_WORD_BREAK.sub(" ", header[:200]))
 
 
 @lru_cache(maxsize=4096)
 def match_header(header: str) -> tuple[Match, ...]:
-    """The best reading of a header as each quantity that it could be."""
+    """Return the best reading of a header as each quantity that it could be."""
     return _plain_matches(header) or tuple(_wrapped_matches(header))
 
 
 @lru_cache(maxsize=4096)
 def _plain_matches(header: str) -> tuple[Match, ...]:
-    """The header is a quantity's name, with at most a unit and words that we know."""
+    """Match a header that is a quantity's name, with at most a unit and known words."""
     header = "u*" if header == "u." else header[:200]  # as R writes it
     parts = words(header)
     with_unit = [("".join(rest), unit) for rest, unit in _unit_readings(parts)]
@@ -64,13 +65,13 @@ def _plain_matches(header: str) -> tuple[Match, ...]:
                 for rank, place in quantity.ranked_matches([name for name, _ in readings])
             )
             if match := next(found, None):
-                matches.append(_judged(match, quantity, header))
+                matches.append(_with_qualifiers(match, quantity, header))
                 break
     return tuple(filter(None, matches))
 
 
 def _unit_readings(parts: list[str]) -> Iterator[tuple[list[str], str]]:
-    """Each run of words that is a unit, with the words that are left. "%RH" begins with its own."""
+    """Yield each run of words that is a unit, with the other words. It may come first, as in "%RH"."""
     for start in (*range(1, len(parts)), 0):
         for stop in range(min(len(parts), start + _LONGEST_UNIT_WORDS), start, -1):
             unit = " ".join(parts[start:stop])
@@ -78,21 +79,18 @@ def _unit_readings(parts: list[str]) -> Iterator[tuple[list[str], str]]:
                 yield parts[:start] + parts[stop:], unit
 
 
-def _judged(match: Match, quantity: Quantity, header: str) -> Match | None:
-    """A gas's name may have any words after it, so those are looked at."""
+def _with_qualifiers(match: Match, quantity: Quantity, header: str) -> Match | None:
+    """Rate a match by the words around the name, which may be any after a gas's or a height's."""
     if quantity.name not in WRAPPABLE:
         return match
     parts = split_words(header)
     span = next(_spans(parts, quantity), None)
     others = _without(parts[: span[0]] + parts[span[1] :], match.unit) if span else []
-    open_ended = quantity.name in GASES
-    if quantity.name == "height_agl":  # as may "height above ground"
-        open_ended, others = (
-            True,
-            [word for word in others if word not in ("ground", "home", "launch")],
-        )
-    found = standing(quantity.name, others if open_ended else (), parts)
-    return replace(match, standing=found, others=tuple(others)) if found else None
+    open_ended = quantity.name in (*GASES, "height_agl")
+    if quantity.name == "height_agl":
+        others = [word for word in others if word not in ("ground", "home", "launch")]
+    found = rating(quantity.name, others if open_ended else (), parts)
+    return replace(match, rating=found, others=tuple(others)) if found else None
 
 
 def _without(parts: list[str], unit: str | None) -> list[str]:
@@ -101,7 +99,7 @@ def _without(parts: list[str], unit: str | None) -> list[str]:
 
 
 def _spans(parts: list[str], quantity: Quantity) -> Iterator[tuple[int, int]]:
-    """Runs of words that are the quantity's name: the longest first, then the earliest."""
+    """Yield the runs of words that are the quantity's name: the longest first, then the earliest."""
     for length in range(min(len(parts), _LONGEST_NAME_WORDS), 0, -1):
         for start in range(len(parts) - length + 1):
             if quantity.name in _named_by("".join(parts[start : start + length])):
@@ -114,7 +112,7 @@ def _named_by(name: str) -> frozenset[str]:
 
 
 def _wrapped_matches(header: str) -> list[Match]:
-    """A quantity's name among other words, as in "imet_temp_c" or "WS ID1 wind speed [km/h] Act"."""
+    """Match a name among other words, as in "imet_temp_c" or "WS ID1 wind speed [km/h] Act"."""
     parts = split_words(header)[:_MOST_WORDS]
     readings = list(_unit_readings(parts))
     bracket = _BRACKETS.search(header)
@@ -131,7 +129,7 @@ def _wrapped_matches(header: str) -> list[Match]:
         if unit is None and bracket and is_unit(bracket[1]):
             unit = bracket[1]
         own, others = rest[span[0] : span[1]], rest[: span[0]] + rest[span[1] :]
-        if found := standing(quantity.name, others, own):
+        if found := rating(quantity.name, others, own):
             rank = len(quantity.names)
             matches.append(Match(quantity.name, rank, unit, weak, True, found, tuple(others)))
     return matches

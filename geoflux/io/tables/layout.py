@@ -13,11 +13,14 @@ _VALUE = re.compile(
     r"|[-NSEW]? ?\d{1,3}[°º][\d .,'′’\"″”]{0,20}[NSEW]?"
     r"|\d{1,2}:(?:\d\d|\d:\d)[\d:.,]*(?: ?[AaPp][Mm]|Z)?"
 )
+# These thresholds are judgements.
 _HEADER_REACH = 12  # rows above the data
+_LEAST_WIDTH_SHARE, _LEAST_VALUE_SHARE = 0.6, 0.3  # of a typical row, for the first row of data
+_LEAST_UNIT_SHARE, _WIDEST_HEADER_RATIO = 0.2, 1.5
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     header: list[str]
     units: list[str]
     header_row: int
@@ -35,8 +38,8 @@ def filled_width(row: list[str]) -> int:
     return next((i + 1 for i in reversed(range(len(row))) if row[i]), 0)
 
 
-def find_layout(rows: list[list[str]]) -> Layout | None:
-    """Locate the table among titles, comments and notes; None where the rows hold no table."""
+def find_layout(rows: list[list[str]]) -> TableLayout | None:
+    """Locate the table among titles, comments and notes, or return None if there is none."""
     values = [0 if row and row[0].startswith("#") else count_values(row) for row in rows]
     numeric = [i for i, count in enumerate(values) if count >= 2]
     if not numeric:
@@ -58,8 +61,8 @@ def find_layout(rows: list[list[str]]) -> Layout | None:
         (
             i
             for place, i in enumerate(filled)
-            if len(rows[i]) >= 0.6 * width
-            and values[i] >= max(2, 0.3 * values_per_row)
+            if len(rows[i]) >= _LEAST_WIDTH_SHARE * width
+            and values[i] >= max(2, _LEAST_VALUE_SHARE * values_per_row)
             and all(is_data(rows[j], values[j]) for j in filled[place : place + 2])
         ),
         None,
@@ -68,28 +71,25 @@ def find_layout(rows: list[list[str]]) -> Layout | None:
         return None
     above = [i for i in range(first) if filled_width(rows[i]) >= 2 and not _is_sparse_data(rows[i])]
     if not above:
-        return Layout([], [], first, first, width, values_per_row)
+        return TableLayout([], [], first, first, width, values_per_row)
     header_row = max(above[-_HEADER_REACH:], key=lambda i: (*_header_score(rows[i], width), i))
-    below = [i for i in range(header_row + 1, first) if _are_units(rows[i])]
-    units = rows[below[0]] if below else []
+    units_row = next((i for i in range(header_row + 1, first) if _are_units(rows[i])), None)
+    header = _uncommented(rows[header_row])
+    units = [] if units_row is None else _uncommented(rows[units_row])
     # Rows of nothing but a time and gaps may come before the first full one.
     start = next((i for i in range(header_row + 1, first) if _is_sparse_data(rows[i])), first)
-    return Layout(
-        _uncommented(rows[header_row]),
-        _uncommented(units),
-        header_row,
-        start,
-        width,
-        values_per_row,
-        below[0] if below else None,
-    )
+    return TableLayout(header, units, header_row, start, width, values_per_row, units_row)
 
 
 def _are_units(row: list[str]) -> bool:
-    """However short the row. A remark in words may hold an "m" or a "C" too."""
+    """Tell a row of units, however short, from a remark in words that holds an "m" or a "C"."""
     filled = [cell for cell in _uncommented(row) if cell]
     known = sum(map(is_unit, filled))
-    return not _is_sparse_data(row) and known > 0 and (known > 2 or known >= 0.2 * len(filled))
+    return (
+        not _is_sparse_data(row)
+        and known > 0
+        and (known > 2 or known >= _LEAST_UNIT_SHARE * len(filled))
+    )
 
 
 def _is_sparse_data(row: list[str]) -> bool:
@@ -102,6 +102,6 @@ def _uncommented(row: list[str]) -> list[str]:
 
 def _header_score(row: list[str], width: int) -> tuple[bool, int, bool, int]:
     names = set(_uncommented(row)) - {""}
-    fits = filled_width(row) <= 1.5 * width + 1 and len(row) >= width - 2
+    fits = filled_width(row) <= _WIDEST_HEADER_RATIO * width + 1 and len(row) >= width - 2
     as_wide = abs(filled_width(row) - width) <= 1
     return fits, sum(map(is_known, names)), as_wide, sum(not is_unit(name) for name in names)

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.io.limits import MAX_LEVELS
 from geoflux.io.tables.options import ReadOptions, keeping_only
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret
@@ -20,32 +22,24 @@ _NAMES = {
     "temperature": "t|ta|tair|airt|temp|temperature",
 }
 _HEADER = r"(?i)(?:{})(?:[ _]?(?:dry|ppm|ppb|degc|c))*[ _(@]*(\d+(?:\.\d+)?) ?m?(?![a-z\d]).*"
-_MOST_INLETS = 15
 
 
 def level_columns(raw: RawTable) -> dict[str, dict[str, float]]:
-    """For each quantity that has several columns, the height that each one's header gives."""
-    found = {
-        name: {
-            header: float(match[1])
-            for header in raw.cells.columns
-            if (
-                match := re.fullmatch(
-                    _HEADER.format(pattern), unicodedata.normalize("NFKC", header)
-                )
-            )
-            and not re.search("(?i)sd|std|sigma|qc|flag", header)
-        }
-        for name, pattern in _NAMES.items()
-    }
+    """Return the height that each header gives, for each quantity that has several columns."""
+    found: dict[str, dict[str, float]] = {name: {} for name in _NAMES}
+    for (name, pattern), header in product(_NAMES.items(), raw.cells.columns):
+        match = re.fullmatch(_HEADER.format(pattern), unicodedata.normalize("NFKC", header))
+        if match and not re.search("(?i)sd|std|sigma|qc|flag", header):
+            found[name][header] = float(match[1])
     return {name: columns for name, columns in found.items() if len(columns) > 1}
 
 
 def read_levels(
     name: str, raw: RawTable, options: ReadOptions, inlets_m: Sequence[float] | None
 ) -> Table:
-    """A column for each height becomes a row for each. ``inlets_m`` are the gas columns' heights, in order."""
+    """Turn a column for each height into a row for each. ``inlets_m`` are the heights, in order."""
     parts, notes, wide = [], Notes(), level_columns(raw)
+    clock = {key: header for key, header in options.columns.items() if key == "time"}
     for quantity, columns in wide.items():
         heights = list(columns.values())
         distinct = len(set(heights)) == len(heights)
@@ -67,13 +61,7 @@ def read_levels(
                 "Give one for each, in that order, with `inlets_m`."
             )
         for header, height in zip(columns, heights, strict=True):
-            only = keeping_only(
-                options.changed(
-                    columns={k: v for k, v in options.columns.items() if k == "time"}
-                    | {quantity: header}
-                ),
-                (),
-            )
+            only = keeping_only(options.changed(columns=clock | {quantity: header}), ())
             parts.append(interpret(name, raw, only).data.assign(height_agl_m=height))
     rest = interpret(name, raw, options.changed(columns=options.columns | dict.fromkeys(wide, "")))
     data = pd.concat([*parts, rest.data.drop(columns="height_agl_m", errors="ignore")]).sort_values(
@@ -83,6 +71,6 @@ def read_levels(
 
 
 def are_fixed_levels(heights_m: pd.Series) -> bool:
-    """Whether a record's heights are those of a few inlets, each read several times."""
+    """Tell whether a record's heights are those of a few inlets, each read several times."""
     heights = heights_m.dropna().round(1)
-    return 1 < int(heights.nunique()) <= min(_MOST_INLETS, len(heights) / 2)
+    return 1 < int(heights.nunique()) <= min(MAX_LEVELS, len(heights) / 2)

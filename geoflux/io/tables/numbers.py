@@ -9,6 +9,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.io.tables.units import is_unit
 
+SAMPLE_ROWS = 20_000  # a judgement of how many values show a column's level and spread
 FILL_VALUES = (-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99999, -999999, -6999)
 # A fill value that went through a change of unit.
 _SCALED_FILLS = [fill * scale for fill in (-9999, -6999) for scale in (10, 100, 1e3, 1e6)]
@@ -32,7 +33,7 @@ def stated_fill_values(preamble: str) -> tuple[float, ...]:
 
 
 def uses_decimal_comma(cells: pd.DataFrame) -> bool:
-    """Whether commas mark decimals in this table; if not, they group thousands."""
+    """Tell whether commas mark decimals in this table, rather than group thousands."""
     sample = cells.iloc[:: max(1, len(cells) // 100)]
     text = [str(v).strip() for _, column in sample.items() for v in column.dropna().tolist()]
     comma = sum(

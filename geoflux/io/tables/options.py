@@ -58,7 +58,7 @@ class ReadOptions(Options):
 def options_for(
     source: Source, options: ReadOptions | Mapping[str, ReadOptions] | None
 ) -> ReadOptions:
-    """From options for all files, or for each by its path or else its name."""
+    """Return a file's options, from those for all files or those by its path or else its name."""
     if not isinstance(options, Mapping):
         return options or ReadOptions()
     if not isinstance(source, Upload):
@@ -72,14 +72,14 @@ def options_for(
 
 
 def keeping_only(options: ReadOptions, quantities: Collection[str]) -> ReadOptions:
-    """So that a doubt about a column that an analysis has no use for cannot stop it."""
+    """Leave out all other quantities, so that a doubt about one cannot stop an analysis."""
     return options.changed(
         columns={name: "" for name in QUANTITIES if name not in quantities} | options.columns
     )
 
 
 def parse_column_options(options: Iterable[str]) -> dict[str, str]:
-    """From ``NAME=SOURCE[:UNIT]`` texts to ``ReadOptions.columns``."""
+    """Convert ``NAME=SOURCE[:UNIT]`` texts to ``ReadOptions.columns``."""
     columns = {}
     for option in options:
         name, equals, source = option.partition("=")

@@ -17,8 +17,8 @@ _FORMULAS = "|".join(gas for gas in GASES if gas != "h2o")
 
 
 @dataclass(frozen=True)
-class Standing:
-    """``merit`` is 0 for a plain name. A barred column is never taken unless the user names it."""
+class NameRating:
+    """A header's merit, which is 0 for a plain name. A barred column is taken only if it is named."""
 
     merit: float = 0.0
     reason: str = ""  # why it is passed over, if it is
@@ -77,7 +77,8 @@ _BARRED = (
         "launch|waypoint|wp|poi|src|gimbal|gb|camera|cam|ground|terrain|dem|surface|site|sun|solar"
     )),
 )  # fmt: skip
-_WEIGHED = (
+# The merits are judgements, on the scale of `candidates.name_merit`.
+_MERITS = (
     (WRAPPABLE, 2, "", "cal|calib|calibrated|corr|corrected|final"),
     (WRAPPABLE, -3, "a raw value", "raw|uncal|uncalibrated|uncorr|uncorrected"),
     (WRAPPABLE, -1, "gap-filled", "f|mds|filled|gapfilled|interp|interpolated"),
@@ -102,8 +103,8 @@ _PROVENANCE = {"from", "by", "with", "using", "measured", "derived", "calculated
 _PREFIXED_GAS = {"d", "f", "p", "j", "e", "i", "n", "w"}  # ΔCH₄, a flux, a partial pressure…
 
 
-def standing(quantity: str, others: Sequence[str], own: Sequence[str] = ()) -> Standing | None:
-    """What a header's words make of it as ``quantity``; None if they make it something else.
+def rating(quantity: str, others: Sequence[str], own: Sequence[str] = ()) -> NameRating | None:
+    """Rate a header's words as ``quantity``, or return None if they make it something else.
 
     Parameters
     ----------
@@ -125,13 +126,13 @@ def standing(quantity: str, others: Sequence[str], own: Sequence[str] = ()) -> S
         return None
     for group, reason, pattern in _BARRED:
         if quantity in group and _any(pattern, others if pattern == _MODELS else about):
-            return Standing(reason=reason, barred=True)
+            return NameRating(reason=reason, barred=True)
     found = [
         (merit, reason)
-        for group, merit, reason, pattern in _WEIGHED
+        for group, merit, reason, pattern in _MERITS
         if quantity in group and _any(pattern, [*about, *own])
     ]
-    return Standing(sum(merit for merit, _ in found), min(found, default=(0, ""))[1])
+    return NameRating(sum(merit for merit, _ in found), min(found, default=(0, ""))[1])
 
 
 def is_prefixed_gas(quantity: str, word_before: str) -> bool:

@@ -25,7 +25,7 @@ _compiled = cache(re.compile)
 
 @dataclass(frozen=True)
 class Quantity:
-    """``names`` are patterns for a header without its unit and punctuation, surest first.
+    """A standard column, with patterns for its header without unit and punctuation, surest first.
 
     A header that matches only ``weak_names`` counts if its values are plausible too.
     """
@@ -41,7 +41,7 @@ class Quantity:
     letters: tuple[str, ...] = ()  # what stands for it amid other words, beside a unit
 
     def ranked_matches(self, names: Sequence[str]) -> Iterator[tuple[int, int]]:
-        """The rank of each of its patterns that matches one of the names, and that name's place."""
+        """Yield the rank of each pattern that matches one of the names, and that name's place."""
         for rank, pattern in enumerate((*self.names, *self.weak_names)):
             for place, name in enumerate(names):
                 # Compiling every pattern in full takes longer than reading a flight.
@@ -85,7 +85,7 @@ def _gas(key: str) -> Quantity:
 
 
 def _along_a_path(key: str) -> Quantity:
-    """A gas's header with the unit ppm·m is read as this. Such lasers are nearly all for methane."""
+    """Declare a gas in ppm·m. Such lasers are nearly all for methane, so that is the default."""
     unnamed = (
         ("(?:conc|concentration|gas|value|reading|measurement)?ppm(?:x|star)?m",)
         if key == "ch4"

@@ -23,7 +23,7 @@ class RawTable:
     aliases: dict[str, str] = field(default_factory=dict)  # a header's standard or longer name
 
     def find(self, pattern: str) -> str | None:
-        """The first header that matches, ignoring case and punctuation."""
+        """Return the first header that matches, ignoring case and punctuation."""
         headers = (str(h) for h in self.cells.columns)
         return next((h for h in headers if re.fullmatch(pattern, "".join(words(h)))), None)
 
@@ -37,7 +37,7 @@ class RawTable:
 
 @dataclass(frozen=True)
 class Dialect:
-    """What an instrument's files mean, beyond what their headers say."""
+    """The meaning of an instrument's files, beyond what their headers say."""
 
     name: str
     columns: dict[str, str | None] = field(default_factory=dict)  # quantity → its usual header

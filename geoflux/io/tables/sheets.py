@@ -30,29 +30,24 @@ _SAMPLE_ROWS = 200
 _PIECE_ROWS = 250_000
 # A cell with a value, beyond column ZZ or row 99,999.
 _FAR_CELL = re.compile(rb' r="(?=[A-Z]{3}|[A-Z]+\d{6})([A-Z]+)(\d+)"[^<>/]*>')
+_TEXT_TYPES = (pa.string(), pa.large_string(), pa.binary())
 
 
 @contextmanager
 def _parquet(source: Any) -> Iterator[pyarrow.parquet.ParquetFile]:
-    """Text comes as dictionaries, so that its size is known before it is written out."""
+    """Open a Parquet file with its text as dictionaries, whose size is known before they expand."""
     try:
         schema = pyarrow.parquet.read_schema(source)
-        texts = [
-            one.name for one in schema if one.type in (pa.string(), pa.large_string(), pa.binary())
-        ]
+        texts = [one.name for one in schema if one.type in _TEXT_TYPES]
         yield pyarrow.parquet.ParquetFile(source, read_dictionary=texts)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"the Parquet file is damaged ({error}). Export it again.") from None
 
 
-def _spelled_out(table: pa.Table) -> RawTable:
+def _decoded(table: pa.Table) -> RawTable:
     size = 0
     for index, column in enumerate(table.columns):
-        if pa.types.is_dictionary(column.type) and column.type.value_type in (
-            pa.string(),
-            pa.large_string(),
-            pa.binary(),
-        ):
+        if pa.types.is_dictionary(column.type) and column.type.value_type in _TEXT_TYPES:
             for chunk in column.chunks:
                 size += pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
             check_unpacked_size(size)
@@ -69,36 +64,34 @@ def read_parquet(content: bytes) -> RawTable:
         check_unpacked_size(
             sum(stated.row_group(i).total_byte_size for i in range(stated.num_row_groups))
         )
-        return _spelled_out(file.read(use_threads=False))
+        return _decoded(file.read(use_threads=False))
 
 
 def parquet_pieces(stream: IO[bytes]) -> Iterator[RawTable]:
     with _parquet(stream) as file:
         for batch in file.iter_batches(_PIECE_ROWS):
-            yield _spelled_out(pa.Table.from_batches([batch]))
+            yield _decoded(pa.Table.from_batches([batch]))
 
 
 def _check_extent(content: bytes) -> None:
-    """One stray cell far out would make the reader hold every empty cell up to it."""
+    """Refuse a sheet with a stray cell so far out that the empty ones would fill the memory."""
     if not content.startswith(WORKBOOK_SIGNATURES[0]):
         return
     with damage_named(), zipfile.ZipFile(io.BytesIO(content)) as book:
         for name in book.namelist():
             if "sheet" in name.lower() and name.lower().endswith(".xml"):
                 far = _FAR_CELL.findall(book.read(name))
-                columns = max(
-                    (letters for letters, _ in far),
-                    key=lambda text: (len(text), text),
-                    default=b"A",
-                )
-                width = reduce(lambda total, letter: 26 * total + letter - 64, columns, 0)
-                check_table_size(
-                    max((int(row) for _, row in far), default=0), width, MAX_SHEET_CELLS
-                )
+                width = max((_column_number(letters) for letters, _ in far), default=1)
+                rows = max((int(row) for _, row in far), default=0)
+                check_table_size(rows, width, MAX_SHEET_CELLS)
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda total, letter: 26 * total + letter - ord("A") + 1, letters, 0)
 
 
 def read_workbook(content: bytes) -> RawTable:
-    """The sheet with the most recognised columns."""
+    """Read the sheet with the most recognised columns."""
     _check_extent(content)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))

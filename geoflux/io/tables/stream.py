@@ -1,8 +1,7 @@
 """Read a file of any size a piece at a time."""
 
 import io
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from typing import IO
 
@@ -19,7 +18,7 @@ _MOST_PACKING = 50  # measurements pack to about a fifth
 
 
 def stream_cells(source: Source) -> Iterator[RawTable]:
-    """Each piece has the file's own header, and is read as a small file would be."""
+    """Yield a file's cells in pieces, each read with the file's header as a small file would be."""
     with unpack.opened(source) as file:
         most = max(MAX_UNPACKED_BYTES, _MOST_PACKING * file.seek(0, io.SEEK_END))
         file.seek(0)
@@ -52,7 +51,7 @@ def _pieces(stream: IO[bytes], most_bytes: int) -> Iterator[RawTable]:
 
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """A short last block joins the one before it, so that no piece is a mere footer."""
+    """Cut blocks at line ends. A short last one joins the one before, lest it be a mere footer."""
     held = next(blocks)
     for block in blocks:
         if len(block) < unpack.BLOCK_BYTES // 2:
@@ -63,13 +62,3 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
         yield held[:end]
         held = held[end:] + block
     yield held
-
-
-def once_each(notes: Iterable[str]) -> tuple[str, ...]:
-    """Pieces repeat each other's notes with other counts; the first of each kind stands for all."""
-    kinds: dict[str, list[str]] = {}
-    for note in dict.fromkeys(notes):
-        kinds.setdefault(re.sub(r"(?<!\w)\d[\d,.]*", "", note), []).append(note)
-    return tuple(
-        first + " Likewise elsewhere in the record." * bool(more) for first, *more in kinds.values()
-    )

@@ -10,6 +10,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Noted, Notes
 from geoflux.core.summary import QualitySummary
 from geoflux.io import formats
+from geoflux.io.limits import MAX_LEVELS
 from geoflux.io.tables import derive
 from geoflux.io.tables.clock import find_clock, spread_repeats
 from geoflux.io.tables.columns import ColumnReader
@@ -21,12 +22,10 @@ from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.summary import ColumnSummary, TableSummary
 from geoflux.io.unpack import Source, load, unpack
 
-_MOST_INLETS = 15
-
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a standard column came from."""
+    """The source of a standard column."""
 
     header: str
     unit: str
@@ -35,7 +34,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Table(Noted):
-    """``data`` has a sorted UTC ``time`` and the standard columns that the file holds."""
+    """A file's standard columns, in ``data``, with a sorted UTC ``time``."""
 
     name: str
     format: str
@@ -67,19 +66,15 @@ class Table(Noted):
 
     @property
     def period(self) -> pd.Timedelta:
-        """Of a table of averages: its usual step, or half an hour if it has only one row."""
+        """The usual step of a table of averages, or half an hour if it has only one row."""
         steps = self.data["time"].diff().dropna()
-        return (
-            steps.quantile(0.25, interpolation="lower") if len(steps) else pd.Timedelta(minutes=30)
-        )
+        # The lower quartile is the step even where many periods are missing.
+        return steps.quantile(0.25, interpolation="lower") if len(steps) else pd.Timedelta("30min")
 
     def by_start(self) -> pd.DataFrame:
-        """The data, with each period stamped at its start."""
-        return (
-            self.data.assign(time=self.data["time"] - self.period)
-            if self.stamps_the_end
-            else self.data
-        )
+        """Return the data, with each period stamped at its start."""
+        data = self.data
+        return data.assign(time=data["time"] - self.period) if self.stamps_the_end else data
 
     def summary(self) -> TableSummary:
         columns: dict[str, ColumnSummary] = {}
@@ -110,7 +105,7 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def read_cells(source: Source) -> RawTable:
-    """A file's cells as written. The files of an archive are joined if their columns agree."""
+    """Read a file's cells as written. The files of an archive are joined if their columns agree."""
     file = load(source)
     try:
         first, *others = (formats.parse(content) for content in unpack(file.content))
@@ -129,7 +124,7 @@ def read_cells(source: Source) -> RawTable:
 def interpret(
     name: str, raw: RawTable, options: ReadOptions, near: Sequence[pd.Timestamp] = ()
 ) -> Table:
-    """``near`` are times from companion files, which settle a date that is in doubt."""
+    """Turn cells into a table. Times from companion files, ``near``, settle a date in doubt."""
     try:
         return _interpret(name, raw, options, near)
     except InputError as error:
@@ -149,14 +144,14 @@ def _interpret(
     reader = ColumnReader(raw, dialect, options, notes)
     columns = reader.read_all(set(clock.headers))
     screen_fluxes(raw, columns, notes)
-    derive.settle_position(columns, notes)
-    derive.settle_air(columns, notes)
-    derive.settle_altitude(columns, notes)
-    derive.settle_wind(columns, set(options.columns), notes)
+    derive.resolve_position(columns, notes)
+    derive.resolve_air(columns, notes)
+    derive.resolve_altitude(columns, notes)
+    derive.resolve_wind(columns, set(options.columns), notes)
     if dialect.anemometer_axes:
         derive.note_anemometer(columns, notes)
-    derive.settle_turbulence(columns)
-    derive.settle_gases(columns, dialect, notes)
+    derive.resolve_turbulence(columns)
+    derive.resolve_gases(columns, dialect, notes)
 
     found = {q.column: columns[key] for key, q in QUANTITIES.items() if key in columns}
     guesses = [c for c in found.values() if c.unit_guessed and c.unit.symbol != "deg"]
@@ -202,15 +197,15 @@ def _in_time_order(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
 
 def _are_inlets_read_at_once(data: pd.DataFrame) -> bool:
-    """A tower's table may have a row for each height, all with one stamp."""
-    if "height_agl_m" not in data or data["height_agl_m"].head(1000).nunique() > _MOST_INLETS:
+    """Tell whether a tower's table has a row for each height, all with one stamp."""
+    if "height_agl_m" not in data or data["height_agl_m"].head(1000).nunique() > MAX_LEVELS:
         return False
-    few = 1 < data["height_agl_m"].nunique() <= min(_MOST_INLETS, len(data) / 2)
+    few = 1 < data["height_agl_m"].nunique() <= min(MAX_LEVELS, len(data) / 2)
     return few and not data.duplicated(["time", "height_agl_m"]).any()
 
 
 def joined(tables: Sequence[Table]) -> Table:
-    """Tables of the same times side by side, and those of other times one after another."""
+    """Join tables of the same times side by side, and those of other times one after another."""
     if len(tables) == 1:
         return tables[0]
     data = pd.concat([table.data for table in tables]).groupby("time", as_index=False).first()

@@ -11,7 +11,7 @@ from geoflux.io.tables.options import parse_timezone
 def typed_time(
     moment: dt.datetime | dt.time, timezone: str | None, near: pd.Timestamp | None = None
 ) -> pd.Timestamp:
-    """A typed time on UTC. With an offset it means what it says; without, it is in ``timezone``.
+    """Convert a typed time to UTC, by its own offset or else by ``timezone``.
 
     Parameters
     ----------

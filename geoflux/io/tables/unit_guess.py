@@ -7,6 +7,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding, Notes
+from geoflux.io.tables.numbers import SAMPLE_ROWS
 from geoflux.io.tables.quantities import Quantity
 from geoflux.io.tables.units import KG_M3, Unit, find_unit, unit_symbols
 
@@ -28,7 +29,11 @@ _BASELINES = {
 _WELL_MIXED = ("ch4", "co2", "n2o")
 _DENSITIES = ("mg/m³", "mmol/m³", "g/m³", "µg/m³")
 _STANDARD_MOL_M3 = float(air.molar_density(air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C))
+# These thresholds are judgements.
 _HOTTEST_USUAL_C = 40.0
+_BASELINE_QUANTILE = 0.2
+_CLEAN_AIR_RATIOS, _USUAL_RATIOS = (0.8, 1.3), (0.5, 5)  # of a baseline to the ambient level
+_LEAST_WATER, _MOST_WATER, _WATER_QUANTILE = 0.5, 80, 0.99  # in g/m³ or mmol/mol
 
 
 def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
@@ -43,14 +48,16 @@ def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
     units = [unit for symbol in symbols if (unit := find_unit(symbol, quantity.dimension))]
     fitting = [unit for unit in units if low <= typical * unit.scale + unit.offset <= high]
     if not fitting and gas:
-        raise _ask(quantity, header, f"'{header}' states no unit, and its values do not show one")
+        raise _ambiguous_unit(
+            quantity, header, f"'{header}' states no unit, and its values do not show one"
+        )
     return (fitting or units)[0]
 
 
 def checked_gas_unit(
     quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes
 ) -> Unit:
-    """The unit of a gas, once its values have been held against what air holds."""
+    """Return the unit of a gas, once its values have been held against what air holds."""
     if quantity.name == "h2o":
         return _water_unit(quantity, header, unit, values, notes)
     if quantity.name not in _WELL_MIXED or not (baseline := _baseline(values)):
@@ -63,20 +70,20 @@ def checked_gas_unit(
     family = _DENSITIES if unit.symbol in _DENSITIES else ("ppm", "ppb")
     if unit.symbol in family or unit.symbol == "ppt":
         for other in (_unit(symbol) for symbol in family if symbol != unit.symbol):
-            if 0.8 < times_ambient(other) < 1.3:
+            if _CLEAN_AIR_RATIOS[0] < times_ambient(other) < _CLEAN_AIR_RATIOS[1]:
                 cause = f"'{header}' is labelled {unit.symbol}, but its baseline of {baseline:g} says not"
-                raise _ask(quantity, header, cause, (unit.symbol, other.symbol))
+                raise _ambiguous_unit(quantity, header, cause, (unit.symbol, other.symbol))
     note_odd_baseline(quantity.name, header, unit, values, notes)
     return unit
 
 
 def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: Notes) -> None:
-    """Say so if a record's low end is under half of clean air's, or over five times it."""
+    """Warn if a record's low end is far from that of clean air."""
     if gas not in _WELL_MIXED or not (baseline := _baseline(values)):
         return
     ambient = GASES[gas].ambient_ppm
     ratio = baseline * ppm_per_unit(gas, unit) / ambient
-    if not 0.5 < ratio < 5:
+    if not _USUAL_RATIOS[0] < ratio < _USUAL_RATIOS[1]:
         advice = ", unless it is an excess or has an offset" if ratio < 1 else ""
         if ratio > 1 and gas == "ch4":
             advice = ": a laser's ppm·m is named with `columns.ch4_path`"
@@ -91,13 +98,15 @@ def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: N
 
 
 def _water_unit(quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes) -> Unit:
-    typical, most = np.nanquantile(values[:: max(1, len(values) // 20_000)], [0.5, 0.99])
+    typical, most = np.nanquantile(
+        values[:: max(1, len(values) // SAMPLE_ROWS)], [0.5, _WATER_QUANTILE]
+    )
     # Near the ground, water is some tens of g/m³ or mmol/mol. "ppt" is then parts per thousand.
-    if not (typical > 0.5 and most < 80):
+    if not (typical > _LEAST_WATER and most < _MOST_WATER):
         return unit
     if unit.symbol == "ppm":
         cause = f"'{header}' is labelled ppm, but values such as {typical:.3g} are too dry for that"
-        raise _ask(quantity, header, cause)
+        raise _ambiguous_unit(quantity, header, cause)
     meant = {"ppt": "mmol/mol", "mg/m³": "g/m³"}.get(unit.symbol)
     if meant is None:
         return unit
@@ -113,7 +122,7 @@ def _water_unit(quantity: Quantity, header: str, unit: Unit, values: Array, note
 def ppm_per_unit(
     gas: str, unit: Unit, air_mol_m3: Array | float = _STANDARD_MOL_M3
 ) -> Array | float:
-    """For a mole fraction or a density: χ = ρ / (M n), with n the air's moles in a cubic metre."""
+    """Return the factor to ppm. For a density it is χ = ρ / (M n), with n the air's mol/m³."""
     if unit.symbol == "mmol/m³":
         return 1e-3 / air_mol_m3 / air.PPM
     if unit.symbol in KG_M3:
@@ -122,10 +131,10 @@ def ppm_per_unit(
 
 
 def is_like_air(gas: str, ppm: Array) -> bool:
-    """Whether a record's low end is near what air holds, as a precision's or a voltage's is not."""
+    """Tell whether a record's low end is near what air holds, as a precision's is not."""
     if gas not in _WELL_MIXED:
         return True
-    return 0.5 * GASES[gas].ambient_ppm < _baseline(ppm) < _BASELINES[gas][1]
+    return _USUAL_RATIOS[0] * GASES[gas].ambient_ppm < _baseline(ppm) < _BASELINES[gas][1]
 
 
 def _unit(symbol: str) -> Unit:
@@ -133,14 +142,14 @@ def _unit(symbol: str) -> Unit:
 
 
 def _baseline(values: Array) -> float:
-    sample = values[:: max(1, len(values) // 20_000) | 1]
+    sample = values[:: max(1, len(values) // SAMPLE_ROWS) | 1]
     sample = sample[np.isfinite(sample) & (sample != 0)]
     if not len(sample):  # the stride missed a gas that fills only some rows
         sample = values[np.isfinite(values) & (values != 0)]
-    return float(np.quantile(sample, 0.2)) if len(sample) else 0.0
+    return float(np.quantile(sample, _BASELINE_QUANTILE)) if len(sample) else 0.0
 
 
-def _ask(
+def _ambiguous_unit(
     quantity: Quantity, header: str, cause: str, units: tuple[str, ...] = ("ppm", "ppb")
 ) -> AmbiguousInputError:
     if quantity.name == "h2o":

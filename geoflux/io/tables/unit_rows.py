@@ -6,9 +6,11 @@ from geoflux.io.tables.headers import match_header, names_a_clock
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.units import find_unit, is_unit
 
+_MOST_TIME_COLUMNS = 6  # year to second, whose blank units a writer may leave out
+
 
 def aligned_units(header: list[str], header_line: bytes, units_line: bytes) -> list[str]:
-    """Spaces leave no mark for a blank unit, so each goes to the name that it stands under."""
+    """Give each unit to the name that it stands under, since spaces leave no mark for a blank."""
     names, line = header_line.decode().expandtabs(), units_line.decode().expandtabs()
     spans, at = [], 0
     for name in header:
@@ -27,26 +29,23 @@ def aligned_units(header: list[str], header_line: bytes, units_line: bytes) -> l
 
 
 def _fit(header: list[str], units: list[str]) -> int:
-    """The units that suit their columns' names, or less the number that do not if any do not."""
+    """Count the units that suit their columns, or return minus the count of any that do not."""
     suits = []
     for name, unit in zip(header, units, strict=False):
         dimensions = [
             QUANTITIES[one.quantity].dimension for one in match_header(name) if not one.weak
         ]
-        if (
-            is_unit(unit)
-            and (dimensions or names_a_clock(name))
-            and unit.lower() not in ("ms", "msec")
-        ):
+        is_known = dimensions or names_a_clock(name)
+        if is_known and is_unit(unit) and unit.lower() not in ("ms", "msec"):
             suits.append(any(find_unit(unit, dimension) for dimension in dimensions))
     return sum(suits) if all(suits) else -suits.count(False)
 
 
 def shifted_to_fit(header: list[str], units: list[str]) -> list[str]:
-    """A short row of units that lacks its first cells would give each column its neighbour's."""
+    """Shift a row of units that lacks its first cells, so that each is under its own column."""
     missing = len(header) - len(units)
     if units and missing > 0 and _fit(header, units) < 0:
-        for shift in range(1, min(missing, 6) + 1):
+        for shift in range(1, min(missing, _MOST_TIME_COLUMNS) + 1):
             if _fit(header, [""] * shift + units) > 0:
                 return [""] * shift + units
     return units

@@ -22,7 +22,7 @@ class Unit:
 
 
 class _DegreesAndMinutes(Unit):
-    """ddmm.mmmm, as in NMEA sentences."""
+    """The notation ddmm.mmmm, as in NMEA sentences."""
 
     def to_standard(self, values: Array) -> Array:
         size = np.abs(values)
@@ -93,7 +93,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         "mmolmol ppth partsthousand mmolmola mmolmold": Unit("mmol/mol", 1e3),
         "pct percent pctv volpct pctvol": Unit("%", 1e4),
         "molmol molemole": Unit("mol/mol", 1e6),
-        # These need the gas or the air's density as well: see `derive.settle_gases`.
+        # These need the gas or the air's density as well: see `derive.resolve_gases`.
         "ugm3": Unit("µg/m³"),
         "mgm3": Unit("mg/m³"),
         "gm3": Unit("g/m³"),
@@ -127,7 +127,7 @@ _UNITS = {
 
 
 def words(text: str) -> list[str]:
-    """The lower-case words of a name or unit, with subscripts and symbols spelled out."""
+    """Return the lower-case words of a name or unit, with subscripts and symbols spelled out."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
     for symbol, spelling in (("μ", "u"), ("°", " deg "), ("%", " pct "), ("*", " star ")):
         text = text.replace(symbol, spelling)
@@ -136,7 +136,7 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=16_384)
 def unit_key(text: str) -> str:
-    """One spelling for ``m/s``, ``m s-1`` and ``m_per_s``."""
+    """Return one spelling for ``m/s``, ``m s-1`` and ``m_per_s``."""
     text = re.sub(r"[-+−]1(?!\d)", " ", unicodedata.normalize("NFKC", text))
     return "".join(word for word in words(text) if word not in ("1", "per"))
 
@@ -146,7 +146,7 @@ def find_unit(text: str, dimension: str) -> Unit | None:
 
 
 def leading_unit(text: str, dimension: str) -> str | None:
-    """The unit that a text is, or begins with, as in "m AGL" and "ppb dry"."""
+    """Return the unit that a text is, or begins with, as in "m AGL" and "ppb dry"."""
     if find_unit(text, dimension):
         return text
     parts = re.split(r"[ _,(]+", text.strip("[]() "))[:8]
@@ -166,5 +166,5 @@ def is_unit(text: str) -> bool:
 
 
 def unit_symbols(dimension: str) -> list[str]:
-    """The known units of a dimension, the standard one first."""
+    """Return the known units of a dimension, the standard one first."""
     return [unit.symbol for unit in _SPELLINGS[dimension].values()]

@@ -12,12 +12,13 @@ _UNIT_IN_PREAMBLE = re.compile(r"(?im)^\W*units?\s*[=:]\s*(\S+)\s*$")
 _LAST_WORDS = re.compile(r"[(\[]([^(\[]+)[)\]]$|[_ ]([^_ ]{2,})$")
 _NO_UNIT = re.compile(r"|1|na|none|nan|unitless|arb|unknown|units?|smp|avg|mean|wvc")
 _FILLED_TEMPERATURE = re.compile(r"(?i)^(ta|tair)_f(_|$)")
+_PATH_UNIT = re.compile(r"(?i)(?<![a-z])pp[mb]v?(?:[\W_]*|[ _]?x[ _]?)m(?:et[er]{2}s?)?(?![a-z\d])")
 
 
 def written_unit(
     raw: RawTable, dialect: Dialect, quantity: Quantity, header: str, match: Match
 ) -> str | None:
-    """As it is written, and so perhaps not a unit of this quantity; None if none is stated."""
+    """Return a column's unit as it is written, which may not suit the quantity, or else None."""
     in_row, in_header = raw.units.get(header, ""), match.unit
     if in_header == "f" and f_means_filled(raw, header):
         in_header = None
@@ -38,13 +39,13 @@ def written_unit(
 
 
 def unknown_in_row(raw: RawTable, header: str) -> str | None:
-    """What the row of units holds for a column, if that is more than a placeholder."""
+    """Return what the row of units holds for a column, if that is more than a placeholder."""
     text = raw.units.get(header, "")
     return None if _NO_UNIT.fullmatch("".join(words(text))) else text
 
 
 def f_means_filled(raw: RawTable, header: str) -> bool:
-    """Flux networks mark gap-filled columns with _F, which elsewhere is Fahrenheit."""
+    """Tell whether a header's _F means gap-filled, as in flux networks, and not Fahrenheit."""
     if not re.search(r"(?i)_f(_|$)", header):
         return False
     marked = re.compile(r"(?i)(nee|h|le|ws|pa|vpd|rg|sw_in|co2|rh)_f(_|$)|.*_f_(mds|qc)|.*_fqc$")
@@ -52,12 +53,7 @@ def f_means_filled(raw: RawTable, header: str) -> bool:
 
 
 def is_along_a_path(raw: RawTable, header: str, match: Match) -> bool:
-    """Whether a gas is in ppm·m, summed along a laser's beam."""
+    """Tell whether a gas is in ppm·m, summed along a laser's beam."""
     if leading_unit(raw.units.get(header, ""), "path") or leading_unit(match.unit or "", "path"):
         return True
-    return (
-        re.search(
-            r"(?i)(?<![a-z])pp[mb]v?(?:[\W_]*|[ _]?x[ _]?)m(?:et[er]{2}s?)?(?![a-z\d])", header
-        )
-        is not None
-    )
+    return _PATH_UNIT.search(header) is not None

@@ -56,7 +56,7 @@ def refuse_by_signature(content: bytes) -> None:
 
 
 def refuse_document(text: bytes) -> None:
-    """Markup or JSON from end to end. A table may have a few such lines above it."""
+    """Refuse a text that is markup or JSON from end to end. A table may open with such lines."""
     opening = text[:2000].lstrip()
     if _ENCLOSED.fullmatch(opening + text[-100:].rstrip()):
         for pattern, kind, remedy in _DOCUMENTS:
