@@ -11,13 +11,12 @@ STYLE = json.dumps({"version": 8, "sources": {}, "layers": [GROUND]})
 
 
 def bare_map():
-    radius_m = st.segmented_control("Radius", [100, 200, 300, 400], default=100, required=True)
     dot = pdk.Layer(
         "ScatterplotLayer",
         [{"position": [8.6, 47.4]}],
         id="dot",
         get_position="position",
-        get_radius=radius_m,
+        get_radius=100,
         get_fill_color=[250, 200, 40],
     )
     deck = pdk.Deck(

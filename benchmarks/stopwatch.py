@@ -1,15 +1,13 @@
-"""Time what a person sees: Chromium films the page, and the film tells when it stopped changing."""
+"""Time what a person waits for: Chromium films the page, and the film tells when it was finished."""
 
 import base64
 import io
 import time
 from contextlib import contextmanager
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
-from scipy.ndimage import gaussian_filter
 
 WIDTH, HEIGHT = 1440, 1000
 # No name resolves, so nothing leaves this machine. Intercepting requests would turn the cache off.
@@ -22,35 +20,29 @@ OFFLINE = [
 ]
 MAP = "[class*=st-key-map-] :is(canvas, iframe), .st-key-tour iframe"
 MAIN = "[data-testid=stMain]"
-_SHRINK, _HEADER_PX, _STILL_S, _PATIENCE_S = 3, 60, 1.5, 60
-
-
-class Wait(NamedTuple):
-    """They differ only where a 3-D map is shown as a picture first."""
-
-    drawn_s: float
-    settled_s: float
+_STAND_IN = ":is([class*=st-key-map-], .gf-map) img:visible"  # a still image cannot be turned
+_SHRINK, _HEADER_PX, _STILL_S, _TIMEOUT_S, _INPUT_GAP_S = 3, 60, 1.5, 60, 0.05
+_RECORD_LONG_TASKS = """
+window.longTasks = [];
+new PerformanceObserver((list) => list.getEntries().forEach(({ startTime, duration }) => {
+  longTasks.push([startTime, startTime + duration].map((ms) => (performance.timeOrigin + ms) / 1000));
+})).observe({ type: "longtask" });
+"""
 
 
 def _is_same(one, other):
     return (np.abs(one - other).max(axis=-1) > 24).mean() < 0.001
 
 
-def _is_alike(one, other):
-    """The same map, but for how its lines and letters are drawn."""
-    earlier, last = (gaussian_filter(picture.mean(axis=-1), 1.5) for picture in (one, other))
-    content = np.abs(last - np.median(last)) > 16
-    return (np.abs(earlier - last) > 16).sum() < 0.3 * content.sum()
-
-
-def _since(film, resembles):
-    """The moment from which every frame resembles the last."""
-    return list(takewhile(lambda frame: resembles(frame[1], film[-1][1]), reversed(film)))[-1][0]
+def _still_since(film):
+    """Return the moment from which every frame is the same as the last."""
+    return list(takewhile(lambda frame: _is_same(frame[1], film[-1][1]), reversed(film)))[-1][0]
 
 
 class Tab:
     def __init__(self, page):
         self.page, self.frames = page, []
+        page.add_init_script(_RECORD_LONG_TASKS)
         self.camera = page.context.new_cdp_session(page)
         self.camera.on("Page.screencastFrame", self._keep)
         size = {"maxWidth": WIDTH // _SHRINK, "maxHeight": HEIGHT // _SHRINK}
@@ -63,45 +55,53 @@ class Tab:
     def open(self, address, watched=MAP):
         return self.time(lambda: self.page.goto(address, wait_until="commit"), watched)
 
-    def show_map_below(self, control):
-        control.evaluate("""element => {
-            element.scrollIntoView();
-            element.closest("[data-testid=stMain]").scrollBy(0, -150);
-        }""")
-        self.page.wait_for_timeout(2000)  # charts that came into view draw first
-
-    def click(self, element, watched=MAP, above_the_map=False):
-        if above_the_map:
-            self.show_map_below(element)
-        element.scroll_into_view_if_needed()
+    def click(self, element, watched=MAP):
         box = element.bounding_box()
         place = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(*place)
         self.page.wait_for_timeout(400)
         return self.time(lambda: self.page.mouse.click(*place), watched)
 
+    def turn_map(self):
+        """Drag the map round, and fail if it does not follow."""
+        box, mouse = self.page.locator(MAP).first.bounding_box(), self.page.mouse
+        x, y = box["x"] + box["width"] / 3, box["y"] + box["height"] / 2
+        before = self._film(MAP)[-1][1]
+
+        def drag():
+            mouse.move(x, y)
+            mouse.down(button="right")
+            mouse.move(x + 150, y, steps=2)
+            mouse.up(button="right")
+
+        self.time(drag)
+        changed = (np.abs(self._film(MAP)[-1][1] - before).max(axis=-1) > 24).mean()
+        assert changed > 0.02, f"the map at {self.page.url} did not turn"
+
     def time(self, act, watched=MAP):
-        """From the act until the watched element is there, and until it looks as it will stay."""
-        had_picture = self._pictures()
+        """Return the seconds until the watched element looks as it will stay, and takes input."""
         self.frames, start = self.frames[-1:], time.time()
         act()
-        while time.time() < start + _PATIENCE_S:
+        while time.time() < start + _TIMEOUT_S:
             self.page.wait_for_timeout(430)  # out of step with a blinking caret
             film = self._film(watched) if self._is_quiet() else []
-            if film and start < (still := _since(film, _is_same)) < time.time() - _STILL_S:
+            if film and start < (still := _still_since(film)) < time.time() - _STILL_S:
                 assert not self.page.get_by_test_id("stException").count()
-                drawn = _since(film, _is_alike) if self._pictures() > had_picture else still
-                return Wait((drawn if drawn > start else still) - start, still - start)
+                return self._responsive_from(still) - start
         raise TimeoutError(f"{self.page.url} did not draw, or did not change")
+
+    def _responsive_from(self, moment):
+        """Return the first moment from this one at which no script keeps the page from input."""
+        for start, end in self.page.evaluate("longTasks"):
+            if start < moment + _INPUT_GAP_S:
+                moment = max(moment, end)
+        return moment
 
     def _is_quiet(self):
         if not self.frames or time.time() < self.frames[-1][0] + 0.3:
             return False
         idle = self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]")
-        return idle.count() and not self._pictures(":visible")
-
-    def _pictures(self, state=""):
-        return sum(frame.locator(f".gf-picture{state}").count() for frame in self.page.frames)
+        return idle.count() and not any(one.locator(_STAND_IN).count() for one in self.page.frames)
 
     def _film(self, watched):
         elements = self.page.locator(watched)
@@ -121,7 +121,7 @@ class Tab:
 
 @contextmanager
 def new_tab(browser):
-    """With an empty cache."""
+    """Open a tab with an empty cache."""
     page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
     try:
         tab = Tab(page)

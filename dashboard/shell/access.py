@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 _ADMITTED = "admitted"
-_WRONG_GUESS_S = 1.0
+_WRONG_GUESS_S = 1.0  # the delay that limits the rate of guesses
 _ONE_GUESS_AT_A_TIME = threading.Lock()
 
 
@@ -19,7 +19,7 @@ def read_only() -> bool:
 
 
 def is_allowed(user: Mapping[str, Any], allowed: Sequence[str]) -> bool:
-    """``allowed`` holds addresses, @domains, or * for anyone whom the provider knows."""
+    """Tell whether a user matches one of the allowed addresses, @domains, or * for anyone."""
     email = str(user.get("email") or "").lower()
     verified = str(user.get("email_verified")).lower() != "false"
     names = (email, email[email.rfind("@") :]) if "@" in email and verified else ()
@@ -27,7 +27,7 @@ def is_allowed(user: Mapping[str, Any], allowed: Sequence[str]) -> bool:
 
 
 def admitted() -> bool:
-    """If the visitor is not, the page asks for what is needed."""
+    """Tell whether the visitor is admitted, and if not, ask for a login or the password."""
     allowed, password = (
         os.environ.get("GEOFLUX_ALLOW", "").split(),
         os.environ.get("GEOFLUX_PASSWORD"),

@@ -25,7 +25,7 @@ def _new_key() -> str:
 
 @dataclass(frozen=True)
 class Part:
-    """What a form edits: a single table of campaign.toml, or the entry with an id."""
+    """The part of campaign.toml that a form edits: a single table, or the entry with an id."""
 
     table: str = ""
     id: str = ""
@@ -64,7 +64,7 @@ class Draft(Generic[Model]):
 
     @property
     def shown(self) -> Model:
-        """What is saved, with this visitor's changes."""
+        """The saved values, with this visitor's changes."""
         return self._merged()[0]
 
     @property
@@ -80,7 +80,7 @@ class Draft(Generic[Model]):
         return self.shown
 
     def restart(self, mine: Model) -> None:
-        """Fresh controls, which hold ``mine`` as a change to what is saved now."""
+        """Start fresh controls, which hold ``mine`` as a change to what is saved now."""
         self.base, self.start, self.mine, self.key = self.saved, mine, mine, _new_key()
 
     def _merged(self) -> tuple[Model, list[Conflict]]:
@@ -100,7 +100,7 @@ class Drafts:
         return cls(campaign, by_folder.setdefault(campaign.folder, {}))
 
     def unsaved(self) -> list[Draft[Any]]:
-        """Those that would change the campaign."""
+        """Return the drafts that would change the campaign."""
         found = []
         for draft in list(self.by_part.values()):
             saved = draft.part.within(self.campaign.config)
@@ -111,7 +111,7 @@ class Drafts:
         return found
 
     def applied(self) -> Campaign:
-        """The campaign as this visitor's pages show it."""
+        """Return the campaign as this visitor's pages show it."""
         config = self.campaign.config
         for draft in self.unsaved():
             config = draft.part.replaced(
@@ -128,12 +128,12 @@ class Drafts:
 
 
 def entry_draft(campaign: Campaign, entry: AnyEntry, form: str = "") -> Draft[AnyEntry]:
-    """``form`` tells apart several forms of one entry."""
+    """Return the draft of an entry. ``form`` tells apart several forms of one entry."""
     return _opened(campaign, Part(id=entry.id, form=form), entry)
 
 
 def table_draft(campaign: Campaign, key: str, saved: Model, form: str = "") -> Draft[Model]:
-    """Of a single table of campaign.toml, such as "site"."""
+    """Return the draft of a single table of campaign.toml, such as "site"."""
     return _opened(campaign, Part(table=key, form=form), saved)
 
 

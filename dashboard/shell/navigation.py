@@ -17,7 +17,7 @@ def analysis_pages() -> list[Page]:
 
 
 def pages() -> dict[str, Page]:
-    """By route."""
+    """Return every page by its route."""
     lists = tuple(table.key for table in all_tables() if table.is_list)
     own = [
         Page("overview", "Overview", "home"),
@@ -39,7 +39,7 @@ def applies(page: Page, campaign: Campaign | None) -> bool:
 
 
 def main_page(campaign: Campaign | None) -> Page | None:
-    """The page that answers a campaign's own question."""
+    """Return the page that answers a campaign's own question."""
     return next((page for page in analysis_pages() if page.needs and applies(page, campaign)), None)
 
 

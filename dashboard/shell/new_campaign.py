@@ -29,7 +29,7 @@ def new_campaign_button(
 
 
 def is_asking() -> bool:
-    """Running the page again would close the dialog, and lose what is typed in it."""
+    """Tell whether the dialog is open, in which case a rerun would lose what is typed in it."""
     return any(st.session_state.get(key) for key in st.session_state.get(_BUTTONS, ()))
 
 

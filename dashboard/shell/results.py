@@ -25,14 +25,14 @@ _log = logging.getLogger(__name__)
 
 
 def result_of(campaign: Campaign, entry: Runs[Full]) -> Full:
-    """The full result of an entry, whose settings may differ from the saved ones."""
+    """Return the full result of an entry, whose settings may differ from the saved ones."""
     with st.spinner("Working out the result…", show_time=True):
         result: Full = result_quietly(campaign, entry)
         return result
 
 
 def result_quietly(campaign: Campaign, entry: Any) -> Any:
-    """For downloads, which are made off the page."""
+    """Return the full result with no spinner, for work that is done off the page."""
     return _analysed(str(campaign.folder), repr(provenance(campaign, entry)), campaign, entry)
 
 
@@ -44,7 +44,7 @@ def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> A
 def summary_of(
     campaign: Campaign, entry: Entry, saved: bool = True, in_pool: bool = False
 ) -> Summary:
-    """The stored result of an entry, computed first if need be, and stored if its settings are the saved ones."""
+    """Return an entry's stored summary, or compute it, and store it if its settings are ``saved``."""
     if (summary := stored_result(campaign, entry)) is None:
         origin = provenance(campaign, entry)
         summary = _summary(str(campaign.folder), repr(origin), campaign, entry, in_pool)
@@ -71,7 +71,7 @@ def _summary(
 
 
 def state_of(campaign: Campaign) -> str:
-    """A key that changes with anything that the campaign's results depend on."""
+    """Return a key that changes with anything that the campaign's results depend on."""
     hashes = []
     for path in campaign.config.files:
         with contextlib.suppress(InputError):
@@ -80,7 +80,7 @@ def state_of(campaign: Campaign) -> str:
 
 
 def results_of(campaign: Campaign, saved: bool = True) -> Results:
-    """The summaries of all its entries, with a progress bar while they are worked out."""
+    """Return the summaries of all entries, with a progress bar while they are worked out."""
     if (known := _results_by_state().get(state_of(campaign))) is None:
         bar = st.empty()
         known = results_quietly(campaign, saved, progress=bar.progress)
@@ -94,7 +94,7 @@ def results_quietly(
     in_pool: bool = False,
     progress: Callable[[float, str], object] = lambda share, text: None,
 ) -> Results:
-    """Likewise, off the page."""
+    """Return the summaries of all entries, and draw nothing."""
     kept, state = _results_by_state(), state_of(campaign)
     if (known := kept.get(state)) is not None:
         return known
@@ -118,5 +118,5 @@ def headline_of(state: str, _results: Results) -> Headline:
 
 @st.cache_resource(show_spinner=False)
 def _results_by_state() -> dict[str, Results]:
-    """Filled by hand, since a cached function would show its progress bar again on every hit."""
+    """Return a cache to fill by hand: a cached function would replay its progress bar on a hit."""
     return {}

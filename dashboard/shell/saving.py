@@ -22,7 +22,7 @@ _MESSAGE = "saved-message"
 
 
 def announce(message: str) -> None:
-    """Say so on the next run, which may be another page's."""
+    """Show a message on the next run, which may be another page's."""
     st.session_state[_MESSAGE] = message
 
 
@@ -64,7 +64,7 @@ def _save_pressed(campaign: Campaign, changed: bool, key: str) -> bool:
 
 
 def offer_draft(draft: Draft[Model], **values: Any) -> Model:
-    """Take a form's values, and offer to save those that changed. Gives what the page should show.
+    """Take a form's values, offer to save those that changed, and return what the page should show.
 
     Call it on every run in which the form is drawn, even if a value was refused.
     """
@@ -99,7 +99,7 @@ def offer_draft(draft: Draft[Model], **values: Any) -> Model:
 
 
 def _save(draft: Draft[Any], over: Any = None) -> None:
-    """``over`` is another's version, which the visitor has seen and chosen to overrule."""
+    """Save a draft. ``over`` is another's version, which the visitor has chosen to overrule."""
     base, mine = (over, draft.shown_over(over)) if over else (draft.base, draft.mine)
 
     def save(target: Campaign) -> None:
@@ -131,10 +131,9 @@ def _remark(draft: Draft[Any]) -> None:
 
 def _has_no_effect(draft: Draft[Any]) -> bool:
     with suppress(InputError), st.spinner("Working out the result…"):
+        notes: Any = {"assumptions": True, "quality": {"findings"}}
         saved, shown = (
-            to_json(
-                summary_of(draft.campaign, one, saved=False).model_dump(exclude={"assumptions"})
-            )
+            to_json(summary_of(draft.campaign, one, saved=False).model_dump(exclude=notes))
             for one in (draft.saved, draft.shown)
         )
         return saved == shown and draft.saved != draft.shown

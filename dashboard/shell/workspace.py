@@ -42,13 +42,13 @@ class Workspace:
         return not (self.root / CONFIG_NAME).is_file()
 
     def folders(self) -> dict[str, Path]:
-        """By the key that stands in the address bar."""
+        """Return the campaigns' folders, by the key that stands in the address bar."""
         samples = campaign_folders(SAMPLES) if self.with_samples else []
         samples.sort(key=lambda folder: folder.name != _FIRST_SAMPLE)
         return {self.key(folder): folder for folder in (*samples, *campaign_folders(self.root))}
 
     def open(self, folder: Path) -> Campaign:
-        """The samples may lie where nothing can be written, so their results are kept in the data folder."""
+        """Open a campaign. A sample may be unwritable, so its results are kept in the data folder."""
         campaign = open_campaign(folder)
         return (
             replace(campaign, results_folder=self.root / ".samples" / folder.name)
@@ -57,7 +57,7 @@ class Workspace:
         )
 
     def campaigns(self) -> Iterator[Campaign]:
-        """Those that can be opened."""
+        """Yield the campaigns that can be opened."""
         for folder in self.folders().values():
             with suppress(InputError):
                 yield self.open(folder)
@@ -69,14 +69,14 @@ class Workspace:
         return f"sample.{folder.name}" if self.is_sample(folder) else folder.name
 
     def editable(self, campaign: Campaign) -> Campaign:
-        """The campaign itself, or the visitor's own copy of a sample."""
+        """Return the campaign itself, or the visitor's own copy of a sample."""
         if read_only():
             raise InputError("this app is read-only.")
         return copy_campaign(campaign, self.root) if self.is_sample(campaign.folder) else campaign
 
     @contextmanager
     def editing(self, campaign: Campaign) -> Iterator[Campaign]:
-        """Likewise, but an edit that is refused leaves no copy behind."""
+        """Yield the editable campaign, and remove a sample's new copy if the edit is refused."""
         target = self.editable(campaign)
         try:
             yield target
@@ -104,7 +104,7 @@ def _linked(key: str, options: Sequence[str], usual: str | None = None) -> str:
 
 
 def linked_choice(label: str, key: str, titles: Mapping[str, str], usual: str | None = None) -> str:
-    """A selector whose value lives in the address bar. One option needs no widget."""
+    """Draw a selector whose value lives in the address bar, unless there is only one option."""
     choice = _linked(key, list(titles), usual)
     if len(titles) > 1:
         # Streamlit tells options apart by their labels.
@@ -163,7 +163,7 @@ def open_now() -> Campaign | None:
 
 
 def choose_entry(label: str, entries: Sequence[AnyEntry], usual: str | None = None) -> AnyEntry:
-    """One of a page's analyses, with a selector in the sidebar if there are several."""
+    """Return the chosen analysis, with a selector in the sidebar if there are several."""
     with st.sidebar:
         chosen = linked_choice(
             label, entries[0].noun, {entry.id: entry.title for entry in entries}, usual

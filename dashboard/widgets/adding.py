@@ -81,7 +81,7 @@ def save_new(
 
 
 def _choose_destination() -> Campaign | Site | None:
-    """The open campaign, or the site of one that is yet to be made."""
+    """Ask where to save, and return the open campaign or the site of a new one."""
     workspace, campaign = Workspace.current(), open_now()
     existing = campaign if campaign and not workspace.is_sample(campaign.folder) else None
     if not workspace.takes_new_campaigns:
@@ -94,7 +94,7 @@ def _choose_destination() -> Campaign | Site | None:
 
 
 def _occasion(entry: Entry, files: Sequence[Received]) -> Occasion:
-    """From the file that has positions, or else from all of them."""
+    """Return the place and times of the file that has positions, or else the times of all files."""
     tables = [file.table.data for file in files]
     place = known_place(getattr(entry, "latitude", None), getattr(entry, "longitude", None))
     for table in tables:

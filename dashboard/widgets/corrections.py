@@ -58,12 +58,12 @@ def _inlet_lag(form: Form, place: Any, saved: float | str) -> object:
 
 
 def anemometer_is_on(key: str) -> bool:
-    """In the form that has ``key``."""
+    """Tell whether the form with this key has its moving anemometer switched on."""
     return bool(st.session_state.get(f"{key}-{settings_of(Corrections)['anemometer'].title}"))
 
 
 def turn_anemometer_on(key: str, flight: Flight) -> None:
-    """Fill in that form for a moving anemometer, with the mounting that fits the flight."""
+    """Switch a form's moving anemometer on, with the mounting that fits the flight."""
     st.session_state[f"{key}-{settings_of(Corrections)['anemometer'].title}"] = True
     if (found := find_on_board(flight.data)) and found.mounting_deg is not None:
         title = settings_of(Anemometer)["mounting_deg"].title

@@ -10,12 +10,11 @@ import streamlit as st
 from dashboard.widgets.corrections import anemometer_is_on, corrections_form, turn_anemometer_on
 from dashboard.widgets.forms import Settings
 from dashboard.widgets.intake import Received, choose_role, receive
-from dashboard.widgets.pieces import plain
+from dashboard.widgets.pieces import show_cautions
 from geoflux.campaign.entries import Full
 from geoflux.campaign.flown import FlightFile, FlownEntry, load_flight
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
-from geoflux.core.settings import with_labels
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
 from geoflux.signals.flight import GAS_COLUMNS, Flight
@@ -28,6 +27,7 @@ FLIGHT_QUANTITIES = (
     "yaw", "pitch", "roll", "air_forward", "air_right", "air_up", "wind_up", "ground_east", "ground_north",
     "altitude", *(f"{gas}_path" for gas in GASES),
 )  # fmt: skip
+_AIRCORE_READ_WITHIN = pd.Timedelta(minutes=25)  # of landing; a judgement
 _ROLES = {
     "flight": "Recorded on the drone", "mast": "A mast's wind", "aircore": "An AirCore's trace",
     "pulse": "The answer to a pulse", "step": "The answer to a step", "reference": "A second analyser",
@@ -67,7 +67,7 @@ def _result(key: str, _work: Callable[[], Any]) -> Any:
 
 
 def flight_from(files: dict[str, Upload]) -> UploadedFlight | None:
-    """Cards for the files; None until all of them can be read and their roles are clear."""
+    """Show a card for each file, and return the flight once all are read and their roles are clear."""
     cards = receive(files, FLIGHT_QUANTITIES)
     if not cards:
         return None
@@ -108,19 +108,20 @@ def flight_from(files: dict[str, Upload]) -> UploadedFlight | None:
     uploaded = UploadedFlight(
         FlownEntry.checked(id="upload", files=entries, corrections=corrections), received
     )
-    if corrections.anemometer is None:
-        with notice:
-            _offer_wind_correction(uploaded)
+    with notice:
+        _show_flight_cautions(uploaded)
     return uploaded
 
 
-def _offer_wind_correction(uploaded: UploadedFlight) -> None:
+def _show_flight_cautions(uploaded: UploadedFlight) -> None:
+    """Show the flight's cautions that its files' cards do not, and offer to correct its wind."""
     try:
         flight = uploaded.flight()
     except InputError:
         return  # the page that asks for the flight shows why
-    if flight.wind_warning:
-        st.warning(plain(with_labels(flight.wind_warning)), icon=":material/air:")
+    shown = {one.code for file in uploaded.files.values() for one in file.table.quality.reasons}
+    show_cautions(one for one in flight.quality.reasons if one.code not in shown)
+    if flight.has_note("wind_heading") and uploaded.entry.corrections.anemometer is None:
         st.button("Correct the wind", on_click=turn_anemometer_on, args=("upload", flight))
 
 
@@ -134,8 +135,5 @@ def _likely_role(table: Table, tables: list[Table]) -> str:
     for role in ("pulse", "step"):
         if role in table.name.lower():
             return role
-    # A tube is read soon after landing, and faster than it filled.
-    after = tracks and pd.Timedelta(0) <= times.iloc[0] - tracks[0].iloc[-1] < pd.Timedelta(
-        minutes=25
-    )
+    after = tracks and pd.Timedelta(0) <= times.iloc[0] - tracks[0].iloc[-1] < _AIRCORE_READ_WITHIN
     return "aircore" if after or "aircore" in table.name.lower() else "flight"

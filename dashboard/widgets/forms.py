@@ -26,7 +26,7 @@ def folded(label: str, icon: str) -> tuple[Any, bool]:
 
 @dataclass(frozen=True)
 class Form:
-    """``key`` ties its controls to one entry.
+    """The controls for a group of settings, tied to one entry by ``key``.
 
     Parameters
     ----------
@@ -44,7 +44,7 @@ class Form:
     def settings(
         self, saved: Settings, place_of: Callable[[Setting], Any] | None = None
     ) -> Settings:
-        """A control for each setting, by default in a column for each group."""
+        """Draw a control for each setting, by default in a column a group, and return the settings."""
         return saved.changed(**self.values(type(saved), saved, place_of))
 
     def values(
@@ -53,7 +53,7 @@ class Form:
         saved: Options | None = None,
         place_of: Callable[[Setting], Any] | None = None,
     ) -> dict[str, object]:
-        """What the controls hold. With nothing saved, they start at the defaults."""
+        """Draw the controls and return their values. With nothing saved, they start at the defaults."""
         place_of = place_of or _in_columns()
         values: dict[str, object] = {}
         lacking = False  # an optional table's other settings wait for its required one

@@ -36,7 +36,7 @@ class Received:
 
     @property
     def path(self) -> str:
-        """What an entry calls the file until it is stored."""
+        """The path that an entry gives the file until it is stored."""
         return path_for(self.upload)
 
     @property
@@ -53,7 +53,7 @@ def path_for(upload: Upload) -> str:
 
 
 def uploads(label: str, key: str, hint: str) -> dict[str, Upload]:
-    """By a key that changes with the file. Two files of one name are told apart."""
+    """Ask for files, and return them under distinct names, by a key that changes with the file."""
     files = st.file_uploader(label, accept_multiple_files=True, key=key, help=hint)
     found: dict[str, Upload] = {}
     for file in files:
@@ -91,7 +91,7 @@ def _sure_dates(files: dict[str, Upload]) -> list[pd.Timestamp]:
 def receive(
     files: dict[str, Upload], quantities: Sequence[str]
 ) -> list[tuple[Received, Any]] | None:
-    """A card for each file, with room for more controls in it. None while any cannot be read."""
+    """Show a card for each file, and return each with room for controls, once all can be read."""
     near, received = _sure_dates(files), []
     for key, upload in files.items():
         with st.container(border=True), errors_shown():
@@ -143,9 +143,7 @@ def _answered(
                 key, keeping_only(options, quantities).model_dump_json(), str(near), upload, near
             )
         except AmbiguousInputError as error:
-            st.warning(
-                plain(with_labels(str(error)).rpartition(" Use “")[0]), icon=":material/help:"
-            )
+            st.warning(plain(with_labels(str(error))), icon=":material/help:")
             show_rivals(key, _cells(key, upload), error.choices)
             answer = st.radio(
                 "Which is right?",

@@ -12,6 +12,9 @@ from geoflux.core.errors import InputError
 from geoflux.geometry.grid import GroundGrid
 from geoflux.io.geodata.worldcover import fetch_worldcover
 
+# The window leaves room for a wider grid later, as far as a quick download allows; all judgements.
+_LEAST_MARGIN, _MOST_MARGIN, _USUAL_RADIUS_M = 1.1, 2.5, 5000
+
 
 def offer_landcover(campaign: Campaign, grid: GroundGrid) -> None:
     hint = "Reads this window of ESA WorldCover (10 m) and keeps it in the campaign. It needs a network."
@@ -19,10 +22,10 @@ def offer_landcover(campaign: Campaign, grid: GroundGrid) -> None:
         "Get land cover for this site", icon=":material/public:", help=hint
     ):
         return
+    edge_m = grid.edge_m
     try:
         with st.spinner("Reading ESA WorldCover…"):
-            # With room to spare, for a wider grid later.
-            radius = min(2.5 * grid.edge_m, max(1.1 * grid.edge_m, 5000))
+            radius = min(_MOST_MARGIN * edge_m, max(_LEAST_MARGIN * edge_m, _USUAL_RADIUS_M))
             content = fetch_worldcover(grid.plane.latitude, grid.plane.longitude, radius)
         target = Workspace.current().editable(campaign)
         keep_worldcover(target, content)

@@ -28,7 +28,7 @@ View = TypeVar("View")
 
 
 def choose_basemap(campaign: Campaign | None) -> Basemap:
-    """The choice holds on every page, for as long as the visitor stays with this campaign."""
+    """Ask for the imagery. The choice holds on every page while the visitor stays with the campaign."""
     imagery = (campaign.config.site.imagery if campaign else None) or "esri"
     names = {} if imagery in PROVIDERS else {"own": "This campaign's"}
     names |= {key: provider.name for key, provider in PROVIDERS.items()}
@@ -72,7 +72,7 @@ def _typed_address() -> str:
 
 
 def _key_for(address: str) -> str:
-    """Kept for each address apart, so that a key never goes to a server that it was not typed for."""
+    """Ask for a tile server's key. Each address has its own, so none goes to the wrong server."""
     if not needs_key(address):
         return ""
     return st.text_input(
@@ -85,7 +85,7 @@ def _key_for(address: str) -> str:
 
 
 def _narrow_width(name: str) -> int:
-    """Of a map on a narrow screen, and 0 on a wide one. Until the browser has said, it is a guess."""
+    """Return a map's width on a narrow screen, or 0. Until the browser has told it, it is a guess."""
     is_phone = "Mobi" in st.context.headers.get("User-Agent", "")
     assumed: int = st.session_state.setdefault("map-width", _PHONE_PX if is_phone else 0)
     key = f"width-of-{name}"
@@ -104,7 +104,7 @@ def _narrow_width(name: str) -> int:
 
 
 def _fitted(deck: Any, width_share: float) -> Any:
-    """A 3-D view is framed for a laptop's whole page."""
+    """Return a 3-D view, which is framed for a laptop's page, zoomed out to a share of that width."""
     deck = copy.copy(deck)
     deck.initial_view_state = copy.copy(deck.initial_view_state)
     deck.initial_view_state.zoom += math.log2(width_share)
@@ -151,7 +151,7 @@ def _built(build: Callable[..., Any], *values: Any, **named: Any) -> Any:
 
 
 def cached_map(build: Callable[..., View], *values: Any, **named: Any) -> View:
-    """Results never change, so neither does a map of one."""
+    """Build a map once for each set of arguments, since results never change."""
 
     def hashable(value: Any) -> Any:
         return _Shapes(value) if isinstance(value, dict) else value

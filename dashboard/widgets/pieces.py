@@ -12,6 +12,7 @@ import streamlit as st
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding
 from geoflux.core.settings import with_labels
 from geoflux.core.summary import JsonObject
 from geoflux.io.spreadsheets import csv_bytes
@@ -19,9 +20,11 @@ from geoflux.viz.cards import Card
 from geoflux.viz.charts import Chart
 from geoflux.viz.html import piece
 
+_MOST_ERRORS_UNFOLDED = 2
+
 
 def plain(text: str) -> str:
-    """Text that Markdown leaves alone. The unseen spaces keep addresses from becoming links."""
+    """Escape text for Markdown. Zero-width spaces keep addresses from becoming links."""
     text = re.sub(r"(://|www|@|:(?=\w+[:\[/]))", "\\1\u200b", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
@@ -35,15 +38,20 @@ def show_error(error: InputError) -> None:
 
 
 def show_failures(results: Results) -> None:
-    """Of a campaign's analyses, of which there may be hundreds."""
+    """Show why analyses have no result, folded away if there are many."""
     errors = [InputError(why) for _, why in results.failures]
-    if len(errors) > 2:
-        with st.expander(
-            f"{len(errors)} analyses have no result, and are left out", icon=":material/error:"
-        ):
+    if len(errors) > _MOST_ERRORS_UNFOLDED:
+        title = f"{len(errors)} analyses have no result, and are left out"
+        with st.expander(title, icon=":material/error:"):
             show_lines(map(str, errors))
-    for error in errors if len(errors) <= 2 else ():
-        show_error(error)
+    else:
+        for error in errors:
+            show_error(error)
+
+
+def show_cautions(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        st.warning(plain(with_labels(finding.text)), icon=":material/warning:")
 
 
 @contextmanager
@@ -83,7 +91,7 @@ def panel(title: str, hint: str | None = None) -> Iterator[None]:
 
 @lru_cache(maxsize=96)
 def specification(build: Callable[..., Chart], *values: Any, **named: Any) -> JsonObject:
-    """Building a chart takes longer than drawing it, and results never change."""
+    """Return a chart's Vega-Lite specification, cached since it is slower to build than to draw."""
     return build(*values, **named).to_dict(validate=False)
 
 
@@ -94,7 +102,7 @@ def show_chart(build: Callable[..., Chart], *values: Any, **named: Any) -> None:
 def download(
     label: str, name: str, content: Callable[[], bytes | str], primary: bool = False
 ) -> None:
-    """The file is made only when the button is pressed."""
+    """Offer a file that is made only when the button is pressed."""
     kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
     st.download_button(
         label,

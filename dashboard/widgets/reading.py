@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.widgets.pieces import plain
-from geoflux.core.settings import with_labels
+from dashboard.widgets.pieces import plain, show_cautions
 from geoflux.io.tables.levels import level_columns
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
 from geoflux.io.tables.quantities import QUANTITIES
@@ -24,13 +23,12 @@ _MOST_PASSED_OVER = 30
 
 
 def show_reading(key: str, table: Table, cells: RawTable) -> None:
-    """``key`` changes with the file and with how it is read."""
+    """Show a file's cautions and plots. ``key`` changes with the file and with how it is read."""
     start, end = table.data["time"].iloc[[0, -1]]
     until = f"{end:%H:%M:%S}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M}"
     details = f"{table.format}, {len(table.data):,} rows, {start:%Y-%m-%d %H:%M:%S} to {until} UTC"
     st.markdown(f"**{plain(table.name)}** · {plain(details)}")
-    for doubt in table.doubts:
-        st.warning(plain(with_labels(doubt)), icon=":material/help:")
+    show_cautions(table.quality.reasons)
     levels = [
         f"{QUANTITIES[name].label} at several heights ← {', '.join(columns)}"
         for name, columns in level_columns(cells).items()
@@ -63,7 +61,7 @@ def show_passed_over(
     quantities: Collection[str],
     use: Callable[[str, str], None],
 ) -> None:
-    """Folded away, each with a button that calls ``use`` with the quantity and the header."""
+    """Plot the unused columns, each with a button that calls ``use`` with the quantity and header."""
     found = [one for one in _passed_over(table) if one[0] in quantities][:_MOST_PASSED_OVER]
     if not found:
         return
@@ -84,14 +82,14 @@ def show_passed_over(
 
 
 def show_rivals(key: str, cells: RawTable, choices: Collection[str]) -> None:
-    """The columns that a question is about, if it is about columns."""
+    """Plot the columns that a question is about, if it is about columns."""
     rivals = [header for header in choices if header in cells.cells]
     if rivals:
         st.html(tiles_html([_other(key, header, "as written", cells) for header in rivals]))
 
 
 def _passed_over(table: Table) -> Iterator[tuple[str, str, str]]:
-    """Each quantity's name, with a header that was not taken and the reason."""
+    """Yield each quantity's name, with a header that was not taken and the reason."""
     taken = {origin.header for origin in table.origins.values()}
     others = {
         _NAME_OF_COLUMN.get(column, column): origin.passed_over

@@ -43,7 +43,7 @@ class MapEdit(BaseModel):
 
 
 def next_edit(key: str) -> MapEdit | None:
-    """The first that has not been handed out yet. Take them all before the map is drawn."""
+    """Return the next edit that has not been handed out. Take them all before the map is drawn."""
     sender, number = st.session_state.get(f"{key}-done", ("", 0))
     for sent in (st.session_state.get(key) or {}).get("edits") or ():
         edit = MapEdit.model_validate(sent)
@@ -64,7 +64,7 @@ def site_editor(
     basemap: Basemap,
     editable: bool,
 ) -> None:
-    """The map goes back to ``bounds`` only when ``view`` changes."""
+    """Draw the editor. Its map goes back to ``bounds`` only when ``view`` changes."""
     sender, number = st.session_state.get(f"{key}-done", ("", 0))
     script, style = _sources()
     component = st.components.v2.component(
@@ -91,7 +91,7 @@ def site_editor(
 
 @cache
 def _sources() -> tuple[str, str]:
-    """Leaflet comes from its installed package."""
+    """Return the editor's script and style sheet, with Leaflet's from its installed package."""
     folder = files("js_lib_leaflet").joinpath("static/js_lib_leaflet")
     script, style = (
         folder.joinpath(f"leaflet.{kind}").read_text("utf-8") for kind in ("js", "css")

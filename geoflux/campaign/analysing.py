@@ -1,4 +1,4 @@
-"""One entry of a campaign, to its summary."""
+"""Compute the summary of one entry of a campaign."""
 
 from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign

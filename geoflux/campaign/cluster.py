@@ -12,11 +12,11 @@ from geoflux.core.errors import InputError
 from geoflux.io.atomic import write_file
 from geoflux.version import __version__
 
-_PATIENCE_S = 30
+_TIMEOUT_S = 30  # for the scheduler and its first worker to answer; a judgement
 
 
 def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, Computed]]:
-    """The scheduler gives a dead worker's analyses to the others."""
+    """Run jobs on a cluster, and yield each as it finishes. A dead worker's jobs go to the others."""
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -24,14 +24,14 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, Compute
             "`scheduler` needs Dask. Install geoflux with its extra: pip install '.[cluster]'."
         ) from None
     try:
-        client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
+        client = Client(address, timeout=_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}). Start one, or leave out `scheduler`."
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, _PATIENCE_S)
+            client.wait_for_workers(1, _TIMEOUT_S)
         except TimeoutError:
             raise InputError(
                 f"the scheduler at {address} has no workers. Start some with: dask worker {address}"
@@ -59,7 +59,7 @@ def _files(job: Job) -> dict[str, bytes]:
 
 
 def _work(job: Job, origin: Provenance, files: dict[str, bytes] | None) -> Computed | None:
-    """On a worker. None asks for the files, where it does not see the very same ones."""
+    """Compute a job on a worker, or return None to ask for files that it cannot see unchanged."""
     campaign, entry = job
     if origin.geoflux != __version__:
         return f"a worker has geoflux {__version__}, not {origin.geoflux}. Install the same version on all."

@@ -12,7 +12,7 @@ from geoflux.core.resources import SAMPLES
 
 
 def warm_up_jobs() -> list[Job]:
-    """What is still to be run. The commonest kinds of entry come first."""
+    """Return the jobs that would compile the kernels, commonest first, or none if that is done."""
     with suppress(OSError):
         if _record().read_text() == _state():
             return []
@@ -27,14 +27,14 @@ def note_compiled() -> None:
 
 
 def _record() -> Path:
-    """Beside a kernel's cache, wherever numba has found room for that."""
+    """Return the path of the record, which lies wherever numba has found room for its cache."""
     from geoflux.kriging.kernel import solve_columns
 
     return Path(solve_columns.stats.cache_path) / "geoflux-compiled.txt"
 
 
 def _state() -> str:
-    """numba compiles anew when a file's time changes."""
+    """Return a hash of numba's version and the source files' times, on which its cache depends."""
     files = sorted(Path(geoflux.__path__[0]).rglob("*.py"))
     times = " ".join(str(path.stat().st_mtime_ns) for path in files)
     return hashlib.sha256(f"{version('numba')} {times}".encode()).hexdigest()

@@ -19,7 +19,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary
 from geoflux.core.threads import thread_count
 
-# Starting a process takes about as long as a few flights do.
+# A judgement: starting a process takes about as long as a few flights do.
 _FEWEST_FOR_PROCESSES = 6
 
 
@@ -44,7 +44,7 @@ def run_campaigns(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Iterator[Outcome]:
-    """An outcome for each analysis, as it finishes. One that fails does not stop the rest.
+    """Run the stale analyses, and yield every outcome. One that fails does not stop the rest.
 
     ``scheduler`` is the address of a Dask cluster to send the work to.
     """
@@ -84,7 +84,7 @@ def _stored(job: Job, computed: Computed) -> Outcome:
 
 
 def _one_thread() -> None:
-    """The processes fill the cores between them."""
+    """Keep a worker to one thread, since the workers fill the cores between them."""
     os.environ["GEOFLUX_THREADS"] = "1"
     threadpool_limits(1)
     pyarrow.set_cpu_count(1)

@@ -38,7 +38,7 @@ _LAST = {
 
 
 def commands() -> dict[str, tuple[str, str]]:
-    """Each command's module and its line of help, by name."""
+    """Return each command's module and its line of help, by name."""
     own = {
         name: (f"{one.package}.command", line)
         for one in ANALYSES

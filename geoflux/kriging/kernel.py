@@ -12,7 +12,7 @@ from numba import njit
 from geoflux.core.arrays import Array
 
 _FAST = {"contract", "reassoc", "arcp", "nsz"}
-_LEAST_PIVOT = 1e-10
+_LEAST_PIVOT = 1e-10  # of the sill; a judgement, well above rounding error
 
 
 @njit(nogil=True, cache=True, fastmath=_FAST, inline="always")
@@ -91,7 +91,7 @@ def _invert(
     inverse: Array,
     work: Array,
 ) -> None:
-    """The inverse of the neighbours' covariance, by symmetric sweeps on whole rows."""
+    """Invert the neighbours' covariance matrix, by symmetric sweeps on whole rows."""
     for i in range(size):
         for j in range(size):
             distance = math.sqrt((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2)
@@ -114,7 +114,7 @@ def _invert(
 
 @njit(nogil=True, cache=True, fastmath=_FAST)
 def correct_negative_weights(weights: Array, covariances: Array, size: int) -> None:
-    """Deutsch (1996): drop negative weights, and positive ones that are smaller and farther."""
+    """Drop negative weights, and positive ones that are smaller and farther (Deutsch 1996)."""
     count, weight, covariance = 0, 0.0, 0.0
     for i in range(size):
         if weights[i] < 0:
@@ -146,7 +146,7 @@ def solve_columns(
     weights: Array,
     variance: Array,
 ) -> None:
-    """Weights for each column's cells from ``first_row`` up, in that order.
+    """Solve for the weights of each column's cells from ``first_row`` up, in that order.
 
     The samples are sorted by ``along``. With ``reach`` > 0, half of the neighbours come from above
     the cell and half from below, within that distance along the wall.

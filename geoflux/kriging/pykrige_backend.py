@@ -9,6 +9,8 @@ from geoflux.core.arrays import Array
 from geoflux.kriging.settings import Variogram
 from geoflux.kriging.targets import Targets
 
+_PADDING_NEIGHBOURHOODS = 8  # of samples, copied to each end of a closed path; a judgement
+
 
 class PyKrigeKriger:
     """Ordinary kriging that solves anew for each field."""
@@ -22,7 +24,7 @@ class PyKrigeKriger:
         self._rows = np.arange(len(along))
         if period := targets.period:
             # PyKrige knows no period, so each end is padded with a copy of the other.
-            pad = period * min(0.5, 8 * neighbours / len(along))
+            pad = period * min(0.5, _PADDING_NEIGHBOURHOODS * neighbours / len(along))
             early, late = np.flatnonzero(along < pad), np.flatnonzero(along >= period - pad)
             self._rows = np.concatenate([self._rows, early, late])
             along = np.concatenate([along, along[early] + period, along[late] - period])

@@ -10,7 +10,7 @@ Model = Literal["spherical", "exponential"]
 
 
 class Variogram(Options):
-    """γ(h) for h = √(Δs² + (anisotropy·Δz)²). The sill includes the nugget."""
+    """A variogram γ(h), for h = √(Δs² + (anisotropy·Δz)²). The sill includes the nugget."""
 
     range_m: float = setting(..., "Variogram range", "m", blank="Fitted", step=10, gt=0)
     sill: float = setting(1.0, "Sill", on_page=False, gt=0)

@@ -18,11 +18,11 @@ class Targets:
 
     @property
     def wanted(self) -> Array:
-        """Of shape (along, height), the order in which cells are solved."""
+        """The mask of cells to estimate, of shape (along, height), in which order they are solved."""
         return np.asarray(np.arange(len(self.heights)) >= self.first_row[:, None])
 
     def to_grid(self, values: Array) -> Array:
-        """Of shape (height, along), NaN in the cells that were not estimated."""
+        """Return the values as a (height, along) grid, with NaN in the cells that were not estimated."""
         grid = np.full((len(self.along), len(self.heights)), np.nan)
         grid[self.wanted] = values
         return grid.T

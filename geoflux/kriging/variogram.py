@@ -5,11 +5,16 @@ import numpy as np
 from geoflux.core.arrays import Array, group_means
 from geoflux.kriging.settings import Variogram
 
-_MOST_SAMPLES = 500
-_LAGS = 16
+# All of these are judgements.
+_MOST_SAMPLES, _LAGS, _FEWEST_PAIRS = 500, 16, 20
+_SAME_LEVEL_GAPS, _LEAST_VERTICAL_RANGE_GAPS = 0.3, 3  # in gaps between levels
+_LENGTHS_PER_LONGEST_LAG, _LENGTHS_PER_DEFAULT_RANGE = 3, 4
+_LEAST_RANGE_SPACINGS = 2  # in sample spacings, for each level gap of vertical range
+# The search reaches these multiples of the longest lag and of the least vertical range.
+_RANGE_SEARCH, _VERTICAL_RANGE_SEARCH, _MOST_NUGGET_SHARE = 3, 10, 0.5
 
 
-def _shape(scaled_lag: Array) -> Array:
+def _spherical(scaled_lag: Array) -> Array:
     lag = np.minimum(scaled_lag, 1)
     return np.asarray(1.5 * lag - 0.5 * lag**3)
 
@@ -17,7 +22,7 @@ def _shape(scaled_lag: Array) -> Array:
 def fit_variogram(
     along: Array, heights: Array, values: Array, level_gap_m: float, period: float | None
 ) -> Variogram:
-    """A spherical model from pairs along the legs, and its anisotropy from pairs across them.
+    """Fit a spherical model to pairs along the legs, and its anisotropy to pairs across them.
 
     γ(h) = nugget + (sill − nugget)(1.5 h/a − 0.5 (h/a)³), up to the range a. The vertical range is
     kept to at least three gaps between levels. A shorter one cannot be measured, and would break
@@ -36,7 +41,7 @@ def fit_variogram(
     apart = np.minimum(apart, period - apart) if period else apart
     above = np.abs(heights[first] - heights[second]).astype(np.float32)
     length, variance = period or float(np.ptp(along)), float(np.var(values))
-    least_rise = 3 * level_gap_m
+    least_vertical_m = _LEAST_VERTICAL_RANGE_GAPS * level_gap_m
 
     def semivariance(pairs: Array, lag: Array) -> tuple[Array, Array]:
         rows, columns = np.nonzero(pairs)
@@ -45,35 +50,38 @@ def fit_variogram(
         gamma = group_means(bins, (values[rows] - values[columns * step]) ** 2 / 2)
         return group_means(bins, lag)[np.isfinite(gamma)], gamma[np.isfinite(gamma)]
 
-    level = (above < 0.3 * level_gap_m) & (apart > 0) & (apart < length / 3)
-    if variance < 1e-18 or level.sum() < 20:
-        return Variogram(range_m=max(length / 4, least_rise))
+    same_level = above < _SAME_LEVEL_GAPS * level_gap_m
+    level = same_level & (apart > 0) & (apart < length / _LENGTHS_PER_LONGEST_LAG)
+    if variance < 1e-18 or level.sum() < _FEWEST_PAIRS:
+        return Variogram(range_m=max(length / _LENGTHS_PER_DEFAULT_RANGE, least_vertical_m))
     lag, gamma = semivariance(level, apart)
-    reach, nugget, sill = _fit_sphere(lag, gamma / variance)
+    range_m, nugget, sill = _fit_spherical(lag, gamma / variance)
     spacing = float(np.median(np.where(level, apart, length).min(axis=0)))
 
-    rise = least_rise
-    stacked = (apart <= lag[0]) & (above >= 0.3 * level_gap_m)
-    if stacked.sum() >= 20:
+    vertical_m = least_vertical_m
+    stacked = (apart <= lag[0]) & ~same_level
+    if stacked.sum() >= _FEWEST_PAIRS:
         lag, gamma = semivariance(stacked, above)
-        trials = np.geomspace(least_rise, 10 * least_rise, 30)[:, None]
-        misfit = nugget + (sill - nugget) * _shape(lag / trials) - gamma / variance
-        rise = float(trials[np.argmin((misfit**2 / lag).sum(axis=1)), 0])
+        trials = np.geomspace(least_vertical_m, _VERTICAL_RANGE_SEARCH * least_vertical_m, 30)[
+            :, None
+        ]
+        misfit = nugget + (sill - nugget) * _spherical(lag / trials) - gamma / variance
+        vertical_m = float(trials[np.argmin((misfit**2 / lag).sum(axis=1)), 0])
     # Neighbours along a leg must count for more than those a level away, or stripes appear.
-    reach = max(reach, rise * max(1, 2 * spacing / level_gap_m))
+    range_m = max(range_m, vertical_m * max(1, _LEAST_RANGE_SPACINGS * spacing / level_gap_m))
     return Variogram(
-        range_m=reach,
+        range_m=range_m,
         sill=sill * variance,
         nugget=nugget * variance,
-        anisotropy=reach / rise,
+        anisotropy=range_m / vertical_m,
     )
 
 
-def _fit_sphere(lag: Array, gamma: Array) -> tuple[float, float, float]:
-    """Range, nugget and sill by least squares, weighted to the short lags that kriging uses."""
-    ranges = np.geomspace(lag[0], 3 * lag[-1], 40)[:, None, None]
-    nugget_shares = np.linspace(0, 0.5, 11)[:, None]
-    model = nugget_shares + (1 - nugget_shares) * _shape(lag / ranges)
+def _fit_spherical(lag: Array, gamma: Array) -> tuple[float, float, float]:
+    """Fit range, nugget and sill by least squares, weighted to the short lags that kriging uses."""
+    ranges = np.geomspace(lag[0], _RANGE_SEARCH * lag[-1], 40)[:, None, None]
+    nugget_shares = np.linspace(0, _MOST_NUGGET_SHARE, 11)[:, None]
+    model = nugget_shares + (1 - nugget_shares) * _spherical(lag / ranges)
     sills = (model * gamma / lag).sum(axis=-1) / (model**2 / lag).sum(axis=-1)
     misfit = ((sills[..., None] * model - gamma) ** 2 / lag).sum(axis=-1)
     row, column = np.unravel_index(np.argmin(misfit), misfit.shape)

@@ -13,16 +13,20 @@ from geoflux.kriging.kernel import solve_columns
 from geoflux.kriging.settings import KrigingSettings, Variogram
 from geoflux.kriging.targets import Targets
 
+# A balanced search looks along the wall as far as this many neighbourhoods of samples would
+# stretch if all lay on one level. It is a judgement.
+_SEARCH_NEIGHBOURHOODS = 10
+
 
 class Kriger(Protocol):
-    """Carries values at the samples to the cells of a wall."""
+    """An interpolator from values at the samples to the cells of a wall."""
 
     @property
     def variance(self) -> Array:
         """The kriging variance of each cell, as a share of the sill."""
 
     def __call__(self, values: Array) -> Array:
-        """The field on the wall, from its value at each sample."""
+        """Return the field on the wall, from its value at each sample."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +42,7 @@ class _WeightedKriger:
 def make_kriger(
     along: Array, heights: Array, targets: Targets, variogram: Variogram, settings: KrigingSettings
 ) -> Kriger:
-    """Ordinary kriging: each cell is Σ λᵢ zᵢ, with C λ = c + μ and Σ λᵢ = 1.
+    """Set up ordinary kriging: each cell is Σ λᵢ zᵢ, with C λ = c + μ and Σ λᵢ = 1.
 
     C holds the covariances among a cell's neighbours, and c theirs with the cell. The weights are
     solved once, for every field and every recalculation to share.
@@ -55,12 +59,8 @@ def make_kriger(
     indices, weights = np.zeros((starts[-1], room), np.int32), np.zeros((starts[-1], room))
     variance = np.empty(starts[-1])
     sample_along, sample_up = along[order] * per_metre, heights[order] * per_rise
-    # Far enough to fill a side from one level, were every sample on that level.
-    reach = (
-        np.ptp(sample_along) * min(0.5, 10 * room / len(along))
-        if settings.search == "balanced"
-        else 0
-    )
+    searched_share = min(0.5, _SEARCH_NEIGHBOURHOODS * room / len(along))
+    reach = np.ptp(sample_along) * searched_share if settings.search == "balanced" else 0
 
     def solve(columns: tuple[int, int]) -> None:
         first, last = columns
@@ -92,7 +92,7 @@ def make_kriger(
 def merge_coincident(
     along: Array, heights: Array, width_m: float, depth_m: float
 ) -> sparse.csr_array:
-    """The matrix that averages the samples within each small cell into one."""
+    """Return the matrix that averages the samples within each small cell into one."""
     column, row = np.floor(along / width_m), np.floor((heights - heights.min()) / depth_m)
     _, group, counts = np.unique(
         column * (row.max() + 1) + row, return_inverse=True, return_counts=True

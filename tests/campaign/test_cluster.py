@@ -115,7 +115,7 @@ def test_a_worker_that_cannot_see_the_folder_is_sent_the_files(campaign):
 
 
 def test_no_scheduler_is_a_clear_error(cli, campaign, monkeypatch):
-    monkeypatch.setattr(cluster, "_PATIENCE_S", 1)
+    monkeypatch.setattr(cluster, "_TIMEOUT_S", 1)
     assert "no Dask scheduler answers" in cli.error(
         "run", campaign.folder, "--scheduler", f"tcp://127.0.0.1:{free_port()}"
     )

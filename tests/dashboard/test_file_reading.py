@@ -1,9 +1,14 @@
 """A file's card: a plot for each quantity, the columns passed over, and the questions."""
 
+import pandas as pd
 import pytest
 from anemometers import as_read_on_board
-from flights import CURTAIN, table
+from flights import CURTAIN, table, upload
 from pages import dropped, labelled, opened
+
+from dashboard.widgets.pieces import plain
+from geoflux.core.settings import with_labels
+from geoflux.io.tables.table import read_table
 
 FLIGHT = table().iloc[:40]
 
@@ -47,3 +52,10 @@ def test_an_anemometer_on_board_leads_to_its_correction():
     labelled(app.button, "Correct the wind").click().run()
     assert labelled(app.number_input, "Mounting angle (°)").value == pytest.approx(130, abs=2)
     assert not app.warning
+
+
+def test_a_caution_in_the_file_is_shown_once_on_its_card():
+    data = FLIGHT.assign(time=FLIGHT["time"] + pd.DateOffset(years=40))
+    (caution,) = read_table(upload(data)).quality.reasons
+    warnings = [one.value for one in card_of(data).warning]
+    assert sum(plain(with_labels(caution.message)) in one for one in warnings) == 1

@@ -97,7 +97,7 @@ def imagery_form(campaign: Campaign) -> None:
 
 
 def _choose_imagery(key: str) -> tuple[dict[str, str | None], dict[str, Upload]]:
-    """The keys of [site] to set to values, and those to set to files."""
+    """Ask for the imagery, and return the keys of [site] to set to values and to files."""
     named = {provider.name: name for name, provider in PROVIDERS.items()} | {"Plain ground": "none"}
     choice = st.selectbox("Imagery", [_KEEP, *named, _ADDRESS, _IMAGE], key=f"{key}-imagery")
     if choice == _KEEP:

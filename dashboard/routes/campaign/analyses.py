@@ -65,7 +65,7 @@ def _outcomes(results: Results) -> dict[str, Summary | str]:
 
 
 def _headline(results: Results) -> Headline | None:
-    """One that cannot be worked out must not bar the way to mending its cause."""
+    """Return the headline, or None if it fails, so that its cause can still be mended here."""
     try:
         return headline_of(state_of(results.campaign), results) if results.summaries else None
     except InputError:

@@ -24,7 +24,7 @@ _AUTOMATIC, _NOT_USED = "As recognised", "Leave out"
 
 
 def files_form(draft: Draft[Entry]) -> list[DataFile]:
-    """Only a file that is unfolded is read, and has controls."""
+    """Draw an expander for each file, and return the files. Only an unfolded one is read."""
     campaign, files = draft.campaign, list(files_of(draft.mine))
     for place, file in enumerate(files):
         name, key = PurePosixPath(file.path).name, f"{draft.key}-{place}"
@@ -64,7 +64,7 @@ def add_file_form(campaign: Campaign, entry: Entry) -> None:
 
 
 def _reading(file: DataFile, key: str) -> DataFile:
-    """What the file is comes first, and then how its clock is read."""
+    """Ask what a file is and how its clock is read, and return it with the answers."""
     form, room = Form(key), st.container(horizontal=True)
     values: dict[str, object] = {}
     declared = settings_of(type(file)).values()

@@ -120,7 +120,7 @@ def show_deleted_campaigns() -> None:
 
 
 def _line(what: str, when: str) -> Any:
-    """A row with room for buttons at its end."""
+    """Draw a row, and return it so that buttons can be added at its end."""
     row = st.container(horizontal=True, vertical_alignment="center")
     row.markdown(f"{pieces.plain(what)}  \n:small[:gray[{when}]]", width="stretch")
     return row

@@ -142,7 +142,7 @@ def _choose(features: Sequence[SiteFeature]) -> SiteFeature | None:
 
 
 def _feature_form(campaign: Campaign, feature: SiteFeature, place: int) -> None:
-    """Each control saves itself. Its key holds the saved value, so that it follows an undo."""
+    """Draw controls that save themselves. Their keys hold the saved values, to follow an undo."""
 
     def saving(field: str) -> Mapping[str, Any]:
         key = f"feature-{place}-{field}-{hash((campaign.folder, getattr(feature, field)))}"

@@ -22,7 +22,7 @@ from geoflux.viz.overview import Headline, trend_chart
 from geoflux.viz.world_map import world_map
 
 COLUMNS = 3
-_LOOK_EVERY_S = 0.5
+_POLL_S = 0.5  # Streamlit offers no way for another thread to wake a page
 
 
 def _figures(number: int, results: Results, top: Any) -> Headline:
@@ -36,7 +36,7 @@ def _figures(number: int, results: Results, top: Any) -> Headline:
     return found
 
 
-@st.fragment(run_every=_LOOK_EVERY_S)
+@st.fragment(run_every=_POLL_S)
 def _await(pending: list[Future[Results]]) -> None:
     if any(future.done() for future in pending):
         st.rerun()

@@ -13,7 +13,7 @@ from geoflux.campaign.tour import build_tour
 
 
 def choices(campaign: Campaign) -> Sequence[Entry]:
-    """The entries of which the tour tells the one that the visitor chose."""
+    """Return the entries among which the visitor chooses the one that the tour tells of."""
     return next(filter(None, map(campaign.config.entries, followed_kinds())), ())
 
 
