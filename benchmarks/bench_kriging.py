@@ -6,8 +6,9 @@ import numpy as np
 from timing import SHARED, finish, peak_megabytes, report, seconds
 
 import geoflux
-from geoflux.analyses.massbalance.method.airborne import prepare
-from geoflux.analyses.massbalance.method.balance import build_walls
+from geoflux.analyses.massbalance.balance import build_walls
+from geoflux.analyses.massbalance.reading import prepare
+from geoflux.core.quality import Notes
 from geoflux.kriging.settings import KrigingSettings
 from geoflux.kriging.targets import Targets
 from geoflux.kriging.wall import make_kriger
@@ -19,7 +20,7 @@ flight = geoflux.read_flight(PATH)
 
 
 def plain_result():
-    (walls,) = build_walls(prepare(flight, SETTINGS, []), SETTINGS, [])
+    (walls,) = build_walls(prepare(flight, SETTINGS, Notes()), SETTINGS, Notes())
     wall = walls.fullest
     return wall, [wall.flow.budget(gas, found.filled) for gas, found in wall.gases.items()]
 

@@ -6,8 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from scipy import optimize, stats
 
+from geoflux.analyses.massbalance.balance import mass_balance
 from geoflux.analyses.massbalance.method import sampling
-from geoflux.analyses.massbalance.method.balance import mass_balance
 from geoflux.simulation.scenarios import as_flight, random_scenario
 
 
@@ -20,7 +20,7 @@ def trial(seed):
     return (
         np.log(result.rate_kg_h / scenario.source.rate_kg_h),
         np.linalg.norm(list(terms.values())) / result.rate_kg_h,
-        sampling.unsteadiness(result._field, result.plumes[0]),
+        sampling.variability(result._field, result.plumes[0]),
     )
 
 
@@ -30,16 +30,16 @@ def main():
         errors, others, unsteady = zip(*filter(None, pool.map(trial, range(1000))), strict=True)
 
     def misfit(logs):
-        *per_sign, weight, freedom = np.exp(logs)
-        scale = np.hypot([u.relative_error(per_sign, weight) for u in unsteady], others)
+        *per_predictor, weight, freedom = np.exp(logs)
+        scale = np.hypot([u.relative_error(per_predictor, weight) for u in unsteady], others)
         return -stats.t.logpdf(
             errors, [u.scatter_freedom + freedom for u in unsteady], 0, scale
         ).mean()
 
-    start = np.log([*sampling.SCATTER_PER_SIGN, sampling.SIGNS_WEIGHT, sampling.SIGNS_FREEDOM])
-    *per_sign, weight, freedom = np.exp(optimize.minimize(misfit, start).x).round(2).tolist()
+    start = np.log([*sampling.SCATTER_PER_PREDICTOR, sampling.PRIOR_WEIGHT, sampling.PRIOR_FREEDOM])
+    *per_predictor, weight, freedom = np.exp(optimize.minimize(misfit, start).x).round(2).tolist()
     print(
-        f"SCATTER_PER_SIGN = {tuple(per_sign)}\nSIGNS_WEIGHT = {weight}\nSIGNS_FREEDOM = {freedom}"
+        f"SCATTER_PER_PREDICTOR = {tuple(per_predictor)}\nPRIOR_WEIGHT = {weight}\nPRIOR_FREEDOM = {freedom}"
     )
 
 

@@ -22,6 +22,15 @@ def test_the_user_says_which_screens_add_up():
     assert "The sum of 2 separate sources" in text_of(app.run())
 
 
+def test_an_unusable_flight_gets_its_reason_and_no_headline_number():
+    cut_off = table(replace(CURTAIN, levels_m=(4, 12, 20, 28)))
+    top = text_of(dropped(opened(), ("low.csv", upload(cut_off).content)))
+    top = top[: top.index("Traced upwind")]
+    assert "No figure" in top
+    assert "open at the top" in top
+    assert "kg/h" not in top
+
+
 def test_terrain_and_accuracy_are_set_on_the_page():
     grid = {
         "crs": LocalPlane(47, 8).crs.to_wkt(),

@@ -1,4 +1,4 @@
-"""Add a drone or aircraft flight."""
+"""The form that adds a drone or aircraft flight."""
 
 import datetime as dt
 
@@ -11,11 +11,11 @@ from dashboard.widgets.corrections import show_corrections
 from dashboard.widgets.flight_files import FILES_HINT, flight_from
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import path_for, uploads
+from geoflux.analyses.massbalance.balance import mass_balance
 from geoflux.analyses.massbalance.entry import FlightEntry
-from geoflux.analyses.massbalance.method.balance import mass_balance
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.analyses.massbalance.views import previews
-from geoflux.analyses.massbalance.views.story import flight_sentence, rate_cards
+from geoflux.analyses.massbalance.views.story import flight_cards, flight_sentence
 from geoflux.signals.flight import Flight
 
 
@@ -39,7 +39,7 @@ def add_flight() -> None:
             result = uploaded.result(mass_balance, with_terrain(settings, dem))
             for screen in result.screens:
                 st.caption(flight_sentence(screen))
-            pieces.show_cards(rate_cards(result.site))
+            pieces.show_cards(flight_cards(result))
             if result.site.unclear:
                 st.info(
                     "Once it is saved, its page will ask which screens measure the same source."

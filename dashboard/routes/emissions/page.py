@@ -1,4 +1,4 @@
-"""How much does the site emit, and from where?"""
+"""The Emissions page: how much the site emits, and from where."""
 
 from contextlib import suppress
 from functools import partial
@@ -18,8 +18,8 @@ from dashboard.widgets.corrections import corrections_form
 from dashboard.widgets.flight_files import FILES_HINT, flight_from
 from dashboard.widgets.forms import Form, folded
 from dashboard.widgets.intake import uploads
+from geoflux.analyses.massbalance.balance import mass_balance
 from geoflux.analyses.massbalance.entry import FlightEntry
-from geoflux.analyses.massbalance.method.balance import mass_balance
 from geoflux.analyses.massbalance.result import ScreenResult
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.campaign.folder import Campaign
@@ -27,7 +27,7 @@ from geoflux.core.errors import InputError
 
 
 def _all_screens(campaign: Campaign) -> list[ScreenResult]:
-    """Those of every flight that has a usable result."""
+    """Return the usable screens of all the campaign's flights."""
     screens: list[ScreenResult] = []
     for flight in campaign.config.entries(FlightEntry):
         with suppress(InputError):

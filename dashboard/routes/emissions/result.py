@@ -10,23 +10,22 @@ from dashboard.widgets import pieces
 from dashboard.widgets.corrections import show_corrections
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.pieces import panel, show_chart
-from geoflux.analyses.massbalance.method.attribution import (
+from geoflux.analyses.massbalance.attribution import (
     LocatedSource,
     locate_sources,
     possible_sources,
 )
 from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
 from geoflux.analyses.massbalance.settings import Patch
-from geoflux.analyses.massbalance.views import charts as charts
+from geoflux.analyses.massbalance.views import charts
 from geoflux.analyses.massbalance.views.exports import mass_balance_files
 from geoflux.analyses.massbalance.views.story import (
     emission_sentence,
     findings_of,
+    flight_cards,
     flight_sentence,
-    rate_cards,
     screen_title,
     site_sentence,
-    source_cards,
 )
 from geoflux.analyses.massbalance.views.walls import (
     FIELD_LABELS,
@@ -54,7 +53,7 @@ def show_result(
     all_screens: Callable[[], list[ScreenResult]] | None = None,
     simulated: bool = False,
 ) -> None:
-    """The answer goes in ``top``. ``all_screens`` adds the other flights', to narrow the sources."""
+    """Show a result, with its answer in ``top``. ``all_screens`` may narrow the sources."""
     features: Features = {}
     emitters: Features = {}
     heights: dict[str, float] = {}
@@ -82,14 +81,10 @@ def show_result(
         )
     screens = all_screens() if all_screens and together else result.screens
     sources = cached_map(_sources, tuple(screens), gas, emitters)
+    answer = emission_sentence(result, gas)
     with top:
-        pieces.heading(
-            campaign or result.name,
-            emission_sentence(result, gas),
-            site_sentence(result),
-            simulated,
-        )
-        pieces.show_cards(rate_cards(result.site, gas) + source_cards(sources, gas))
+        pieces.heading(campaign or result.name, answer, site_sentence(result), simulated)
+        pieces.show_cards(flight_cards(result, gas, sources))
     view = None
     with pieces.errors_shown():
         view = cached_map(
@@ -122,7 +117,7 @@ def show_result(
         )
         if view:
             simulated = simulated or bool(campaign and campaign.config.site.simulated)
-            download_map(view, "emissions", emission_sentence(result, gas), simulated)
+            download_map(view, "emissions", answer, simulated)
 
 
 def _choose_screen(result: MassBalance) -> ScreenResult:
@@ -152,33 +147,19 @@ def _evidence(result: MassBalance, screen: ScreenResult, gas: str, field: WallFi
     left, right = st.columns(2)
     with left, panel("Where the gas leaves", "The mass budget, by wall and term."):
         show_chart(charts.budget_chart, screen, gas)
-    with (
-        right,
-        panel(
-            "How sure is this?", "Each term is the change in the rate when one thing is altered."
-        ),
-    ):
+    hint = "Each term is the change in the rate when one thing is altered."
+    with right, panel("How sure is this?", hint):
         show_chart(charts.uncertainty_chart, found)
         st.caption(charts.uncertainty_sentence(found))
     left, right = st.columns([3, 2])
-    with (
-        left,
-        panel(
-            "The separate plumes",
-            "A Gaussian plume fitted across the wind, beside the kriged wall's integral.",
-        ),
-    ):
+    hint = "A Gaussian plume fitted across the wind, beside the kriged wall's integral."
+    with left, panel("The separate plumes", hint):
         if found.plumes:
             pieces.show_table(charts.plumes_table(found.plumes), "plumes")
         else:
             st.caption("No plume stands out on this wall.")
-    with (
-        right,
-        panel(
-            "Below the lowest level",
-            "The rate under each of the five ways to fill what was not flown.",
-        ),
-    ):
+    hint = "The rate under each of the five ways to fill what was not flown."
+    with right, panel("Below the lowest level", hint):
         pieces.show_table(charts.fills_table(found), "fills")
 
 

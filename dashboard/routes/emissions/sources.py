@@ -1,4 +1,4 @@
-"""Ask which screens measure the same source."""
+"""The question of which screens measure the same source."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,8 @@ from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.result import MassBalance
 from geoflux.analyses.massbalance.settings import UPWIND
 from geoflux.analyses.massbalance.summary import MassBalanceSummary, site_of_flights
-from geoflux.analyses.massbalance.views.story import screen_title
+from geoflux.analyses.massbalance.views.story import rate_cards, screen_title
 from geoflux.campaign.folder import Campaign
-from geoflux.viz import words
 
 _COLUMNS = 3
 _AUTOMATIC = ""
@@ -21,7 +20,7 @@ _AUTOMATIC = ""
 def ask_sources(
     unstated: MassBalance, stated: Sequence[str] | None, key: str, known: Sequence[str] = ()
 ) -> tuple[str, ...] | None:
-    """A name for each screen, or None to leave all to the tracks and plumes.
+    """Ask for each screen's source, and return the names, or None to leave all to the data.
 
     Parameters
     ----------
@@ -62,17 +61,15 @@ def ask_sources(
 
 
 def show_campaign_total(campaign: Campaign) -> None:
-    """The saved flights together, and the question if they leave one open."""
+    """Show the saved flights' total, and say if it is unclear which measure the same source."""
     flights = [summary for _, summary in results_of(campaign).of(FlightEntry, MassBalanceSummary)]
     if len(flights) < 2:
         return
     site = site_of_flights(flights)
-    figures = [
-        f"{words.gas_label(gas)}: {words.Figure.of_rate(total.rate_kg_h, total.interval_95_kg_h)}"
-        for gas, total in site.gases.items()
-    ]
+    times = [time for flight in flights for time in flight.times()]
     with pieces.panel(f"All {len(flights)} flights together"):
-        pieces.show_lines([*figures, site.explanation])
+        pieces.show_cards(rate_cards(site, times))
+        st.caption(site.explanation)
         if site.unclear:
             st.warning(
                 "It is unclear which flights measure the same source, so these ranges cover both "

@@ -28,7 +28,7 @@ def choose_terrain(key: str) -> Upload | None:
 
 
 def with_terrain(settings: MassBalanceSettings, dem: Upload | None) -> MassBalanceSettings:
-    """For a flight that is in no campaign, whose raster has no file of its own."""
+    """Point the settings at an uploaded raster, kept in a temporary file outside any campaign."""
     if dem is None:
         return settings
     folder = _kept(hashlib.sha256(dem.content).hexdigest(), _safe_name(dem), dem)
@@ -36,7 +36,7 @@ def with_terrain(settings: MassBalanceSettings, dem: Upload | None) -> MassBalan
 
 
 def _safe_name(dem: Upload) -> str:
-    """An SRTM tile is placed by its name, so that is kept as far as it can be."""
+    """Make the name safe, changing it little because an SRTM tile is placed by its name."""
     return ".".join(slug(part, "terrain") for part in dem.name.rsplit(".", 1))
 
 
@@ -50,7 +50,7 @@ def _kept(digest: str, name: str, _dem: Upload) -> TemporaryDirectory[str]:
 def saved_terrain(
     campaign: Campaign, entry: FlightEntry, current: Path | None, key: str
 ) -> Path | None:
-    """The raster that a campaign's flight is to use. A new one joins the campaign's files first."""
+    """Ask which raster a campaign's flight is to use, and offer to save a new one."""
     known = {flight.settings.dem for flight in campaign.config.entries(FlightEntry)} | {current}
     choices = [None, *sorted(filter(None, known))]
     left, right = st.columns(2, vertical_alignment="bottom")

@@ -1,8 +1,8 @@
+from .balance import mass_balance as mass_balance
 from .entry import FlightEntry as FlightEntry
-from .method.airborne import prepare as prepare
-from .method.balance import mass_balance as mass_balance
 from .method.uncertainty import TERM_LABELS as TERM_LABELS
 from .part_summaries import SiteSummary as SiteSummary
+from .reading import prepare as prepare
 from .result import GasResult as GasResult
 from .result import MassBalance as MassBalance
 from .result import ScreenResult as ScreenResult

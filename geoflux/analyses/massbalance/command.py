@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
-from geoflux.analyses.massbalance.summary import GasPlumesSummary, PlumesSummary, SeenPlumeSummary
+from geoflux.analyses.massbalance.summary import GasPlumesSummary, PlumesSummary, ScreenPlumeSummary
 from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Out, Reading
-from geoflux.cli.output import print_json, print_list, print_table, write_files
+from geoflux.cli.output import print_answer, print_json, print_list, print_table, write_files
+from geoflux.core.summary import QualitySummary
 from geoflux.signals.settings import MastFile, Merging
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class FlightOptions:
     reading: Reading
 
     def analyse(self, files: list[Path]) -> "MassBalance":
-        from geoflux.analyses.massbalance.method.balance import mass_balance
+        from geoflux.analyses.massbalance.balance import mass_balance
 
         flight = self.instruments.read(
             files,
@@ -55,28 +56,28 @@ def massbalance(
     return print_json(result.to_dict()) if as_json else _print(result)
 
 
+def _print_answer(result: "MassBalance") -> None:
+    from geoflux.analyses.massbalance.views import story
+
+    answer = story.emission_sentence(result, next(iter(result.best_screen.gases)))
+    print_answer(answer, story.flight_cards(result), story.site_sentence(result))
+
+
 def _print(result: "MassBalance") -> None:
-    from geoflux.analyses.massbalance.views.story import flight_sentence
+    from geoflux.analyses.massbalance.views.story import flight_sentence, screen_card
     from geoflux.viz import words
 
+    _print_answer(result)
+    print_list("Findings about the site", (one.text for one in result.site.findings))
     for number, screen in enumerate(result.screens, 1):
-        print(f"Screen {number}. " * (len(result.screens) > 1) + flight_sentence(screen))
+        if len(result.screens) > 1:
+            cards = [screen_card(screen, gas) for gas in screen.gases]
+            print_answer(f"\nScreen {number}. {flight_sentence(screen)}", cards)
         for gas, found in screen.gases.items():
-            figure = words.Figure.of_rate(found.rate_kg_h, found.interval_95_kg_h)
-            print(f"  {words.gas_label(gas)}: {figure}; {screen.quality.for_gas(gas).verdict}")
-            if result.settings.patch:
-                print(
-                    f"    through the patch: {words.rate(found.rate_through(result.settings.patch))}"
-                )
-        print_list("Findings", (f"{f.message} {f.advice}" for f in screen.quality.findings))
-        print()
-    if len(result.screens) > 1:
-        print(f"The site. {result.site.explanation}")
-        for gas, total in result.site.gases.items():
-            figure = words.Figure.of_rate(total.rate_kg_h, total.interval_95_kg_h)
-            print(f"  {words.gas_label(gas)}: {figure}; {total.verdict}")
-        print_list("Findings", (f"{f.message} {f.advice}" for f in result.site.findings))
-        print()
+            if result.settings.patch and screen.quality.for_gas(gas).verdict != "unusable":
+                flux = words.rate(found.rate_through(result.settings.patch))
+                print(f"  {words.gas_label(gas)} through the patch: {flux}")
+        print_list("Findings", (one.text for one in screen.quality.findings))
     print_list("Assumed", result.assumptions)
 
 
@@ -108,13 +109,16 @@ def plume(
         write_files(out, [("plumes.json", to_json(document.to_dict()).encode())])
     if as_json:
         return print_json(document.to_dict())
+    _print_answer(result)
     for gas, found in document.gases.items():
-        print(f"{words.gas_label(gas)}: {len(found.plumes) or 'no'} plume(s)")
+        print(f"\n{words.gas_label(gas)}: {len(found.plumes) or 'no'} plume(s)")
         print_table(
             {
                 "Screen": one.screen,
-                "Gaussian fit": words.rate_with_error(one.rate_kg_h, one.uncertainty_kg_h),
-                "Wall integral": words.rate(one.wall_rate_kg_h),
+                "Gaussian fit": words.rate_with_error(one.rate_kg_h, one.uncertainty_kg_h)
+                if usable
+                else "–",
+                "Wall integral": words.rate(one.wall_rate_kg_h) if usable else "–",
                 "Verdict": one.verdict,
                 "Height": f"{one.height_m:.0f} m",
                 "σy × σz": f"{one.sigma_y_m:.1f} × {one.sigma_z_m:.1f} m",
@@ -122,19 +126,19 @@ def plume(
                 or f"{one.source.latitude:.5f}, {one.source.longitude:.5f}",
             }
             for one in found.plumes
+            for usable in [one.verdict != "unusable"]
         )
-        print()
     return print_list("Assumed", result.assumptions)
 
 
 def _plumes(result: "MassBalance", features: "Features") -> PlumesSummary:
     from geoflux.analyses.massbalance.method.sources import attribute, locate
 
-    patch, gases = result.settings.patch, dict[str, list[SeenPlumeSummary]]()
+    patch, gases = result.settings.patch, dict[str, list[ScreenPlumeSummary]]()
     for number, screen in enumerate(result.screens, 1):
         for gas, found in screen.gases.items():
             gases.setdefault(gas, []).extend(
-                SeenPlumeSummary(
+                ScreenPlumeSummary(
                     **dict(one.summarise()),
                     screen=number,
                     verdict=screen.quality.for_gas(gas).verdict,
@@ -148,5 +152,6 @@ def _plumes(result: "MassBalance", features: "Features") -> PlumesSummary:
             gas: GasPlumesSummary(plumes=sorted(plumes, key=lambda one: -abs(one.rate_kg_h)))
             for gas, plumes in gases.items()
         },
+        quality=QualitySummary.of(result.quality),
         assumptions=list(result.assumptions),
     )

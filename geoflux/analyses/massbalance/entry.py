@@ -1,4 +1,4 @@
-"""A campaign's flights, from their entries to their results."""
+"""A flight's entry in a campaign, and how it is run."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
@@ -38,7 +38,7 @@ class FlightEntry(FlownEntry):
             yield self.settings.dem.as_posix()
 
     def run(self, campaign: Campaign) -> "MassBalance":
-        from geoflux.analyses.massbalance.method.balance import mass_balance
+        from geoflux.analyses.massbalance.balance import mass_balance
 
         settings = self.settings
         if settings.dem is not None:

@@ -48,7 +48,7 @@ class GasSummary(Summary):
         return Repeat(self.rate_kg_h, self.interval_95_kg_h, self.systematic_kg_h)
 
 
-class JudgedGasSummary(GasSummary):
+class ScreenGasSummary(GasSummary):
     verdict: Verdict
 
 
@@ -64,7 +64,7 @@ class ScreenSummary(Summary):
     wind_speed_m_s: Number
     wind_from_deg: Number
     variogram: Variogram
-    gases: dict[str, JudgedGasSummary]
+    gases: dict[str, ScreenGasSummary]
     quality: QualitySummary
     path: list[Pair] = Field(default_factory=list)  # latitude and longitude of its corners
     role: Role = "measures"  # within its own flight

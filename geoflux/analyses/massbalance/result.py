@@ -19,15 +19,15 @@ from geoflux.analyses.massbalance.method.uncertainty import Uncertainty
 from geoflux.analyses.massbalance.part_summaries import (
     BudgetSummary,
     GasSummary,
-    JudgedGasSummary,
     Role,
+    ScreenGasSummary,
     ScreenSummary,
     SiteSummary,
 )
 from geoflux.analyses.massbalance.settings import Fill, MassBalanceSettings, Patch
 from geoflux.analyses.massbalance.summary import MassBalanceSummary
-from geoflux.core.quality import VERDICTS, Quality
-from geoflux.core.summary import JsonObject, QualitySummary, Summarised
+from geoflux.core.quality import VERDICTS, Finding, Quality
+from geoflux.core.summary import JsonObject, QualitySummary, Result
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.patterns import Pattern
 from geoflux.geometry.projection import LocalPlane
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class GasResult:
-    """Rates are in kg/h: positive for an emission, negative for an uptake."""
+    """One gas on one screen. Rates are in kg/h, and negative for an uptake."""
 
     budget: Budget
     uncertainty: Uncertainty
@@ -70,11 +70,11 @@ class GasResult:
         return crossings(self._field, np.ones(len(self._field.samples), bool))
 
     def rate_through(self, patch: Patch) -> float:
-        """The flux through a patch of the unwrapped wall."""
+        """Return the flux through a patch of the unwrapped wall."""
         return self._field.rate_through(patch)
 
     def plume_in(self, patch: Patch) -> Plume | None:
-        """A Gaussian plume fitted to a patch; None if it holds none."""
+        """Fit a Gaussian plume to a patch, or return None if it holds none."""
         return fit_plume(self._field, patch)
 
     @property
@@ -156,7 +156,7 @@ class ScreenResult:
             wind_from_deg=self.wind_from_deg,
             variogram=self.variogram,
             gases={
-                gas: JudgedGasSummary(
+                gas: ScreenGasSummary(
                     **dict(result.summarise(patch)), verdict=self.quality.for_gas(gas).verdict
                 )
                 for gas, result in self.gases.items()
@@ -175,12 +175,12 @@ class ScreenResult:
 
 
 @dataclass(frozen=True, eq=False)
-class MassBalance(Summarised):
-    """``track`` has every sample of the flight, on a screen or not."""
+class MassBalance(Result):
+    """The rates from one flight. ``track`` has every sample, on a screen or not."""
 
     name: str
     screens: tuple[ScreenResult, ...]
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
     settings: MassBalanceSettings
     plane: LocalPlane
     track: pd.DataFrame = field(repr=False)
@@ -192,13 +192,18 @@ class MassBalance(Summarised):
         return site_of([screen.summarise() for screen in self.screens])
 
     @property
+    def quality(self) -> Quality:
+        """The quality of the site's answer. ``site.quality_of`` gives that of one gas."""
+        return self.site.quality
+
+    @property
     def best_screen(self) -> ScreenResult:
-        """The first with the best verdict, of those that measure the site."""
+        """The first screen with the best verdict, of those that measure the site."""
         measuring = [one for one in self.screens if one.role == "measures"] or self.screens
         return min(measuring, key=lambda one: VERDICTS.index(one.quality.verdict))
 
     def showing(self, gas: str, first: ScreenResult) -> tuple[ScreenResult, ...]:
-        """The screens that have a gas, with one of them first."""
+        """Return the screens that have a gas, with one of them first."""
         return first, *(
             screen for screen in self.screens if screen is not first and gas in screen.gases
         )
@@ -210,10 +215,10 @@ class MassBalance(Summarised):
             latitude=self.plane.latitude,
             longitude=self.plane.longitude,
             screens=[screen.summarise(self.settings.patch) for screen in self.screens],
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )
 
 
 def _corners(shape: shapely.Geometry) -> list[tuple[float, float]]:
-    """As latitude and longitude."""
+    """Return a shape's corners as latitude and longitude."""
     return [(north, east) for east, north in shapely.get_coordinates(shape).round(7).tolist()]

@@ -8,16 +8,15 @@ from pydantic import computed_field
 
 from geoflux.analyses.massbalance.part_summaries import PlumeSummary, ScreenSummary, SiteSummary
 from geoflux.core.quality import Verdict
-from geoflux.core.summary import Number, Place, Summary, known_place
+from geoflux.core.summary import Number, Place, ResultSummary, Summary, known_place
 
 
-class MassBalanceSummary(Summary):
+class MassBalanceSummary(ResultSummary):
     geoflux: str
     file: str
     latitude: float
     longitude: float
     screens: list[ScreenSummary]
-    assumptions: list[str]
 
     @computed_field  # type: ignore[prop-decorator]
     @cached_property
@@ -42,17 +41,16 @@ def site_of_flights(flights: Iterable[MassBalanceSummary]) -> SiteSummary:
     return site_of([screen for _, screen in labelled], [label for label, _ in labelled])
 
 
-class SeenPlumeSummary(PlumeSummary):
+class ScreenPlumeSummary(PlumeSummary):
     screen: int
     verdict: Verdict
     features: dict[str, Number]  # the odds of each
 
 
 class GasPlumesSummary(Summary):
-    plumes: list[SeenPlumeSummary]
+    plumes: list[ScreenPlumeSummary]
 
 
-class PlumesSummary(Summary):
+class PlumesSummary(ResultSummary):
     file: str
     gases: dict[str, GasPlumesSummary]
-    assumptions: list[str]

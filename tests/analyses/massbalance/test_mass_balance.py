@@ -171,7 +171,7 @@ def test_mast_and_stated_winds_are_scaled_with_height():
     ]
     for result in results:
         assert result.screens[0].gases["ch4"].rate_kg_h == pytest.approx(rate(data), rel=0.01)
-        assert any("log profile" in note and "scaled" in note for note in result.assumptions)
+        assert result.has_note("scaled_wind")
 
 
 def test_stated_path_window_and_variogram():

@@ -7,7 +7,7 @@ from flights import BOX, RATE, SOURCE, screen, table
 
 import geoflux
 from geoflux import Patch
-from geoflux.analyses.massbalance.method.attribution import locate_sources
+from geoflux.analyses.massbalance.attribution import locate_sources
 from geoflux.analyses.massbalance.method.plume import gaussian_rate_kg_h
 from geoflux.analyses.massbalance.method.sources import locate
 from geoflux.core import air

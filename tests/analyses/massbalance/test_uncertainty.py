@@ -101,6 +101,6 @@ def test_well_captured_flights_are_good(known, name):
 def test_a_plume_above_the_top_is_never_good(known):
     found = first(known / "plume_above_top.csv")
     assert found.quality.verdict == "unusable"
-    assert "open at the top" in found.quality.findings[0].message
+    assert found.quality.findings[0].code == "open_top"
     assert found.gases["ch4"].interval_95_kg_h[1] > 40
     assert found.gases["ch4"].uncertainty.above_top > 0.1 * found.gases["ch4"].rate_kg_h

@@ -107,7 +107,7 @@ def test_a_tidy_flight_crosses_none():
 
 def test_no_wind_is_the_only_finding():
     (finding,) = screen(table().assign(wind_speed_m_s=0.0), **COARSE).quality.findings
-    assert (finding.severity, "no wind" in finding.message) == ("unusable", True)
+    assert (finding.code, finding.severity) == ("light_wind", "unusable")
 
 
 def test_a_hover_is_no_gap():

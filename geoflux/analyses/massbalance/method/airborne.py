@@ -1,28 +1,33 @@
-"""From a flight to the samples that a flux needs: place, height, wind and air density."""
+"""The samples that a flux needs, each with a place, a height, a wind and an air density."""
 
-import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.geometry.projection import LocalPlane
-from geoflux.io.geodata.rasters import sample_raster
 from geoflux.io.tables.typed_times import typed_time
 from geoflux.signals.airborne import check_length, dry_density
 from geoflux.signals.flight import WIND_COLUMNS, Flight
 from geoflux.signals.merge import epoch_seconds
 
+Terrain = Callable[[CRS, Array, Array], Array]  # the elevation at eastings and northings
+# These are judgements. A track's end is on the ground if it lies within the larger margin of the
+# lowest altitudes, and the track lifts off within a share of its extent from there.
+_GROUND_MARGIN_M, _GROUND_MARGIN_SHARE, _LOWEST_QUANTILE = 3.0, 0.02, 0.01
+_LIFT_OFF_M, _LIFT_OFF_SHARE = 2.0, 0.3
+
 
 @dataclass(frozen=True, eq=False)
-class Airborne:
-    """Heights count from the ground at take-off, and ``ground_at`` gives the terrain on that scale."""
+class PreparedFlight:
+    """A flight's samples, with heights and ``ground_at`` counted from the ground at take-off."""
 
     plane: LocalPlane
     samples: pd.DataFrame
@@ -30,23 +35,23 @@ class Airborne:
     ground_at: Callable[[Array], Array] | None
 
 
-def prepare(flight: Flight, settings: MassBalanceSettings, notes: list[str]) -> Airborne:
-    """Each sample's place on a local plane, its height, its wind and the density of its dry air.
-
-    Parameters
-    ----------
-    notes
-        Whatever is assumed on the way is added to these.
-    """
+def prepare_samples(
+    flight: Flight, settings: MassBalanceSettings, notes: Notes, terrain: Terrain | None
+) -> PreparedFlight:
+    """Give each sample its place on a local plane, its height, wind and dry-air density."""
     gases = list(settings.gases or flight.gases)
     for gas in set(gases) - set(flight.gases):
         raise InputError(f"it has no {gas} column. Name it with `columns.{gas}`.")
     data = _positioned(flight.data)
     plane = LocalPlane.around(data["latitude"], data["longitude"])
     easting, northing = plane.to_metres(data["latitude"], data["longitude"])
-    heights, ground_at = _heights(data, plane, easting + 1j * northing, settings, notes)
+    points, ground_at = easting + 1j * northing, None
+    if terrain:
+        heights, ground_at = _over_terrain(data, plane, points, terrain, notes)
+    else:
+        heights = _over_level_ground(data, points, settings.ground_elevation_m, notes)
     data = data.assign(easting_m=easting, northing_m=northing, height_m=heights)
-    data = in_window(data, settings.start, settings.end, flight.timezone)
+    data = _in_window(data, settings, flight.timezone)
     check_length(data)
 
     heights = data["height_m"].to_numpy()
@@ -67,7 +72,7 @@ def prepare(flight: Flight, settings: MassBalanceSettings, notes: list[str]) -> 
             ground_elevation_m=settings.ground_elevation_m,
         ),
     )
-    return Airborne(plane, samples.reset_index(drop=True), gases, ground_at)
+    return PreparedFlight(plane, samples.reset_index(drop=True), gases, ground_at)
 
 
 def _positioned(data: pd.DataFrame) -> pd.DataFrame:
@@ -86,18 +91,14 @@ def _positioned(data: pd.DataFrame) -> pd.DataFrame:
     return data
 
 
-def in_window(
-    data: pd.DataFrame,
-    start: dt.datetime | dt.time | None,
-    end: dt.datetime | dt.time | None,
-    timezone: str | None = None,
+def _in_window(
+    data: pd.DataFrame, settings: MassBalanceSettings, timezone: str | None
 ) -> pd.DataFrame:
-    """The rows between two moments. A bare time of day falls on the day nearest the record."""
+    """Keep the rows of the time window. A bare time of day falls on the day nearest the record."""
     first, last = data["time"].iloc[[0, -1]]
-
     inside = data["time"].between(
-        first if start is None else typed_time(start, timezone, first),
-        last if end is None else typed_time(end, timezone, first),
+        first if settings.start is None else typed_time(settings.start, timezone, first),
+        last if settings.end is None else typed_time(settings.end, timezone, first),
     )
     if not inside.any():
         raise InputError(
@@ -107,54 +108,46 @@ def in_window(
     return data[inside]
 
 
-def _heights(
-    data: pd.DataFrame,
-    plane: LocalPlane,
-    points: Array,
-    settings: MassBalanceSettings,
-    notes: list[str],
-) -> tuple[Array, Callable[[Array], Array] | None]:
-    if settings.dem is not None:
-        return _over_terrain(data, plane, points, settings.dem, notes)
+def _over_level_ground(
+    data: pd.DataFrame, points: Array, ground: float | None, notes: Notes
+) -> Array:
     if "height_agl_m" in data:
-        return data["height_agl_m"].to_numpy(), None
+        return np.asarray(data["height_agl_m"])
     altitude = data["altitude_msl_m"].to_numpy()
-    ground = settings.ground_elevation_m
     if ground is None:
         ground = _take_off_altitude(altitude, points)
-        notes.append(
-            f"The ground is taken as level at {ground:.1f} m above the sea, where the track "
-            "touches down. Set it with `ground_elevation_m`, or give `dem`."
-        )
-    return altitude - ground, None
+        message = f"The ground is taken as level at {ground:.1f} m above the sea, where the track touches down."
+        notes.add("level_ground", message, "Set it with `ground_elevation_m`, or give `dem`.")
+    return np.asarray(altitude - ground)
 
 
 def _over_terrain(
-    data: pd.DataFrame, plane: LocalPlane, points: Array, dem: Path, notes: list[str]
+    data: pd.DataFrame, plane: LocalPlane, points: Array, terrain: Terrain, notes: Notes
 ) -> tuple[Array, Callable[[Array], Array]]:
-    def terrain(at: Array) -> Array:
-        return sample_raster(dem, plane.crs, at.real, at.imag)
+    def elevation(at: Array) -> Array:
+        return terrain(plane.crs, at.real, at.imag)
 
     if "altitude_msl_m" in data and data["altitude_msl_m"].notna().all():
-        base = float(terrain(np.zeros(1, complex))[0])
-        return data["altitude_msl_m"].to_numpy() - base, lambda at: terrain(at) - base
-    base = float(terrain(points[:1])[0])
-    notes.append(
+        base = float(elevation(np.zeros(1, complex))[0])
+        return data["altitude_msl_m"].to_numpy() - base, lambda at: elevation(at) - base
+    base = float(elevation(points[:1])[0])
+    message = (
         f"Heights are taken to count from the track's first point, {base:.0f} m on the terrain."
     )
-    return data["height_agl_m"].to_numpy(), lambda at: terrain(at) - base
+    notes.add("terrain_datum", message)
+    return data["height_agl_m"].to_numpy(), lambda at: elevation(at) - base
 
 
 def _take_off_altitude(altitude: Array, points: Array) -> float:
-    """The lower end of the track, if it is about the lowest point and no level was flown there."""
+    """Return the altitude of the track's lower end, if the drone was on the ground there."""
     ground = float(min(altitude[0], altitude[-1]))
-    slack = max(3.0, 0.02 * float(np.ptp(altitude)))
+    slack = max(_GROUND_MARGIN_M, _GROUND_MARGIN_SHARE * float(np.ptp(altitude)))
     extent = np.abs(points - points.mean()).max()
     end = slice(None) if altitude[0] <= altitude[-1] else slice(None, None, -1)
-    climbed = int(np.argmax(altitude[end] > ground + 2))
+    climbed = int(np.argmax(altitude[end] > ground + _LIFT_OFF_M))
     if (
-        ground > np.quantile(altitude, 0.01) + slack
-        or abs(points[end][climbed] - points[end][0]) > 0.3 * extent
+        ground > np.quantile(altitude, _LOWEST_QUANTILE) + slack
+        or abs(points[end][climbed] - points[end][0]) > _LIFT_OFF_SHARE * extent
     ):
         raise InputError(
             "its altitudes are above the sea, and the track shows no take-off or landing to find "
@@ -165,14 +158,15 @@ def _take_off_altitude(altitude: Array, points: Array) -> float:
 
 
 def _wind(
-    data: pd.DataFrame, measured_at_m: float | None, settings: MassBalanceSettings, notes: list[str]
+    data: pd.DataFrame, measured_at_m: float | None, settings: MassBalanceSettings, notes: Notes
 ) -> tuple[Array, Array]:
     if settings.wind_speed_m_s is not None and settings.wind_from_deg is not None:
         speed = np.full(len(data), settings.wind_speed_m_s)
         east, north = air.wind_components(speed, settings.wind_from_deg)
         measured_at_m, origin = settings.wind_height_m, "The stated wind"
         if measured_at_m is None:
-            notes.append("The stated wind is used at every level. `wind_height_m` would scale it.")
+            message = "The stated wind is used at every level."
+            notes.add("uniform_wind", message, "`wind_height_m` would scale it.")
     elif "wind_east_m_s" in data and data["wind_east_m_s"].notna().any():
         east, north = (data[name].to_numpy() for name in WIND_COLUMNS)
         origin = "The mast's wind, averaged over a minute,"
@@ -184,9 +178,10 @@ def _wind(
         )
     if measured_at_m is None:
         return east, north
-    notes.append(
+    notes.add(
+        "scaled_wind",
         f"{origin} is scaled from {measured_at_m:g} m by a log profile with a roughness length of "
-        f"{settings.roughness_m:g} m (`roughness_m`)."
+        f"{settings.roughness_m:g} m (`roughness_m`).",
     )
     ratio = air.log_wind_ratio(data["height_m"].to_numpy(), measured_at_m, settings.roughness_m)
     return east * ratio, north * ratio

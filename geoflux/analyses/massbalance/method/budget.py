@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from geoflux.analyses.massbalance.settings import Patch
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.geometry.mesh import Mesh
 
 DENSITY_SCALE_HEIGHT_M = 10_400.0  # of the standard atmosphere near the ground
+_GRADIENT_PRIOR_WEIGHT = 0.05  # of that atmosphere, beside the samples' heights; a judgement
 
 
 @dataclass(frozen=True)
 class Budget:
-    """In kg/h, positive outward or downwind."""
+    """The terms of a mass budget, in kg/h and positive outward or downwind."""
 
     horizontal: float
     lid: float
@@ -40,7 +40,7 @@ class AirFlow:
     def down_to_ground(
         cls, mesh: Mesh, wind: Array, density: Array, density_trend: float, roughness_m: float
     ) -> "AirFlow":
-        """Below the lowest level the wind follows a log profile, and the density its own gradient."""
+        """Extend the wind to the ground by a log profile, and the density by its scale height."""
         base = mesh.lowest_row[None, :]
         height, lowest = mesh.heights[:, None], mesh.heights[base]
         slowing = air.log_wind_ratio(height - mesh.ground_m, lowest - mesh.ground_m, roughness_m)
@@ -58,18 +58,18 @@ class AirFlow:
 
     @cached_property
     def outflow(self) -> Array:
-        """Air leaving through each cell, in kg/s."""
+        """The air that leaves through each cell, in kg/s."""
         return np.asarray(self.density * self.normal_wind * self.mesh.areas)
 
     @cached_property
     def gain(self) -> float:
-        """dM_air/dt inside a box, in kg/s."""
+        """The air that a box gains, dM_air/dt, in kg/s."""
         mean_column = float((self.density * self.mesh.areas).sum()) / self.mesh.path.length
         return mean_column * self.mesh.path.area * self.density_trend
 
     @cached_property
     def through_lid(self) -> float:
-        """E_air,V = −∬ ρ U⊥ ds dz − dM_air/dt, in kg/s."""
+        """The air that leaves through the lid, E_air,V = −∬ ρ U⊥ ds dz − dM_air/dt, in kg/s."""
         return -float(self.outflow.sum()) - self.gain if self.mesh.path.closed else 0.0
 
     def lowered(self, top_m: float) -> "AirFlow":
@@ -78,11 +78,11 @@ class AirFlow:
         return replace(self, mesh=mesh, wind=self.wind[:rows], density=self.density[:rows])
 
     def cell_rates(self, gas: str, enhancement: Array) -> Array:
-        """Gas leaving through each cell, in kg/h."""
-        return np.asarray(_kg_h(gas) * enhancement * self.outflow)
+        """Return the gas that leaves through each cell, in kg/h."""
+        return np.asarray(kg_h_per_ppm(gas) * enhancement * self.outflow)
 
     def budget(self, gas: str, enhancement: Array, at_lid: float | None = None) -> Budget:
-        """E = E_H + E_V + dM_gas/dt, where E_H = M_R ∬ Δχ ρ U⊥ ds dz and E_V = M_R Δχ_top E_air,V.
+        """Return E = E_H + E_V + dM_gas/dt, with E_H = M_R ∬ Δχ ρ U⊥ ds dz and E_V = M_R Δχ_top E_air,V.
 
         Parameters
         ----------
@@ -102,32 +102,24 @@ class AirFlow:
         inside = float(np.average(enhancement, weights=mesh.areas))
         return Budget(
             horizontal=float(self.cell_rates(gas, enhancement).sum()),
-            lid=_kg_h(gas) * at_lid * self.through_lid,
-            storage=_kg_h(gas) * inside * self.gain,
+            lid=kg_h_per_ppm(gas) * at_lid * self.through_lid,
+            storage=kg_h_per_ppm(gas) * inside * self.gain,
         )
 
 
-def _kg_h(gas: str) -> float:
-    """kg/h of gas for each ppm in each kg/s of air."""
+def kg_h_per_ppm(gas: str) -> float:
+    """Return the kg/h of gas that each ppm makes in each kg/s of air."""
     return air.kg_per_kg_per_ppm(gas) * air.SECONDS_PER_HOUR
 
 
 def density_trend(seconds: Array, heights: Array, density: Array) -> float:
-    """(dρ/dt)/ρ at a fixed height.
+    """Fit (dρ/dt)/ρ at a fixed height.
 
     A flight that only climbs can hardly tell time from height, so the gradient with height is
     drawn towards that of the standard atmosphere.
     """
     time, height = seconds - seconds.mean(), heights - heights.mean()
     anomaly = np.log(density) + height / DENSITY_SCALE_HEIGHT_M
-    prior = [[0.0, 0.05 * float(np.linalg.norm(height))]]
+    prior = [[0.0, _GRADIENT_PRIOR_WEIGHT * float(np.linalg.norm(height))]]
     design = np.vstack([np.column_stack([time, height]), prior])
     return float(np.linalg.lstsq(design, np.append(anomaly - anomaly.mean(), 0))[0][0])
-
-
-def patch_cells(along: Array, heights: Array, patch: Patch, closed: bool) -> Array:
-    """Which places lie in a patch."""
-    start, stop = patch.along_m if closed else sorted(patch.along_m)
-    after, before = along >= start, along <= stop
-    rows = (heights >= min(patch.height_m)) & (heights <= max(patch.height_m))
-    return np.asarray(rows & (after & before if start <= stop else after | before))

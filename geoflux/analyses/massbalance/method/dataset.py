@@ -22,7 +22,7 @@ Variable = tuple[str | tuple[str, ...], Array, JsonObject]  # dimensions, values
 
 @dataclass(frozen=True, eq=False)
 class WallFields:
-    """Plain arrays until they are asked for, since a rate alone has no use for xarray."""
+    """A wall's fields, kept as plain arrays because a rate alone has no use for xarray."""
 
     variables: dict[str, Variable]
     coordinates: dict[str, Variable]
@@ -42,8 +42,8 @@ class WallFields:
 
 
 def wall_fields(walls: ScreenWalls, plane: LocalPlane) -> WallFields:
-    """Wind, density, enhancement and flux (M_R Δχ ρ U⊥) of each cell, with their units."""
-    mesh, wall = walls.mesh, walls.fullest
+    """Gather each cell's wind, density, enhancement and flux (M_R Δχ ρ U⊥), with units."""
+    mesh, wall = walls.mesh, walls.best_sampled
     flow = wall.flow
     above_ground = mesh.areas > 0
 

@@ -6,15 +6,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.massbalance.method.budget import patch_cells
+from geoflux.analyses.massbalance.method.budget import kg_h_per_ppm
 from geoflux.analyses.massbalance.method.wall import Wall
 from geoflux.analyses.massbalance.settings import Patch
-from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.geometry.mesh import Mesh
 from geoflux.geometry.projection import LocalPlane
 
-_WIDEST_STEP = 0.03  # of the path; a longer one is a gap, unless such steps are usual
+# These are judgements. A step is a gap if it exceeds both a share of the path and a number of usual
+# steps, and always if it exceeds the larger share.
+_GAP_SHARE, _GAP_STEPS, _SURE_GAP_SHARE = 0.03, 4, 1 / 3
+_SAME_COLUMN_SHARE = 0.2  # of the upper quartile of the steps between columns
+
+
+def at_any_height(patch: Patch) -> Patch:
+    return patch.changed(height_m=(-1e5, 1e5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,7 @@ class GasField:
             return self.level_gap_m
         places = self.samples.groupby("column_index")["along_m"].median().to_numpy()
         steps = np.diff(np.sort(places))
-        return float(np.median(steps[steps > 0.2 * np.quantile(steps, 0.75)]))
+        return float(np.median(steps[steps > _SAME_COLUMN_SHARE * np.quantile(steps, 0.75)]))
 
     @cached_property
     def sample_widths(self) -> Array:
@@ -75,34 +81,37 @@ class GasField:
             steps = np.diff(along[mine], append=along[mine[0]] + path.length)
             steps[-1] = steps[-1] if path.closed else 0
             usual = self.pass_gap_m if self.in_columns else np.median(steps)
-            steps[steps > max(_WIDEST_STEP * path.length, min(4 * usual, path.length / 3))] = 0
+            longest = min(_GAP_STEPS * usual, _SURE_GAP_SHARE * path.length)
+            steps[steps > max(_GAP_SHARE * path.length, longest)] = 0
             widths[mine] = (steps + np.roll(steps, 1)) / 2
         return widths
 
     @cached_property
     def flux_per_ppm(self) -> Array:
-        """What a ppm at each sample carries through the wall, in kg/h for each m²."""
+        """The flux that a ppm at each sample carries through the wall, in kg/h for each m²."""
         air_flux = self.column("air_density_kg_m3") * self.column("normal_wind_m_s")
-        return np.asarray(air.kg_per_kg_per_ppm(self.gas) * air.SECONDS_PER_HOUR * air_flux)
+        return np.asarray(kg_h_per_ppm(self.gas) * air_flux)
 
     @cached_property
     def line_rate_per_ppm(self) -> Array:
-        """What a ppm at each sample adds to its pass's line flux, in kg/h for each metre of height."""
+        """The line flux that a ppm at each sample adds to its pass, in kg/h for each metre up."""
         return np.asarray(self.flux_per_ppm * self.sample_widths)
 
     def cells_in(self, patch: Patch) -> Array:
-        return patch_cells(
-            self.mesh.along, self.mesh.heights[:, None], patch, self.mesh.path.closed
-        )
+        return self._within(patch, self.mesh.along, self.mesh.heights[:, None])
 
     def samples_in(self, patch: Patch) -> Array:
         low, high = sorted(patch.height_m)
         # The top level lies on the lid, half of it a little above.
         if high >= self.mesh.heights[-1]:
             patch = patch.changed(height_m=(low, high + self.level_gap_m))
-        return patch_cells(
-            self.column("along_m"), self.column("height_m"), patch, self.mesh.path.closed
-        )
+        return self._within(patch, self.column("along_m"), self.column("height_m"))
+
+    def _within(self, patch: Patch, along: Array, heights: Array) -> Array:
+        start, stop = patch.along_m if self.mesh.path.closed else sorted(patch.along_m)
+        after, before = along >= start, along <= stop
+        rows = (heights >= min(patch.height_m)) & (heights <= max(patch.height_m))
+        return np.asarray(rows & (after & before if start <= stop else after | before))
 
     def rate_through(self, patch: Patch) -> float:
         return float(self.cell_rates[self.cells_in(patch)].sum())

@@ -13,19 +13,23 @@ from geoflux.core.arrays import Array
 from geoflux.geometry.mesh import Mesh
 
 FILLS: tuple[Fill, ...] = get_args(Fill)
+# These are judgements.
 _MOST_GROWTH = 3.0  # of a fitted shape, over the value at the lowest level
-_NEGLIGIBLE_SHARE = 0.02  # of the profile's peak
+_CLEAN_SHARE, _CLEAN_SIGMAS = 0.02, 3  # of the peak and of the noise, for a clean lowest level
+_WEAK_SHARE = 0.3  # of the peak, below which the lowest level is the tail of a plume aloft
+_STEEP_FALL = 0.5  # the relative fall down to the ground from which a line is fitted
+_PROFILE_QUANTILE = 0.9  # of the columns, which reach the profile's top
 
 
 def _profile(mesh: Mesh, enhancement: Array) -> Array:
-    """The enhancement summed along the wall, at each step above the lowest level."""
-    depth = len(mesh.heights) - int(np.quantile(mesh.lowest_row, 0.9))
+    """Sum the enhancement along the wall, at each step above the lowest level."""
+    depth = len(mesh.heights) - int(np.quantile(mesh.lowest_row, _PROFILE_QUANTILE))
     rows = np.minimum(mesh.lowest_row + np.arange(depth)[:, None], len(mesh.heights) - 1)
     return np.asarray(np.take_along_axis(enhancement, rows, axis=0) @ mesh.widths)
 
 
 def _lower_slope(mesh: Mesh, profile: Array, level_gap_m: float) -> float:
-    """The relative change for each metre up, from the lowest level to the next."""
+    """Return the relative change for each metre up, from the lowest level to the next."""
     rise = mesh.heights[: len(profile)] - mesh.heights[0]
     lower = rise <= max(level_gap_m, 1.01 * rise[min(1, len(rise) - 1)])
     if lower.sum() < 2 or profile[0] == 0:
@@ -34,24 +38,24 @@ def _lower_slope(mesh: Mesh, profile: Array, level_gap_m: float) -> float:
 
 
 def choose_fill(mesh: Mesh, enhancement: Array, level_gap_m: float, line_noise: float) -> Fill:
-    """Background where the lowest level is clean, and otherwise what the profile suggests.
+    """Choose the background where the lowest level is clean, and otherwise follow the profile.
 
     ``line_noise`` is the noise of the enhancement summed along one level, in ppm·m.
     """
     profile = _profile(mesh, enhancement)
-    if abs(profile[0]) < max(_NEGLIGIBLE_SHARE * np.abs(profile).max(), 3 * line_noise):
+    if abs(profile[0]) < max(_CLEAN_SHARE * np.abs(profile).max(), _CLEAN_SIGMAS * line_noise):
         return "background"
     # The ground reflects a plume, so the profile flattens out there unless this is the tail of a
     # plume aloft: the lowest level is weak, or the plume is thin beside the depth to be filled.
     depth = float(np.mean(mesh.lowest_m - mesh.ground_m))
     thickness = abs(profile.sum()) / np.abs(profile).max() * (mesh.heights[1] - mesh.heights[0])
-    aloft = abs(profile[0]) < 0.3 * np.abs(profile).max() or depth > thickness
-    falling = _lower_slope(mesh, profile, level_gap_m) * depth > 0.5
+    aloft = abs(profile[0]) < _WEAK_SHARE * np.abs(profile).max() or depth > thickness
+    falling = _lower_slope(mesh, profile, level_gap_m) * depth > _STEEP_FALL
     return "linear_fit" if aloft and falling else "constant"
 
 
 def fill_below(mesh: Mesh, enhancement: Array, fill: Fill, level_gap_m: float) -> Array:
-    """The enhancement continued from the lowest level z_L to the ground: Δχ(z) = Δχ(z_L) f(z).
+    """Continue the enhancement from the lowest level z_L to the ground: Δχ(z) = Δχ(z_L) f(z).
 
     f is 0 (background), 1 (constant), z/z_L, a straight line through the lower levels, or a half
     Gaussian exp((z_L² − z²)/z_R²) through them.

@@ -10,13 +10,16 @@ from geoflux.analyses.massbalance.method.plume import Plume
 from geoflux.analyses.massbalance.method.sampling import Crossings, best_gaussian, plume_crossings
 from geoflux.core.arrays import Array, in_quadrature
 
-_WIDER = 1.6  # than the usual gap, for a gap to be a hole
-_GUESS_SHARE = 0.3  # the standard uncertainty of a flux that was only interpolated
+# These are judgements, made on simulated flights that lost levels.
+_HOLE_GAPS = 1.6  # usual gaps between passes, beyond which a gap is a hole
+_INTERPOLATED_ERROR = 0.3  # the relative standard uncertainty of a flux that was only interpolated
+_MOST_ERROR = 5  # times the flux that was seen
+_MOST_BLANK_SHARE = 0.5  # that a hole may hide, where no plume was seen
 
 
 @dataclass(frozen=True)
 class Hole:
-    """Between two heights or, on a screen of columns, two distances along it."""
+    """A gap between two heights or, on a screen of columns, two distances along it."""
 
     from_m: float
     to_m: float
@@ -25,7 +28,7 @@ class Hole:
 
 
 def largest_hole(field: GasField, plumes: Sequence[Plume]) -> Hole | None:
-    """The hole that may hide most of a plume: by the straight line across it, or by a Gaussian.
+    """Find the hole that may hide most of a plume, by a straight line or a Gaussian across it.
 
     Where no plume was seen, any hole may hide one, so its share is that of the wall's extent.
     """
@@ -40,14 +43,14 @@ def largest_hole(field: GasField, plumes: Sequence[Plume]) -> Hole | None:
     if not plumes:
         found = plume_crossings(field, None)
         holes = [
-            Hole(low, high, min(0.5, (high - low) / np.ptp(found.heights)), 0.0)
+            Hole(low, high, min(_MOST_BLANK_SHARE, (high - low) / np.ptp(found.heights)), 0.0)
             for low, high in _wide_gaps(field, found.heights)
         ]
     return max(holes, key=lambda hole: (hole.error_kg_h, hole.share), default=None)
 
 
 def _wide_gaps(field: GasField, places: Array) -> list[tuple[float, float]]:
-    wide = np.flatnonzero(np.diff(places) > _WIDER * field.pass_gap_m)
+    wide = np.flatnonzero(np.diff(places) > _HOLE_GAPS * field.pass_gap_m)
     return [(float(places[index]), float(places[index + 1])) for index in wide]
 
 
@@ -63,6 +66,7 @@ def _holes(field: GasField, found: Crossings, rates: Array) -> list[Hole]:
         unseen = np.minimum(fine - low, high - fine) > field.pass_gap_m / 2
         hidden = [float(profile[unseen].sum() * step) for profile in (straight, curved)]
         seen = float(straight[~unseen].sum() * step)
-        error = in_quadrature(hidden[1] - hidden[0], _GUESS_SHARE * max(hidden))
-        holes.append(Hole(low, high, max(hidden) / (max(hidden) + seen), min(error, 5 * seen)))
+        error = in_quadrature(hidden[1] - hidden[0], _INTERPOLATED_ERROR * max(hidden))
+        share = max(hidden) / (max(hidden) + seen)
+        holes.append(Hole(low, high, share, min(error, _MOST_ERROR * seen)))
     return holes

@@ -1,4 +1,4 @@
-"""Find the separate plumes on a wall, each as a rectangular patch."""
+"""The separate plumes on a wall, each as a rectangular patch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,55 +11,64 @@ from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.settings import Patch
 from geoflux.core.arrays import Array
 
+# These are judgements.
 _COLUMNS, _ROWS = 240, 50
-_EDGE_SHARE = 0.02  # of the strongest peak; a plume ends there
+_LEVEL_BLUR = 0.6  # in gaps between levels
+_RING_BLUR, _CURTAIN_BLUR, _SEAM_BLUR = 1.5, 4, 6  # in columns
+_PEAK_SIGMAS = 2  # of the noise, which a plume's peak must exceed
+_EDGE_SHARE, _EDGE_SIGMAS = 0.02, 0.7  # of the strongest peak and of the noise; a plume ends there
 _LEAST_SHARE = 0.05  # of all the gas on the wall; less is no plume of its own
-_CLEAR_SADDLE, _SHALLOW_SADDLE = 0.08, 0.6  # shares of the lower peak
+_CLEAR_SADDLE, _SHALLOW_SADDLE, _DIP = 0.08, 0.6, 0.75  # shares of the lower peak
+_STRONG_SHARE, _STRONG_SIGMAS, _FEWEST_PASSES = 0.1, 3, 3  # for passes that show two peaks
+_MARGIN = 0.15  # of a plume's extent, added on each side
 _MOST_PLUMES = 8
 
 
 @dataclass
-class _Box:
+class _BoundingBox:
     along: list[float]  # may run past the end of a ring
     height: list[float]
     peak: tuple[float, float]
 
 
 def find_patches(field: GasField) -> list[Patch]:
-    """Patches that do not overlap, around each plume (or depletion) that stands above the noise."""
+    """Return patches that do not overlap, around each plume or depletion above the noise."""
     mesh = field.mesh
-    side = 1.0 if np.sum(field.at_samples**3) >= 0 else -1.0
+    sign = 1.0 if np.sum(field.at_samples**3) >= 0 else -1.0
     along = (np.arange(_COLUMNS) + 0.5) * mesh.path.length / _COLUMNS
     heights = np.linspace(mesh.heights[0], mesh.heights[-1], _ROWS)
     rows = np.searchsorted(mesh.height_edges[1:-1], heights)
     columns = np.searchsorted(mesh.along_edges[1:-1], along)
-    coarse = side * field.enhancement[np.ix_(rows, columns)]
+    coarse = sign * field.enhancement[np.ix_(rows, columns)]
     if mesh.path.closed:
         # Cut the ring open where it is cleanest, so that no plume is split.
-        seam = int(np.argmin(gaussian_filter(np.abs(coarse).sum(axis=0), 6, mode="wrap")))
+        seam = int(np.argmin(gaussian_filter(np.abs(coarse).sum(axis=0), _SEAM_BLUR, mode="wrap")))
         coarse, along = np.roll(coarse, -seam, axis=1), along + seam * (along[1] - along[0])
-    blur = (0.6 * field.level_gap_m / (heights[1] - heights[0]), 1.5 if mesh.path.closed else 4)
-    smooth = gaussian_filter(coarse, blur, mode="nearest")
-    if smooth.max() < 2 * field.noise:
+    blur_up = _LEVEL_BLUR * field.level_gap_m / (heights[1] - heights[0])
+    blur_along = _RING_BLUR if mesh.path.closed else _CURTAIN_BLUR
+    smooth = gaussian_filter(coarse, (blur_up, blur_along), mode="nearest")
+    least_peak = _PEAK_SIGMAS * field.noise
+    if smooth.max() < least_peak:
         return []
 
     def seen_together(one: int, other: int) -> bool:
-        return _passes_with_both(field, side, along[one % _COLUMNS], along[other % _COLUMNS]) >= 3
+        return _show_both_peaks(field, sign, along[one % _COLUMNS], along[other % _COLUMNS])
 
-    labels = _basins(smooth, max(_EDGE_SHARE * smooth.max(), 0.7 * field.noise), seen_together)
+    edge = max(_EDGE_SHARE * smooth.max(), _EDGE_SIGMAS * field.noise)
+    labels = _watershed(smooth, edge, seen_together)
     amounts = {int(peak): smooth[labels == peak].sum() for peak in np.unique(labels[labels >= 0])}
     total = sum(amounts.values())
     peaks = [
-        p for p in amounts if amounts[p] > _LEAST_SHARE * total and smooth.flat[p] > 2 * field.noise
+        p for p in amounts if amounts[p] > _LEAST_SHARE * total and smooth.flat[p] > least_peak
     ]
     peaks = sorted(peaks, key=lambda peak: -amounts[peak])[:_MOST_PLUMES]
-    boxes = [_box(labels == peak, peak, along, heights) for peak in peaks]
-    _part(boxes)
+    boxes = [_bounding_box(labels == peak, peak, along, heights) for peak in peaks]
+    _separate(boxes)
     return [_patch(box, field, along[0]) for box in boxes]
 
 
-def _basins(smooth: Array, floor: float, seen_together: Callable[[int, int], bool]) -> Array:
-    """Flood from the top down. Each cell gets the flat index of its peak, or -1."""
+def _watershed(smooth: Array, floor: float, seen_together: Callable[[int, int], bool]) -> Array:
+    """Label each cell with the flat index of its peak, or with -1, by flooding from the top."""
     values, width = smooth.ravel().tolist(), smooth.shape[1]
     parent: dict[int, int] = {}
     apart: set[tuple[int, int]] = set()
@@ -91,35 +100,35 @@ def _basins(smooth: Array, floor: float, seen_together: Callable[[int, int], boo
     return labels.reshape(smooth.shape)
 
 
-def _passes_with_both(field: GasField, side: float, one_m: float, other_m: float) -> int:
-    """How many passes show a peak at both places and a dip between them."""
+def _show_both_peaks(field: GasField, sign: float, one_m: float, other_m: float) -> bool:
+    """Tell whether several passes show a peak at both places and a dip between them."""
     start, distance = min(one_m, other_m), abs(other_m - one_m)
     if distance == 0:
-        return 0
+        return False
     offset = field.column("along_m") - start + distance / 4
     if field.mesh.path.closed:
         offset %= field.mesh.path.length
     third = np.floor(offset / (distance / 2))
-    values = field.samples.assign(value=side * field.at_samples, third=third)
+    values = field.samples.assign(value=sign * field.at_samples, third=third)
     means = values.pivot_table("value", "pass_index", "third").reindex(columns=[0, 1, 2])
     lower_peak = means[[0, 2]].min(axis=1, skipna=False)
-    strong = lower_peak > max(3 * field.noise, 0.1 * lower_peak.max())
-    return int((strong & (means[1] < 0.75 * lower_peak)).sum())
+    strong = lower_peak > max(_STRONG_SIGMAS * field.noise, _STRONG_SHARE * lower_peak.max())
+    return bool((strong & (means[1] < _DIP * lower_peak)).sum() >= _FEWEST_PASSES)
 
 
-def _box(cells: Array, peak: int, along: Array, heights: Array) -> _Box:
+def _bounding_box(cells: Array, peak: int, along: Array, heights: Array) -> _BoundingBox:
     def grown(centres: Array, used: Array) -> list[float]:
         low, high = centres[used.min()], centres[used.max()]
-        margin = 0.15 * (high - low) + centres[1] - centres[0]
+        margin = _MARGIN * (high - low) + centres[1] - centres[0]
         return [float(low - margin), float(high + margin)]
 
     top = (float(along[peak % len(along)]), float(heights[peak // len(along)]))
     rows, columns = np.nonzero(cells)
-    return _Box(grown(along, columns), grown(heights, rows), top)
+    return _BoundingBox(grown(along, columns), grown(heights, rows), top)
 
 
-def _part(boxes: list[_Box]) -> None:
-    """Where two boxes overlap, move their sides to the middle of the overlap."""
+def _separate(boxes: list[_BoundingBox]) -> None:
+    """Move the sides of two boxes that overlap to the middle of the overlap."""
     for one, other in combinations(boxes, 2):
         spans = [(one.along, other.along), (one.height, other.height)]
         shares = [
@@ -133,7 +142,7 @@ def _part(boxes: list[_Box]) -> None:
             first[1] = second[0] = float(np.clip((first[1] + second[0]) / 2, low, high))
 
 
-def _patch(box: _Box, field: GasField, first_m: float) -> Patch:
+def _patch(box: _BoundingBox, field: GasField, first_m: float) -> Patch:
     mesh, length = field.mesh, field.mesh.path.length
     if mesh.path.closed:
         start, stop = np.clip(box.along, first_m, first_m + 0.999 * length) % length

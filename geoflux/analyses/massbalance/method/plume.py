@@ -16,17 +16,25 @@ from geoflux.core.summary import Summarised
 from geoflux.signals.airborne import points_of, wind_of
 
 GROWTH, GROWTH_SD = 0.11, 0.04  # dσ_y/dx, from stable to unstable air
-_INDEPENDENT_RESIDUALS = 12
-_FEWEST_SAMPLES = 12
-_VANE_ERROR_DEG = 4.0
+_ANALYSER_ERROR = 0.01  # Han et al.'s
 # A ragged plume is met in a few puffs, each on the wind of its own moment. On two real flights
 # with known sources, such puffs ran 10-15° off the measured wind.
 _PUFF_ERROR_DEG = 12.0
+# The rest are judgements.
+_VANE_ERROR_DEG = 4.0
+_CROSSING_ERROR_M, _CROSSING_ERROR_SHARE = 1.0, 0.1  # the share is of the plume's width
+_LAYER_DEPTH_INTERVAL = 0.2  # at 95 %
+_INDEPENDENT_RESIDUALS = 12
+_FEWEST_SAMPLES, _PEAK_SIGMAS = 12, 3  # that a patch needs to be fitted
+_WIND_LEVELS = 2.5  # gaps between levels, within which the wind counts towards the plume's
+# The fit's bounds keep it near the samples' own moments, and no thinner than the levels resolve.
+_MOST_AMPLITUDE, _MOST_GROWTH, _MOST_DEPTHS = 5, 0.25, 1.5
+_LEAST_MOMENT_SHARE, _LEAST_GAP_SHARE = 0.5, 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class Plume(Summarised):
-    """``rate_kg_h`` comes from the fit, and ``wall_rate_kg_h`` from the kriged wall in the patch."""
+    """A Gaussian plume fitted to a patch. ``wall_rate_kg_h`` is the kriged wall's rate there."""
 
     gas: str
     patch: Patch
@@ -59,7 +67,7 @@ def gaussian_rate_kg_h(
     sigma_z_m: float,
     air_density: float,
 ) -> float:
-    """Q = 2π ū σ_y σ_z c, where c is the enhancement on the axis, without the ground's image.
+    """Return Q = 2π ū σ_y σ_z c, with c the enhancement on the axis, without the ground's image.
 
     References
     ----------
@@ -70,13 +78,13 @@ def gaussian_rate_kg_h(
 
 
 def vertical_shape(heights: Array, centre_m: Array | float, sigma_m: Array | float) -> Array:
-    """A Gaussian with its image in the ground: exp(−(z−h)²/2σ²) + exp(−(z+h)²/2σ²)."""
+    """Return a Gaussian with its image in the ground: exp(−(z−h)²/2σ²) + exp(−(z+h)²/2σ²)."""
     direct, image = (heights - centre_m) / sigma_m, (heights + centre_m) / sigma_m
     return np.asarray(np.exp(-0.5 * direct**2) + np.exp(-0.5 * image**2))
 
 
 def fit_plume(field: GasField, patch: Patch) -> Plume | None:
-    """Project the patch's samples across the wind and fit them; None if they hold no plume.
+    """Fit a Gaussian across the wind to a patch's samples, or return None if they hold no plume.
 
     c = Q / (2π ū σ_y σ_z) · exp(−y²/2σ_y²) · exp(−(z−h)²/2σ_z²), plus the image at −h.
 
@@ -86,7 +94,7 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
     """
     rows = np.flatnonzero(field.samples_in(patch))
     values = field.at_samples[rows]
-    if len(rows) < _FEWEST_SAMPLES or np.abs(values).max() < 3 * field.noise:
+    if len(rows) < _FEWEST_SAMPLES or np.abs(values).max() < _PEAK_SIGMAS * field.noise:
         return None
     samples = field.samples.iloc[rows]
     peak = float(values[np.argmax(np.abs(values))])
@@ -114,8 +122,8 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
         depth, middle = field.mixed_layer_m / np.sqrt(2 * np.pi), field.mixed_layer_m / 2
         rate *= on_legs * depth / fit.sigma_z
         fit = replace(fit, amplitude=fit.amplitude * on_legs, sigma_z=depth, height=middle)
-        fit = replace(fit, width_intervals=(fit.width_intervals[0], 0.2))
-    # Han's terms: the analyser, the wind's scatter, and the confidence intervals of both widths.
+        fit = replace(fit, width_intervals=(fit.width_intervals[0], _LAYER_DEPTH_INTERVAL))
+    # Han's terms are the analyser, the wind's scatter and the confidence intervals of both widths.
     gustiness = np.sqrt(mean((speeds - speed) ** 2)) / max(abs(speed), 0.1)
     misfit = float(np.sqrt(max(0, fit.squared_residual - len(rows) * noise**2) / np.sum(values**2)))
     spread, wall_rate = float(np.sqrt(mean(places.imag**2))), field.rate_through(patch)
@@ -125,7 +133,8 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
         gas=field.gas,
         patch=patch,
         rate_kg_h=rate,
-        uncertainty_kg_h=abs(rate) * in_quadrature(0.01, gustiness, *fit.width_intervals),
+        uncertainty_kg_h=abs(rate)
+        * in_quadrature(_ANALYSER_ERROR, gustiness, *fit.width_intervals),
         wall_rate_kg_h=wall_rate,
         peak_ppm=fit.amplitude * peak,
         sigma_y_m=fit.sigma_y,
@@ -139,7 +148,9 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
             crossing=centre + 1j * fit.offset * downwind * (1 - misfit),
             downwind=downwind,
             spread_m=max(spread, fit.sigma_y),
-            crossing_error_m=in_quadrature(1.0, 0.1 * spread, *wander),
+            crossing_error_m=in_quadrature(
+                _CROSSING_ERROR_M, _CROSSING_ERROR_SHARE * spread, *wander
+            ),
             direction_error_rad=in_quadrature(
                 direction_error, misfit * np.radians(_PUFF_ERROR_DEG)
             ),
@@ -149,8 +160,8 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
 
 
 def _wind_direction(field: GasField, height_m: float, in_plume: complex) -> tuple[complex, float]:
-    """Unit vector and standard error: between the wind of whole passes and that in the plume."""
-    near = np.abs(field.column("height_m") - height_m) < 2.5 * field.level_gap_m
+    """Average the direction over whole passes and the plume, and return it with its error."""
+    near = np.abs(field.column("height_m") - height_m) < _WIND_LEVELS * field.level_gap_m
     near = near if near.sum() >= _FEWEST_SAMPLES else np.ones_like(near)
     wind = wind_of(field.samples)[near]
     downwind = complex(np.exp(1j * np.angle(wind.mean() + in_plume)))
@@ -174,7 +185,7 @@ class _Gaussian:
 def _fit_gaussian(
     places: Array, heights: Array, values: Array, weights: Array, level_gap_m: float
 ) -> _Gaussian:
-    """``places`` are downwind + i·across. On a slanting wall the plume is wider at the far side."""
+    """Fit a plume that widens downwind to samples whose ``places`` are downwind + i·across."""
 
     def residuals(parameters: Array) -> Array:
         amplitude, offset, sigma_y, sigma_z, height, growth = parameters
@@ -187,8 +198,10 @@ def _fit_gaussian(
     height = float(np.average(heights, weights=weights))
     sigma_y = np.sqrt(np.average(places.imag**2, weights=weights))
     sigma_z = np.sqrt(np.average((heights - height) ** 2, weights=weights))
-    low = np.array([0, -width, 0.5 * sigma_y + 1e-3, max(0.5 * sigma_z, 0.4 * level_gap_m), 0, 0])
-    high = np.array([5, width, width, 1.5 * depth, max(heights.max(), 0) + 0.5 * depth, 0.25])
+    thinnest = max(_LEAST_MOMENT_SHARE * sigma_z, _LEAST_GAP_SHARE * level_gap_m)
+    highest = max(heights.max(), 0) + depth / 2
+    low = np.array([0, -width, _LEAST_MOMENT_SHARE * sigma_y + 1e-3, thinnest, 0, 0])
+    high = np.array([_MOST_AMPLITUDE, width, width, _MOST_DEPTHS * depth, highest, _MOST_GROWTH])
     start = np.clip([0.8, 0, sigma_y, sigma_z, height, 0.1], low + 1e-6, high - 1e-6)
     scale = [1, width / 5, width / 5, depth / 5, depth / 5, 0.5]
     fit = least_squares(residuals, start, bounds=(low, high), x_scale=scale, ftol=1e-4, max_nfev=30)
@@ -200,16 +213,8 @@ def _fit_gaussian(
     lateral, vertical = 2 * np.sqrt(np.abs(variances[2:])) / fit.x[2:4]
     amplitude, offset, sigma_y, sigma_z, height, growth = fit.x.tolist()
     # Only a wall that slants shows the growth, so the fit is weighed against the usual value.
-    left = fit.jac[:, 5] - slopes @ np.linalg.lstsq(slopes, fit.jac[:, 5])[0]
-    precision = left @ left / max(2 * fit.cost / _INDEPENDENT_RESIDUALS, 1e-12)
-    growth = (precision * growth + GROWTH / GROWTH_SD**2) / (precision + 1 / GROWTH_SD**2)
-    return _Gaussian(
-        amplitude,
-        offset,
-        sigma_y,
-        sigma_z,
-        height,
-        2 * fit.cost,
-        (lateral, vertical),
-        float(growth),
-    )
+    unexplained = fit.jac[:, 5] - slopes @ np.linalg.lstsq(slopes, fit.jac[:, 5])[0]
+    precision = unexplained @ unexplained / max(2 * fit.cost / _INDEPENDENT_RESIDUALS, 1e-12)
+    growth = float((precision * growth + GROWTH / GROWTH_SD**2) / (precision + 1 / GROWTH_SD**2))
+    intervals = lateral, vertical
+    return _Gaussian(amplitude, offset, sigma_y, sigma_z, height, 2 * fit.cost, intervals, growth)

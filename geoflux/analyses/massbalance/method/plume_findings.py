@@ -1,53 +1,51 @@
-"""What one gas's plumes say against its rate."""
+"""The findings about one gas on one screen."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from geoflux.analyses.massbalance.method.clean_air import STEEP_END
 from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.plume import Plume
-from geoflux.analyses.massbalance.method.uncertainty import (
-    Uncertainty,
-    coarseness,
-)
+from geoflux.analyses.massbalance.method.uncertainty import Uncertainty, spacing_ratio
 from geoflux.analyses.massbalance.method.verdict import judge
 from geoflux.analyses.massbalance.method.wall import Wall
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding
 
+# These are judgements.
 _ORDINARY_DRIFT = 0.03  # of a background, during one screen
+_LEAST_PEAK_SIGMAS = 20  # of the noise; a weaker peak would make any background look uneven
+_ASSUMED_SHARE = 0.2  # of the flux above the highest leg, from which the mixing matters
+_NEAR_GROUND_SHARE = 0.1  # of the wall's height; a lowest level below it leaves no open bottom
+_END_PARTS = 30  # a curtain's end is one of this many parts of it
 
 
 def gas_findings(
     wall: Wall, field: GasField, plumes: Sequence[Plume], rate: float, uncertainty: Uncertainty
 ) -> Iterator[Finding]:
-    """What one gas's plumes say against its rate: how much was missed, filled in or carried in."""
+    """Check how much of a gas was missed, filled in or carried in from upwind."""
     gas, name = field.gas, GASES[field.gas].name
     leaving = sum(abs(plume.wall_rate_kg_h) for plume in plumes if not plume.is_inflow)
     entering = sum(abs(plume.wall_rate_kg_h) for plume in plumes if plume.is_inflow)
     detected = max(leaving, entering, abs(rate)) > uncertainty.detection_limit
-    unclean = list(
-        judge(
-            "no_clean_air",
-            wall.gases[gas].end_slope,
-            f"No clean air was seen: both ends of the curtain are in the {name} plume, so its "
-            "background is unknown and the rate is too low.",
-            "Lengthen the legs, fly a leg upwind, or give the value with `background_ppm`.",
-            gas,
-        )
+    end_slope = wall.gases[gas].end_slope
+    yield from judge(
+        "no_clean_air",
+        end_slope,
+        f"No clean air was seen: both ends of the curtain are in the {name} plume, so its "
+        "background is unknown and the rate is too low.",
+        "Lengthen the legs, fly a leg upwind, or give the value with `background_ppm`.",
+        gas,
     )
-    yield from unclean
-    if any(finding.severity == "unusable" for finding in unclean):
+    if end_slope >= STEEP_END:
         return  # All else would be judged against a false background.
     yield from _background_findings(wall, field)
     if hole := uncertainty.hole:
         way = "along the wall" if field.in_columns else "up"
-        hides = (
-            f"About {hole.share:.0%} of the plume may lie there."
-            if plumes
-            else "A plume could hide there."
-        )
+        hides = f"About {hole.share:.0%} of the plume may lie there."
+        hides = hides if plumes else "A plume could hide there."
         yield from judge(
             "hole",
             hole.share,
@@ -56,13 +54,9 @@ def gas_findings(
             gas,
         )
     if not detected:
-        yield Finding(
-            "not_detected",
-            "note",
-            f"No {name} stands out from the background.",
-            "If a source is expected, fly closer to it, or use a quieter analyser.",
-            gas,
-        )
+        message = f"No {name} stands out from the background."
+        advice = "If a source is expected, fly closer to it, or use a quieter analyser."
+        yield Finding("not_detected", "note", message, advice, gas)
         return
     yield from judge(
         "upwind_source",
@@ -75,9 +69,8 @@ def gas_findings(
     if plumes:
         yield from _edge_findings(field, plumes)
         main = max(plumes, key=lambda plume: abs(plume.wall_rate_kg_h))
-        yield from (
-            _mixing_findings(field, main) if field.mixed_layer_m else _spacing_findings(field, main)
-        )
+        check = _mixing_findings if field.mixed_layer_m else _spacing_findings
+        yield from check(field, main)
     low, high = uncertainty.interval_95
     if low * high > 0 or not entering:
         yield from judge(
@@ -90,7 +83,7 @@ def gas_findings(
 
 
 def _spacing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
-    legs, ratio = "columns" if field.in_columns else "levels", coarseness(field, plume)
+    legs, ratio = "columns" if field.in_columns else "levels", spacing_ratio(field, plume)
     yield from judge(
         "coarse_levels",
         ratio,
@@ -102,10 +95,10 @@ def _spacing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
 
 
 def _mixing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
-    """A plume widens about as fast as it deepens, so a narrow one cannot have filled the layer."""
+    """Check that the plume is wide enough to fill the layer, as it deepens about as it widens."""
     depth = field.mesh.height_edges[-1]
     assumed = field.cell_rates[field.mesh.heights > field.column("height_m").max()].sum()
-    if abs(assumed) > 0.2 * abs(plume.wall_rate_kg_h):
+    if abs(assumed) > _ASSUMED_SHARE * abs(plume.wall_rate_kg_h):
         yield from judge(
             "not_mixed",
             -plume.source.spread_m / depth,
@@ -117,7 +110,7 @@ def _mixing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
 
 
 def _background_findings(wall: Wall, field: GasField) -> Iterator[Finding]:
-    """A curtain has no upwind side to show whether richer air is the site's or the region's."""
+    """Check that a curtain's background is even: nothing upwind shows whose richer air it is."""
     if field.mesh.path.closed:
         return
     background, gas = wall.gases[field.gas].background, GASES[field.gas]
@@ -127,10 +120,11 @@ def _background_findings(wall: Wall, field: GasField) -> Iterator[Finding]:
     if low.any() and field.gas != "co2":
         downward = float(background.values[low].max() - background.values[~low].min())
         downward -= _ORDINARY_DRIFT * max(gas.ambient_ppm, float(background.values.min()))
+    peak = max(float(np.abs(field.at_samples).max()), _LEAST_PEAK_SIGMAS * field.noise)
     where = "on one side" if sideways > downward else "low down"
     yield from judge(
         "uneven_background",
-        max(sideways, downward) / max(float(np.abs(field.at_samples).max()), 20 * field.noise),
+        max(sideways, downward) / peak,
         f"The air is richer in {gas.name} {where}. That is taken as background, but could be part "
         "of a plume wider than the curtain.",
         "Fly a box or a longer curtain, or give the value with `background_ppm`.",
@@ -139,7 +133,7 @@ def _background_findings(wall: Wall, field: GasField) -> Iterator[Finding]:
 
 
 def filled_share(field: GasField) -> float:
-    """How much of the flux lies below the lowest level."""
+    """Return the share of the flux that lies below the lowest level."""
     by_column = field.cell_rates.sum(axis=0)
     gross = max(by_column[by_column > 0].sum(), -by_column[by_column < 0].sum(), 1e-300)
     return float(min(1, abs(field.cell_rates[~field.mesh.flown].sum()) / gross))
@@ -163,7 +157,9 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
     lowest = float(np.median(mesh.lowest_m - mesh.ground_m))
     yield from judge(
         "open_bottom",
-        bottom if lowest > 0.1 * mesh.height_edges[-1] and not field.mixed_layer_m else 0,
+        0
+        if field.mixed_layer_m or lowest <= _NEAR_GROUND_SHARE * mesh.height_edges[-1]
+        else bottom,
         f"The {name} plume is open at the bottom: the lowest level has {min(bottom, 1):.0%} of its peak.",
         f"Fly below {lowest:.0f} m if it is safe, or add an inlet on the ground.",
         gas,
@@ -178,7 +174,7 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
     )
     if not mesh.path.closed:
         by_column = amount.sum(axis=0) / mesh.widths
-        ends = max(1, len(by_column) // 30)
+        ends = max(1, len(by_column) // _END_PARTS)
         side = max(by_column[:ends].mean(), by_column[-ends:].mean()) / max(by_column.max(), 1e-300)
         yield from judge(
             "open_side",

@@ -1,4 +1,4 @@
-"""How two screens stand to each other: the same source, different ones, or one upwind."""
+"""The relation of two screens: the same source, different ones, or one upwind."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -8,22 +8,29 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geoflux.analyses.massbalance.part_summaries import JudgedGasSummary, ScreenSummary
+from geoflux.analyses.massbalance.part_summaries import ScreenGasSummary, ScreenSummary
 from geoflux.core.air import wind_components
 from geoflux.core.arrays import Array
 from geoflux.core.repeats import total_of
 from geoflux.geometry.projection import LocalPlane
 
 Relation = Literal["same", "different", "part"]
+# These are judgements.
 _SAME_AIR = dt.timedelta(hours=3)
 _SAME_WIND = np.cos(np.radians(50))
 _REACH, _FARTHEST = 2.0, 6.0  # in lengths of a curtain: its sources, and an upwind partner
 _CLEAN_SHARE = 0.25  # of the downwind rate; an upwind curtain with less is plainly upwind
 _LEAST_GROWTH = 0.03  # of a plume's σ_y for each metre, in the stablest air
+_SAME_TRACK_SHARE = 0.1  # of a curtain's length; curtains nearer than this follow one track
+_SAME_AIR_OVERLAP = 0.5  # of the narrower screen, across the wind
+_CLEAR_RATIO = 1.15  # of two rates, from which their difference matters
+_CLEAR_FETCH = 4  # plume widths, over which a plume cannot have narrowed by chance
+# The ground that two boxes share, as a share of the smaller, of the larger and of the smaller.
+_APART_BELOW, _SAME_ABOVE, _NESTED_ABOVE = 0.1, 0.6, 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedScreen:
     """A screen on a plane that it shares with others, and the gas by which they are compared."""
 
     screen: ScreenSummary
@@ -35,8 +42,8 @@ class Placed:
         return self.screen.pattern != "curtain"
 
     @property
-    def found(self) -> JudgedGasSummary | None:
-        """None if the gas was not detected."""
+    def detected(self) -> ScreenGasSummary | None:
+        """The gas's result, if it was detected."""
         result = self.screen.gases.get(self.gas)
         return result if result and result.detected else None
 
@@ -50,10 +57,10 @@ class Placed:
 
     @cached_property
     def origin(self) -> shapely.Geometry:
-        """Where its source is thought to lie."""
-        if self.closed or not (self.found and self.found.origin):
+        """The area in which its source is thought to lie."""
+        if self.closed or not (self.detected and self.detected.origin):
             return self.catchment
-        return _hull(self._in_metres(self.found.origin))
+        return _hull(self._in_metres(self.detected.origin))
 
     @cached_property
     def catchment(self) -> shapely.Geometry:
@@ -76,45 +83,46 @@ def _hull(points: Array) -> shapely.Geometry:
     return shapely.multipoints(_xy(points)).convex_hull
 
 
-def flown_together(one: Placed, other: Placed) -> bool:
-    """Near enough in time for the air that blows in to be the same."""
+def flown_together(one: PlacedScreen, other: PlacedScreen) -> bool:
+    """Tell whether two screens are near enough in time for the inflow to be the same."""
     apart = max(one.screen.start - other.screen.end, other.screen.start - one.screen.end)
     return apart < _SAME_AIR
 
 
-def _fetch(first: Placed, second: Placed) -> float | None:
-    """How far the second lies downwind of the first; None if the same air does not cross both."""
+def _fetch(first: PlacedScreen, second: PlacedScreen) -> float | None:
+    """Return how far the second lies downwind of the first, if the same air crosses both."""
     if (first.downwind * second.downwind.conjugate()).real < _SAME_WIND:
         return None
     turn = np.exp(-1j * np.angle(first.downwind + second.downwind))
     near, far = first.corners * turn, second.corners * turn
     overlap = min(near.imag.max(), far.imag.max()) - max(near.imag.min(), far.imag.min())
-    if overlap < 0.5 * min(np.ptp(near.imag), np.ptp(far.imag)):
+    if overlap < _SAME_AIR_OVERLAP * min(np.ptp(near.imag), np.ptp(far.imag)):
         return None
     fetch = float(far.real.mean() - near.real.mean())
     return fetch if abs(fetch) < _FARTHEST * max(np.ptp(near.imag), np.ptp(far.imag)) else None
 
 
-def _exceeds(larger: JudgedGasSummary, smaller: JudgedGasSummary) -> bool:
-    """By more than their errors, and by enough to matter."""
+def _exceeds(larger: ScreenGasSummary, smaller: ScreenGasSummary) -> bool:
+    """Tell whether one rate exceeds another by more than their errors, and by enough to matter."""
     low, _ = total_of([larger.as_repeat(), smaller.as_repeat().negated()]).interval_95
-    return low > 0 and larger.rate_kg_h > 1.15 * smaller.rate_kg_h
+    return low > 0 and larger.rate_kg_h > _CLEAR_RATIO * smaller.rate_kg_h
 
 
-def is_upwind(first: Placed, second: Placed) -> tuple[bool, bool]:
-    """Whether the source lies between a curtain and a screen downwind, and whether that is sure.
+def is_upwind(first: PlacedScreen, second: PlacedScreen) -> tuple[bool, bool]:
+    """Tell whether the source lies between a curtain and a screen downwind, and if that is sure.
 
     The other reading is one source seen at two distances. Its plume would then carry the same
     rate through both, and be wider at the second.
     """
-    if first.closed or not (first.screen.path and second.screen.path and second.found):
+    if first.closed or not (first.screen.path and second.screen.path and second.detected):
         return False, True
     fetch = _fetch(first, second) if flown_together(first, second) else None
-    if fetch is None or fetch < 0.1 * first.screen.length_m or first.gas not in first.screen.gases:
+    nearest = _SAME_TRACK_SHARE * first.screen.length_m
+    if fetch is None or fetch < nearest or first.gas not in first.screen.gases:
         return False, True
     if second.closed:
         return not second.catchment.intersects(_hull(first.corners)), True
-    near, far = first.found, second.found
+    near, far = first.detected, second.detected
     if near is None:
         return True, True
     if near.verdict == "unusable":
@@ -125,45 +133,40 @@ def is_upwind(first: Placed, second: Placed) -> tuple[bool, bool]:
     if not (near.plume_width_m and far.plume_width_m):
         return gains, not gains
     widening = far.plume_width_m - near.plume_width_m
-    narrows = widening < 0 and fetch > 4 * near.plume_width_m and far.rate_kg_h > near.rate_kg_h
+    far_apart = fetch > _CLEAR_FETCH * near.plume_width_m
+    narrows = widening < 0 and far_apart and far.rate_kg_h > near.rate_kg_h
     return narrows or (gains and widening < _LEAST_GROWTH * fetch), not (gains or narrows)
 
 
-def relation(larger: Placed, other: Placed) -> tuple[Relation, Relation]:
-    """The likelier reading of two screens and the other one, which is the same where it is clear.
-
-    Parameters
-    ----------
-    larger
-        The screen with the larger catchment.
-    """
+def relation(larger: PlacedScreen, other: PlacedScreen) -> tuple[Relation, Relation]:
+    """Return the likelier relation of two screens and its alternative, which agree if it is clear."""
     if not (larger.screen.path and other.screen.path):
         return "same", "same"
     if larger.closed and other.closed:
         return _of_boxes(larger, other)
     fetch = None if larger.closed or other.closed else _fetch(larger, other)
     if fetch is not None:
-        one_track = abs(fetch) < 0.1 * other.screen.length_m
-        if one_track or (larger.found is None) == (other.found is None):
+        one_track = abs(fetch) < _SAME_TRACK_SHARE * other.screen.length_m
+        if one_track or (larger.detected is None) == (other.detected is None):
             return "same", "same"
     if not (larger.catchment.intersects(other.catchment) or larger.origin.intersects(other.origin)):
         return "different", "different"
-    if any(not one.closed and one.found is None for one in (larger, other)):
+    if any(not one.closed and one.detected is None for one in (larger, other)):
         # An empty curtain beside a plume has missed it, and is no repeat.
-        empty = larger.found is None and other.found is None
+        empty = larger.detected is None and other.detected is None
         return ("same", "same") if empty else ("different", "different")
     return "same", "same" if larger.origin.intersects(other.origin) else "different"
 
 
-def _of_boxes(larger: Placed, other: Placed) -> tuple[Relation, Relation]:
+def _of_boxes(larger: PlacedScreen, other: PlacedScreen) -> tuple[Relation, Relation]:
     shared = larger.catchment.intersection(other.catchment).area
-    if shared < 0.1 * other.catchment.area:
+    if shared < _APART_BELOW * other.catchment.area:
         return "different", "different"
-    if shared > 0.6 * larger.catchment.area:
+    if shared > _SAME_ABOVE * larger.catchment.area:
         return "same", "same"
-    if shared < 0.8 * other.catchment.area:
+    if shared < _NESTED_ABOVE * other.catchment.area:
         return "same", "different"
     inner = other.screen.gases.get(other.gas)
-    if larger.found and inner and _exceeds(larger.found, inner):
+    if larger.detected and inner and _exceeds(larger.detected, inner):
         return "part", "same"
     return "same", "same"

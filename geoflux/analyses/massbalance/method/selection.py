@@ -1,59 +1,67 @@
-"""Which of a screen's samples make its wall, and what stands in for those that are missing."""
+"""The samples that make a screen's wall, and what stands in for those that are missing."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.massbalance.method.airborne import Airborne
+from geoflux.analyses.massbalance.method.airborne import PreparedFlight
 from geoflux.analyses.massbalance.method.layer import STATED_DEPTH_SHARE, MixedLayer, layer_top
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means, runs
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.geometry.passes import distinct_levels
 from geoflux.geometry.screen import Screen
 from geoflux.signals.airborne import FEWEST_SAMPLES, wind_of
 from geoflux.signals.merge import resample
 
-_LONE_GAP = 2.5  # times the next largest gap between levels
+# These are judgements, made on simulated untidy flights.
+_LONE_GAP, _FEWEST_GAPS = 2.5, 3  # times the next largest gap between levels, of at least so many
+_ABOVE_LAYER_SHARES = (0.02, 0.7)  # of the samples, between which a step can be the layer's top
+# A part holds the plume if it varies by this share of the most elsewhere, and by this many sigmas.
+_PLUME_ABOVE_STEP, _PLUME_IN_LONE_PASS, _PLUME_SIGMAS = 0.7, 0.3, 3
 _PROFILE_MARGIN_S = 1800.0
 _WIND_MEMORY_S = 120.0
-_FEWEST_STUCK = 10
+_FEWEST_STUCK, _BREEZE_M_S, _BREEZE_QUANTILE = 10, 2.0, 0.9  # so many zeros in a breeze are a fault
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """``samples`` all have a wind, and at least one gas."""
+    """The samples of a screen, which all have a wind and at least one gas."""
 
     screen: Screen
     samples: pd.DataFrame
     layer: MixedLayer | None  # that the wall reaches the top of
-    shown_layer: MixedLayer | None  # that the flight shows, where none was stated
+    detected_layer: MixedLayer | None  # that the flight shows, where none was stated
 
 
 def select(
-    airborne: Airborne, screen: Screen, settings: MassBalanceSettings, notes: list[str]
+    airborne: PreparedFlight, screen: Screen, settings: MassBalanceSettings, notes: Notes
 ) -> Selection:
     """Leave out what lies above the wall, bridge the wind's gaps, and turn a curtain downwind."""
     track = airborne.samples
     has_gas = track[[f"{gas}_ppm" for gas in airborne.gases]].notna().any(axis=1).to_numpy()
     screen = _enough(screen.only(has_gas[screen.rows]), "a gas reading")
     heights = track["height_m"].to_numpy()
-    layer = shown = None
+    layer = detected = None
     if settings.mixed_layer_m:
         layer = MixedLayer(settings.mixed_layer_m, STATED_DEPTH_SHARE * settings.mixed_layer_m)
-    elif shown := _shown_layer(airborne, screen):
+    elif detected := _detect_layer(airborne, screen):
         # A step with the plume above it is no lid: the analyser may have jumped.
-        above = heights[screen.rows] > shown.depth_m
-        if 0.02 < above.mean() < 0.7 and not _holds_plume(airborne, screen, above, share=0.7):
-            layer = shown
+        above = heights[screen.rows] > detected.depth_m
+        fewest, most = _ABOVE_LAYER_SHARES
+        is_cut = fewest < above.mean() < most
+        if is_cut and not _holds_plume(airborne, screen, above, _PLUME_ABOVE_STEP):
+            layer = detected
     if layer:
         inside = heights[screen.rows] < layer.depth_m
         if not inside.all():
-            notes.append(
+            notes.add(
+                "above_mixed_layer",
                 f"{(~inside).sum():,} samples above the mixed layer, at {layer.depth_m:.0f} m, are "
-                "left out: that air has another background."
+                "left out: that air has another background.",
             )
         screen = _enough(screen.only(inside), "a height within `mixed_layer_m`")
     else:
@@ -69,17 +77,17 @@ def select(
     )
     if screen.column_index is not None:
         samples = samples.assign(column_index=screen.column_index)
-    return Selection(screen, samples, layer, shown)
+    return Selection(screen, samples, layer, detected)
 
 
 def normal_wind(screen: Screen, wind: Array | complex) -> Array:
-    """U⊥ = U_east dy/ds − U_north dx/ds at each sample, positive outward."""
+    """Return U⊥ = U_east dy/ds − U_north dx/ds at each sample, positive outward."""
     normals = -1j * screen.path.tangents[screen.path.edge_at(screen.along_m)]
     return np.asarray((wind * normals.conj()).real)
 
 
 def levels_of(screen: Screen, heights: Array) -> Array:
-    """The distinct heights of its passes, lowest first. ``heights`` are its own samples'."""
+    """Return the distinct heights of a screen's passes, lowest first, from its samples' heights."""
     return distinct_levels(pd.Series(heights).groupby(screen.pass_index).median().to_numpy())
 
 
@@ -91,8 +99,8 @@ def _enough(screen: Screen, what: str) -> Screen:
     return screen
 
 
-def _shown_layer(airborne: Airborne, screen: Screen) -> MixedLayer | None:
-    """From the screen and the climbs around it, by the first tracer that shows a top."""
+def _detect_layer(airborne: PreparedFlight, screen: Screen) -> MixedLayer | None:
+    """Look for a mixed layer's top in the screen and the climbs around it, tracer by tracer."""
     track = airborne.samples
     first, last = track["seconds"].to_numpy()[screen.rows[[0, -1]]]
     near = track[track["seconds"].between(first - _PROFILE_MARGIN_S, last + _PROFILE_MARGIN_S)]
@@ -103,43 +111,40 @@ def _shown_layer(airborne: Airborne, screen: Screen) -> MixedLayer | None:
     return next(filter(None, (layer_top(heights, tracer) for tracer in tracers)), None)
 
 
-def _holds_plume(airborne: Airborne, screen: Screen, part: Array, share: float) -> bool:
-    """Whether some gas varies along the passes of a part by this share of the most elsewhere."""
+def _holds_plume(airborne: PreparedFlight, screen: Screen, part: Array, share: float) -> bool:
+    """Tell whether some gas varies along a part's passes by this share of the most elsewhere."""
     for gas in airborne.gases:
         values = airborne.samples[f"{gas}_ppm"].iloc[screen.rows]
         swings = values.groupby([screen.pass_index, part]).transform("std").fillna(0)
         noise = values.diff().abs().median()
-        if swings[part].max() > max(3 * noise, share * swings[~part].max()):
+        if swings[part].max() > max(_PLUME_SIGMAS * noise, share * swings[~part].max()):
             return True
     return False
 
 
-def _without_lone_top(airborne: Airborne, screen: Screen, notes: list[str]) -> Screen:
-    """A leg far above the rest, and out of the plume, says nothing of the air in between."""
-    samples = airborne.samples.iloc[screen.rows]
-    heights = samples["height_m"].to_numpy()
+def _without_lone_top(airborne: PreparedFlight, screen: Screen, notes: Notes) -> Screen:
+    """Leave out a clean leg far above the rest, which says nothing of the air in between."""
+    heights = airborne.samples["height_m"].to_numpy()[screen.rows]
     levels = levels_of(screen, heights)
     gaps = np.diff(levels)
-    if len(gaps) < 3 or gaps[-1] < _LONE_GAP * gaps[:-1].max():
+    if len(gaps) < _FEWEST_GAPS or gaps[-1] < _LONE_GAP * gaps[:-1].max():
         return screen
     lone = heights > levels[-2] + gaps[:-1].max()
-    if _holds_plume(airborne, screen, lone, share=0.3):
+    if _holds_plume(airborne, screen, lone, _PLUME_IN_LONE_PASS):
         return screen
-    notes.append(
-        f"The pass at {levels[-1]:.0f} m lies far above the others, so the wall ends at "
-        f"{levels[-2]:.0f} m."
-    )
+    message = f"The pass at {levels[-1]:.0f} m lies far above the others, so the wall ends at"
+    notes.add("lone_top_pass", f"{message} {levels[-2]:.0f} m.")
     return screen.only(~lone)
 
 
 def _with_wind(
     samples: pd.DataFrame, screen: Screen, settings: MassBalanceSettings
 ) -> pd.DataFrame:
-    """A missing wind is the flight's own profile at that height, times the wind before and after."""
+    """Fill a missing wind with the flight's own profile, scaled by the wind before and after."""
     wind = wind_of(samples)
     missing = ~np.isfinite(wind)
     # An anemometer that has stopped often logs zeros.
-    if np.quantile(np.abs(np.nan_to_num(wind)), 0.9) > 2:
+    if np.quantile(np.abs(np.nan_to_num(wind)), _BREEZE_QUANTILE) > _BREEZE_M_S:
         for start, stop in runs(wind == 0):
             missing[start:stop] |= stop - start >= _FEWEST_STUCK
     if not missing.any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count, permutations
 
 from geoflux.analyses.massbalance.method.relations import (
-    Placed,
+    PlacedScreen,
     flown_together,
     is_upwind,
     relation,
@@ -25,7 +25,7 @@ from geoflux.geometry.projection import LocalPlane
 
 @dataclass(frozen=True)
 class _Layout:
-    """What each screen, known by its number, does for the site."""
+    """The part that each screen, known by its number, plays in the site's total."""
 
     groups: list[list[int]]  # each measures one source
     inflows: dict[int, list[int]]  # the upwind curtains of each screen
@@ -86,13 +86,13 @@ def _inherited(screens: list[tuple[str, ScreenSummary]], gas: str) -> Iterator[F
 
 
 def _overall(gases: dict[str, SiteGasSummary], clearest: str) -> Verdict:
-    """A lesser gas that is unusable calls for caution, but does not void the clearest."""
+    """Return the site's verdict, which only the clearest gas can make unusable."""
     if clearest not in gases or gases[clearest].verdict == "unusable":
         return "unusable"
     return "good" if all(one.verdict == "good" for one in gases.values()) else "caution"
 
 
-def _placed(screens: Sequence[ScreenSummary]) -> list[Placed]:
+def _placed(screens: Sequence[ScreenSummary]) -> list[PlacedScreen]:
     plane = LocalPlane(*next((screen.path[0] for screen in screens if screen.path), (0.0, 0.0)))
     results = [pair for screen in screens for pair in screen.gases.items()]
     clearest = max(
@@ -100,11 +100,11 @@ def _placed(screens: Sequence[ScreenSummary]) -> list[Placed]:
         key=lambda pair: abs(pair[1].rate_kg_h) / max(pair[1].detection_limit_kg_h, 1e-12),
         default=("", None),
     )[0]
-    return [Placed(screen, plane, clearest) for screen in screens]
+    return [PlacedScreen(screen, plane, clearest) for screen in screens]
 
 
-def _arrange(placed: list[Placed], likelier: bool) -> _Layout:
-    """With each doubtful choice made the likelier way, or each the other way."""
+def _arrange(placed: list[PlacedScreen], likelier: bool) -> _Layout:
+    """Group the screens, making each doubtful choice the likelier way or each the other way."""
     stated = [one.screen.stated_source for one in placed]
     roles: list[Role] = ["upwind" if name == UPWIND else "measures" for name in stated]
     inflows: dict[int, list[int]] = {}
@@ -129,18 +129,20 @@ def _arrange(placed: list[Placed], likelier: bool) -> _Layout:
     for number in sorted(range(len(placed)), key=lambda number: -size(number)):
         if roles[number] == "upwind":
             continue
-        readings = [_reading(placed, group, number, likelier) for group in groups]
-        if "same" in readings:
-            groups[readings.index("same")].append(number)
-        elif "part" in readings:
+        relations = [_relation_to_group(placed, group, number, likelier) for group in groups]
+        if "same" in relations:
+            groups[relations.index("same")].append(number)
+        elif "part" in relations:
             roles[number] = "part"
         else:
             groups.append([number])
     return _Layout(sorted(sorted(group) for group in groups), inflows, roles)
 
 
-def _reading(placed: list[Placed], group: list[int], number: int, likelier: bool) -> str:
-    """A screen belongs with a group if it clearly does with any member."""
+def _relation_to_group(
+    placed: list[PlacedScreen], group: list[int], number: int, likelier: bool
+) -> str:
+    """Return a screen's relation to a group, which it joins if it clearly matches any member."""
     name = placed[number].screen.stated_source
     names = {placed[member].screen.stated_source for member in group} - {None}
     if name and names:
@@ -153,16 +155,16 @@ def _reading(placed: list[Placed], group: list[int], number: int, likelier: bool
 def _total(
     screens: Sequence[ScreenSummary], layout: _Layout, gas: str
 ) -> tuple[Repeat | None, list[int], list[Finding]]:
-    """With the screens that count, and what stands out in putting them together."""
+    """Return a gas's total, the screens that count towards it, and the findings of the sum."""
     name, means, used, findings = GASES[gas].name, [], [], []
     for group in layout.groups:
-        members = _best_of(screens, group, gas)
+        members = _usable_first(screens, group, gas)
         if not members:
             continue
         nets = []
         for number in members:
             net = screens[number].gases[gas].as_repeat()
-            if upwind := _best_of(screens, layout.inflows.get(number, []), gas):
+            if upwind := _usable_first(screens, layout.inflows.get(number, []), gas):
                 inflow = mean_of_repeats([screens[one].gases[gas].as_repeat() for one in upwind])
                 net = total_of([net, inflow.negated()])
                 used += upwind
@@ -181,7 +183,7 @@ def _total(
     return total_of(means), sorted(set(used)), findings
 
 
-def _best_of(screens: Sequence[ScreenSummary], numbers: list[int], gas: str) -> list[int]:
+def _usable_first(screens: Sequence[ScreenSummary], numbers: list[int], gas: str) -> list[int]:
     measured = [number for number in numbers if gas in screens[number].gases]
     usable = [number for number in measured if screens[number].gases[gas].verdict != "unusable"]
     return usable or measured

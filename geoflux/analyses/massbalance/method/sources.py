@@ -1,4 +1,4 @@
-"""Where a plume came from: a probability on the ground, traced upwind from the wall.
+"""The origin of a plume, as a probability on the ground upwind of the wall.
 
 The wind's direction fixes the source well across the wind. Along it there is only the plume's
 width, which grows at a rate that is known to a factor of about two.
@@ -20,9 +20,11 @@ from geoflux.geometry.projection import LocalPlane
 
 # σ_y/x is 0.04 in stable air and 0.22 in very unstable air (Briggs's open-country curves).
 _GROWTH, _GROWTH_LOG_SD = 0.12, 0.55
-_BROAD_SOURCE_SHARE = 0.15  # a source with a width of its own is nearer than its plume suggests
 AREA_PROBABILITY = 0.95
-_GRID = 121
+# The rest are judgements.
+_BROAD_SOURCE_SHARE = 0.15  # a source with a width of its own is nearer than its plume suggests
+_GRID, _GRID_DISTANCES, _GRID_SIGMAS = 121, 5, 3.5  # its points, and its reach along and across
+_INDEPENDENT_DEG, _LEAST_WEIGHT = 20, 0.1  # winds this far apart give independent sightings
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class SourceTrace(Summarised):
     inside: GroundPath | None  # the box that must hold the source
 
     def density(self, points: Array) -> Array:
-        """The probability for each m², up to a constant."""
+        """Return the probability for each m², up to a constant."""
         relative = (points - self.crossing) * self.downwind.conjugate()
         distance = np.maximum(-relative.real, 1e-3)
         likeliest = self.spread_m / _GROWTH
@@ -51,24 +53,22 @@ class SourceTrace(Summarised):
         width = np.hypot(self.crossing_error_m, distance * self.direction_error_rad)
         density = along * np.exp(-0.5 * (relative.imag / width) ** 2) / width * (relative.real < 0)
         if self.inside is not None:
-            ring = shapely.polygons(
-                np.column_stack([self.inside.corners.real, self.inside.corners.imag])
-            )
-            within = shapely.contains_xy(ring, points.real, points.imag)
+            ring = shapely.linearrings(self.inside.corners.real, self.inside.corners.imag)
+            within = shapely.contains_xy(shapely.polygons(ring), points.real, points.imag)
             density = density * np.where(within, 1, 1e-9)
         return np.asarray(density)
 
     @cached_property
     def grid(self) -> Array:
         """Points that cover everywhere that the source could be, on axes along the wind."""
-        reach = 5 * self.spread_m / _GROWTH
+        reach = _GRID_DISTANCES * self.spread_m / _GROWTH
         if self.inside is not None:
             reach = min(reach, 1.05 * float(np.abs(self.inside.vertices - self.crossing).max()))
-        half_width = 3.5 * np.hypot(self.crossing_error_m, reach * self.direction_error_rad)
-        upwind, across = (
-            np.linspace(-0.01, 1, _GRID) * reach,
-            np.linspace(-1, 1, _GRID) * half_width,
+        half_width = _GRID_SIGMAS * np.hypot(
+            self.crossing_error_m, reach * self.direction_error_rad
         )
+        upwind = np.linspace(-0.01, 1, _GRID) * reach
+        across = np.linspace(-1, 1, _GRID) * half_width
         return np.asarray(self.crossing + self.downwind * (1j * across[:, None] - upwind))
 
     def summarise(self) -> SourceSummary:
@@ -77,7 +77,7 @@ class SourceTrace(Summarised):
 
 @dataclass(frozen=True, eq=False)
 class SourceArea(Summarised):
-    """``outline`` holds the source with 95 % probability, in longitude and latitude."""
+    """An area that holds a source with 95 % probability, in longitude and latitude."""
 
     latitude: float
     longitude: float
@@ -96,25 +96,25 @@ class SourceArea(Summarised):
 
 
 def _joint_density(traces: Sequence[SourceTrace], points: Array) -> Array:
-    """At points on the first trace's plane."""
+    """Multiply the traces' densities, at points on the first trace's plane."""
     first, *others = traces
     density = first.density(points)
     latitude, longitude = first.plane.to_degrees(points.real, points.imag) if others else (0, 0)
     for trace in others:
         easting, northing = trace.plane.to_metres(latitude, longitude)
         # Flights in the same wind share their errors, so together they count as about one.
-        density = density * trace.density(easting + 1j * northing) ** _novelty(trace, traces)
+        density = density * trace.density(easting + 1j * northing) ** _independence(trace, traces)
     return density
 
 
-def _novelty(trace: SourceTrace, traces: Sequence[SourceTrace]) -> float:
+def _independence(trace: SourceTrace, traces: Sequence[SourceTrace]) -> float:
     earlier = traces[: traces.index(trace)]
     angle = min(abs(np.angle(trace.downwind / other.downwind)) for other in earlier)
-    return float(np.clip(angle / np.radians(20), 0.1, 1))
+    return float(np.clip(angle / np.radians(_INDEPENDENT_DEG), _LEAST_WEIGHT, 1))
 
 
 def locate(traces: Sequence[SourceTrace]) -> SourceArea:
-    """The origin that one or more sightings of the same source point to."""
+    """Find the origin that one or more sightings of the same source point to."""
     first = traces[0]
     density = _joint_density(traces, first.grid)
     centre = np.average(first.grid, weights=density + 1e-300)
@@ -131,7 +131,7 @@ def locate(traces: Sequence[SourceTrace]) -> SourceArea:
 
 
 def locate_together(sightings: Sequence[Sequence[SourceTrace]]) -> list[SourceArea]:
-    """One area for each source, from the plumes of several screens.
+    """Find one area for each source, from the plumes of several screens.
 
     A plume joins the source whose area it overlaps most; two plumes of one screen never join.
     """
@@ -153,7 +153,7 @@ def locate_together(sightings: Sequence[Sequence[SourceTrace]]) -> list[SourceAr
 
 
 def attribute(area: SourceArea, features: Mapping[str, shapely.Geometry]) -> dict[str, float]:
-    """The named features that the area touches, likeliest first, with their odds summing to one.
+    """Return the named features that the area touches, likeliest first, with odds summing to one.
 
     A feature that holds others, such as the site's boundary, counts only if none of them does.
     """

@@ -6,12 +6,13 @@ from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.plume import Plume
 from geoflux.signals.airborne import points_of
 
-_MOST_SHARE = 0.3
+# These are judgements.
+_MOST_SHARE = 0.3  # of the plume's rate
 _BREADTHS = (0.16, 0.24)  # σ_y over the screen's extent: a point source's at most, and an area's
 
 
 def spreading_kg_h(field: GasField, plume: Plume) -> float:
-    """The turbulent flux through the wall, which the product of mean wind and gas leaves out.
+    """Return the turbulent flux through the wall, which mean wind times mean gas leaves out.
 
     In a plume that widens by dσ/dx, gas at y from the axis moves outward at v = u (y/σ) dσ/dx, as
     the Gaussian's own continuity requires. Through a straight wall the two flanks cancel. Through

@@ -9,11 +9,11 @@ from scipy.special import exprel, ndtr, stdtrit
 
 from geoflux.analyses.massbalance.method.budget import AirFlow
 from geoflux.analyses.massbalance.method.clean_air import wall_background
-from geoflux.analyses.massbalance.method.field import GasField
+from geoflux.analyses.massbalance.method.field import GasField, at_any_height
 from geoflux.analyses.massbalance.method.fills import FILLS
 from geoflux.analyses.massbalance.method.holes import Hole, largest_hole
 from geoflux.analyses.massbalance.method.plume import GROWTH, GROWTH_SD, Plume
-from geoflux.analyses.massbalance.method.sampling import crossings, unsteadiness
+from geoflux.analyses.massbalance.method.sampling import crossings, variability
 from geoflux.analyses.massbalance.method.wall import Wall
 from geoflux.analyses.massbalance.settings import BackgroundKind, Fill, MassBalanceSettings
 from geoflux.core import air
@@ -36,16 +36,21 @@ TERM_LABELS = {
     "deconvolution": "Deconvolution",
 }
 PUBLISHED_TERMS = tuple(TERM_LABELS)[4:]
-_ROUGHNESS_FACTOR = 3.0
-_STATED_WIND_SHARE, _BRIDGED_WIND_SHARE = 0.15, 0.1
 # A Gaussian whose ends, rising by r of its peak, are taken for background loses about 7.5 r².
 _UNDER_BACKGROUND = 7.5
+_DETECTION_SIGMAS = 3  # the usual convention for a detection limit
+# The rest are judgements. benchmarks/bench_interval.py measures the coverage that they give.
+_ROUGHNESS_FACTOR, _WINDOW_FACTOR = 3.0, 2.0  # by which each may be out
+_STATED_WIND_SHARE, _BRIDGED_WIND_SHARE = 0.15, 0.1
+_DENSITY_QUANTILES = (0.005, 0.995)
+_MISSED_FACTOR, _LEAST_SEEN_SHARE = 2, 0.2  # the range allows for twice what passes by unseen
 _MOST_SKEW = 1.0
+_BLANK_FREEDOM = 30  # where there is no plume
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """In kg/h. Each term is one standard uncertainty."""
+    """The uncertainty of a rate, in kg/h. Each term is one standard uncertainty."""
 
     terms: dict[str, float]
     interval_95: tuple[float, float]
@@ -57,7 +62,7 @@ class Uncertainty:
 
     @property
     def systematic(self) -> float:
-        """What flying again with the same instruments and levels would not average away."""
+        """The part that flying again with the same instruments and levels would not average away."""
         shared = (self.terms[name] for name in SYSTEMATIC_TERMS if name != "fill")
         return in_quadrature(*shared, self.terms["fill"] / Z_95, self.unseen)
 
@@ -75,7 +80,7 @@ def estimate_uncertainty(
     mast_height_m: float | None,
     spreading_kg_h: float = 0.0,
 ) -> Uncertainty:
-    """Each term is |E′ − E| with one input altered, and the terms add in quadrature.
+    """Estimate each term as |E′ − E| with one input altered, and add them in quadrature.
 
     Parameters
     ----------
@@ -99,13 +104,13 @@ def estimate_uncertainty(
         fill: flow.budget(gas, wall.fill(wall.gases[gas].kriged, fill)).rate + spreading_kg_h
         for fill in FILLS
     }
-    unsteady = [unsteadiness(field, plume) for plume in plumes]
+    unsteady = [variability(field, plume) for plume in plumes]
     errors = [u.relative_error() * p.wall_rate_kg_h for u, p in zip(unsteady, plumes, strict=True)]
     noise, hole, total = _noise(wall, field), largest_hole(field, plumes), rate + spreading_kg_h
     accuracy = settings.accuracy
     faster = accuracy.wind_speed_m_s * np.exp(1j * np.angle(flow.wind))
     turn = np.exp(1j * np.radians(accuracy.wind_direction_deg))
-    density = field.column("air_density_kg_m3")
+    densities = np.quantile(field.column("air_density_kg_m3"), _DENSITY_QUANTILES)
     lowering = wall.layer.error_m if wall.layer else wall.level_gap_m
     terms = {
         "sampling": in_quadrature(*errors),
@@ -126,35 +131,32 @@ def estimate_uncertainty(
         ),
         "wind_calibration": abs(total) * accuracy.wind_calibration_pct / 100,
         "air_density": change(
-            *(
-                replace(flow, density=np.full(filled.shape, d))
-                for d in np.quantile(density, [0.005, 0.995])
-            )
+            *(replace(flow, density=np.full(filled.shape, d)) for d in densities)
         ),
         "fill": max(abs(other - total) for other in by_fill.values()),
         "lid": _lid(wall, field, rate),
         "box_height": change(flow.lowered(wall.mesh.height_edges[-1] - lowering)),
         "deconvolution": _deconvolution(wall, gas, rate),
     }
-    freedom = unsteady[int(np.argmax(np.abs(errors)))].degrees_of_freedom if plumes else 30
+    freedom = unsteady[np.argmax(np.abs(errors))].degrees_of_freedom if plumes else _BLANK_FREEDOM
     gross = sum(abs(plume.wall_rate_kg_h) for plume in plumes)
-    unseen = sum(_unseen(field, plume) for plume in plumes)
+    unseen = sum(_missed_kg_h(field, plume) for plume in plumes)
     unseen += _UNDER_BACKGROUND * wall.gases[gas].end_slope ** 2 * total
     return Uncertainty(
         terms,
         _interval(total, terms, freedom, gross, unseen),
         by_fill,
-        3 * terms["background"],
+        _DETECTION_SIGMAS * terms["background"],
         unseen,
         hole,
-        sum(_unseen(field, plume, past_the_ends=False) for plume in plumes),
+        sum(_missed_kg_h(field, plume, past_the_ends=False) for plume in plumes),
     )
 
 
 def _interval(
     rate: float, terms: dict[str, float], freedom: float, gross: float, unseen: float
 ) -> tuple[float, float]:
-    """A plume is more often missed than caught twice, so errors in proportion to it are log-normal."""
+    """Return the 95 % range, skewed since a plume is more often missed than caught twice."""
     # The fill's term is the farthest of four alternatives: a bound rather than a deviation.
     factors = {"sampling": float(stdtrit(freedom, 0.975)), "fill": 1.0, "background": 0.0}
     width = in_quadrature(*(factors.get(name, Z_95) * value for name, value in terms.items()))
@@ -162,13 +164,13 @@ def _interval(
     up, down = (float(exprel(min(side * skew, _MOST_SKEW))) for side in (1, -1))
     noise = Z_95 * terms["background"]
     return (
-        rate - in_quadrature(noise, width * down, min(0, 2 * unseen)),
-        rate + in_quadrature(noise, width * up, max(0, 2 * unseen)),
+        rate - in_quadrature(noise, width * down, min(0, _MISSED_FACTOR * unseen)),
+        rate + in_quadrature(noise, width * up, max(0, _MISSED_FACTOR * unseen)),
     )
 
 
 def _noise(wall: Wall, field: GasField) -> float:
-    """The analyser's noise summed over the wall, allowing for its memory from sample to sample."""
+    """Sum the analyser's noise over the wall, allowing for its autocorrelation."""
     background = wall.gases[field.gas].background
     clean = background.clean
     residual = (
@@ -187,7 +189,7 @@ def _background(wall: Wall, field: GasField, rate: float) -> float:
     fitted = wall.gases[field.gas].background
     others = [
         refit_background(fitted, seconds, values, factor * wall.background_window_s)
-        for factor in (0.5, 2)
+        for factor in (1 / _WINDOW_FACTOR, _WINDOW_FACTOR)
     ]
     if wall.has_step:
         # No smooth curve follows a jump, so each pass is also set on its own lower quartile.
@@ -197,12 +199,12 @@ def _background(wall: Wall, field: GasField, rate: float) -> float:
 
 
 def _interpolation(field: GasField, plumes: Sequence[Plume]) -> float:
-    """Kriging against the sum level by level, and what a thin plume hides between two levels."""
+    """Compare kriging with the sum by levels, and add what a thin plume hides between levels."""
     differences = []
     for plume in () if field.mixed_layer_m else plumes:
-        whole_height = plume.patch.changed(height_m=(-1e5, 1e5))
+        whole_height = at_any_height(plume.patch)
         kriged = field.cell_rates[field.cells_in(whole_height) & field.mesh.flown].sum()
-        aliasing = np.sqrt(2) * np.exp(-2 * (np.pi / coarseness(field, plume)) ** 2)
+        aliasing = np.sqrt(2) * np.exp(-2 * (np.pi / spacing_ratio(field, plume)) ** 2)
         summed = crossings(field, field.samples_in(whole_height)).rate
         differences += [float(kriged - summed), float(aliasing * plume.wall_rate_kg_h)]
     return in_quadrature(*differences)
@@ -225,9 +227,8 @@ def _other_profiles(
 
 def _lid(wall: Wall, field: GasField, rate: float) -> float:
     heights = field.column("height_m")
-    top = field.at_samples[
-        heights > min(wall.levels_m[-1] - wall.level_gap_m / 2, heights.max() - 1e-6)
-    ]
+    lowest = min(wall.levels_m[-1] - wall.level_gap_m / 2, heights.max() - 1e-6)
+    top = field.at_samples[heights > lowest]
     mean = float(np.average(field.enhancement[-1], weights=wall.mesh.widths))
     shifted = mean + 2 * float(top.std()) / np.sqrt(len(top))
     return abs(wall.flow.budget(field.gas, field.enhancement, at_lid=shifted).rate - rate)
@@ -246,8 +247,8 @@ def _deconvolution(wall: Wall, gas: str, rate: float) -> float:
     return abs(wall.rate_from(gas, values.to_numpy() - background.values) - rate)
 
 
-def _unseen(field: GasField, plume: Plume, past_the_ends: bool = True) -> float:
-    """What the fitted plume carries over the top level, and past a curtain's ends."""
+def _missed_kg_h(field: GasField, plume: Plume, past_the_ends: bool = True) -> float:
+    """Return what the fitted plume carries over the top level, and past a curtain's ends."""
     mesh, seen = field.mesh, 1.0
     if plume.patch.height_m[1] >= mesh.heights[-1] and not field.mixed_layer_m:
         top = mesh.height_edges[-1] - mesh.ground_m.mean()
@@ -255,16 +256,16 @@ def _unseen(field: GasField, plume: Plume, past_the_ends: bool = True) -> float:
     if past_the_ends and not mesh.path.closed:
         ends = ((mesh.path.vertices - plume.source.crossing) / plume.source.downwind).imag
         seen *= ndtr(ends.max() / plume.sigma_y_m) - ndtr(ends.min() / plume.sigma_y_m)
-    return plume.wall_rate_kg_h * (1 / max(float(seen), 0.2) - 1)
+    return plume.wall_rate_kg_h * (1 / max(float(seen), _LEAST_SEEN_SHARE) - 1)
 
 
-def coarseness(field: GasField, plume: Plume) -> float:
-    """The gap between levels over the plume's σ_z, or that between columns over its σ_y."""
+def spacing_ratio(field: GasField, plume: Plume) -> float:
+    """Return the gap between levels over the plume's σ_z, or that between columns over its σ_y."""
     return field.pass_gap_m / (plume.sigma_y_m if field.in_columns else plume.sigma_z_m)
 
 
 def estimated_wind_share(field: GasField) -> float:
-    """How much of the flux rests on a wind that was bridged rather than measured."""
+    """Return the share of the flux that rests on a bridged wind rather than a measured one."""
     if "wind_estimated" not in field.samples:
         return 0.0
     flux = np.abs(field.line_rate_per_ppm * field.at_samples)

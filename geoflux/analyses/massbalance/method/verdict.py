@@ -1,4 +1,4 @@
-"""Can this flight be trusted, and what should the next one do differently?"""
+"""The limits of the verdict, and the findings about a screen's wind and track."""
 
 from collections.abc import Iterator
 
@@ -8,9 +8,7 @@ import pandas as pd
 from geoflux.analyses.massbalance.method.clean_air import SLOPING_END, STEEP_END
 from geoflux.analyses.massbalance.method.field import GasField
 from geoflux.analyses.massbalance.method.selection import Selection
-from geoflux.analyses.massbalance.method.uncertainty import (
-    estimated_wind_share,
-)
+from geoflux.analyses.massbalance.method.uncertainty import estimated_wind_share
 from geoflux.analyses.massbalance.method.wall import Wall
 from geoflux.core.arrays import Array, group_means, runs
 from geoflux.core.gases import GASES
@@ -18,6 +16,7 @@ from geoflux.core.quality import Finding
 from geoflux.signals.airborne import points_of, wind_of
 
 # The values at which a finding calls for caution, and at which it makes the flight unusable.
+# They are judgements, and docs/validation/mass-balance.md has the errors under each verdict.
 LIMITS = {
     "light_wind": (-2.0, -1.0),  # m/s, negated so that more is worse
     "turning_wind": (15.0, 45.0),  # degrees of scatter between passes
@@ -38,6 +37,8 @@ LIMITS = {
     "upwind_source": (0.2, np.inf),  # inflow over outflow
     "wide_interval": (0.5, np.inf),  # half-width over rate
 }
+_PLUME_SIGMAS = 4  # of the noise, above which a sample is in the plume
+_GAP_STEPS, _SHORTEST_GAP_S = 4, 5  # a pause beyond both is a gap in the record
 
 
 def judge(
@@ -49,7 +50,7 @@ def judge(
     *,
     note: bool = False,
 ) -> Iterator[Finding]:
-    """A finding if the value reaches a limit. With ``note``, a lesser one is mentioned too."""
+    """Yield a finding if the value reaches its limit. With ``note``, a lesser value is noted."""
     caution, unusable = LIMITS[code]
     if value >= caution:
         yield Finding(code, "unusable" if value >= unusable else "caution", message, advice, gas)
@@ -57,8 +58,8 @@ def judge(
         yield Finding(code, "note", message, advice, gas)
 
 
-def flight_findings(chosen: Selection, wall: Wall, field: GasField) -> Iterator[Finding]:
-    """What the wind and the track say against a screen, whatever the gas."""
+def flight_findings(selection: Selection, wall: Wall, field: GasField) -> Iterator[Finding]:
+    """Check a screen's wind and track, which bear on every gas."""
     wind, passes = wind_of(wall.samples), field.column("pass_index")
     mean, speed = complex(wind.mean()), float(np.abs(wind).mean())
     message = (
@@ -88,10 +89,10 @@ def flight_findings(chosen: Selection, wall: Wall, field: GasField) -> Iterator[
         )
     else:
         # On a bent curtain, what counts is the part that the plume goes through.
-        weights = np.maximum(np.abs(field.at_samples) - 4 * field.noise, 0) + 1e-3 * field.noise
-        normals = wall.mesh.normals[
-            np.searchsorted(wall.mesh.along_edges[1:-1], field.column("along_m"))
-        ]
+        excess = np.maximum(np.abs(field.at_samples) - _PLUME_SIGMAS * field.noise, 0)
+        weights = excess + 1e-3 * field.noise
+        columns = np.searchsorted(wall.mesh.along_edges[1:-1], field.column("along_m"))
+        normals = wall.mesh.normals[columns]
         across = np.average(np.cos(np.angle(normals) - np.angle(mean)), weights=weights)
         angle = float(np.degrees(np.arccos(np.clip(across, -1, 1))))
         yield from judge(
@@ -100,23 +101,24 @@ def flight_findings(chosen: Selection, wall: Wall, field: GasField) -> Iterator[
             f"The wind blew nearly along the curtain, {angle:.0f}° away from straight through it.",
             "Turn the curtain to stand across the wind.",
         )
-    missing = _share_in_gaps(chosen.samples)
+    missing = _share_in_gaps(selection.samples)
     yield from judge(
         "gaps",
         missing,
         f"There are gaps in the data along {missing:.0%} of the passes.",
         "Check the logger, the GPS and the overlap of the files.",
     )
-    yield from _dropouts(chosen.samples, field)
-    yield from _layer_findings(chosen)
+    yield from _dropouts(selection.samples, field)
+    yield from _layer_findings(selection)
 
 
 def _share_in_gaps(samples: pd.DataFrame) -> float:
-    """By distance, so that a hover is no gap."""
+    """Return the share of the passes that lies in gaps, by distance so that a hover is no gap."""
     same_leg = np.diff(samples.get("column_index", samples["pass_index"])) == 0
     pauses = np.diff(samples["seconds"])[same_leg]
     steps = np.hypot(np.abs(np.diff(points_of(samples))), np.diff(samples["height_m"]))[same_leg]
-    return float(steps[pauses > max(4 * np.median(pauses), 5)].sum() / max(steps.sum(), 1e-9))
+    gaps = pauses > max(_GAP_STEPS * np.median(pauses), _SHORTEST_GAP_S)
+    return float(steps[gaps].sum() / max(steps.sum(), 1e-9))
 
 
 def _dropouts(samples: pd.DataFrame, field: GasField) -> Iterator[Finding]:
@@ -146,15 +148,16 @@ def _when(samples: pd.DataFrame, lost: Array) -> str:
     stretches = runs(lost)
     start, stop = max(stretches, key=lambda run: run[1] - run[0])
     first, last = samples["time"].iloc[[start, stop - 1]]
-    longest = "longest " if len(stretches) > 1 else ""
-    return f"in {max(lost.mean(), 0.01):.0%} of the samples, {longest}from {first:%H:%M:%S} to {last:%H:%M:%S} UTC"
+    span = f"{'longest ' * (len(stretches) > 1)}from {first:%H:%M:%S} to {last:%H:%M:%S} UTC"
+    return f"in {max(lost.mean(), 0.01):.0%} of the samples, {span}"
 
 
-def _layer_findings(chosen: Selection) -> Iterator[Finding]:
-    if chosen.shown_layer is None:
+def _layer_findings(selection: Selection) -> Iterator[Finding]:
+    if selection.detected_layer is None:
         return
-    message = f"The air changes in a step at about {chosen.shown_layer.depth_m:.0f} m, like the top of a mixed layer."
-    if chosen.layer:
+    depth = selection.detected_layer.depth_m
+    message = f"The air changes in a step at about {depth:.0f} m, like the top of a mixed layer."
+    if selection.layer:
         message += " The wall ends there, and the passes above it are left out."
         yield Finding("mixed_layer", "caution", message, "Confirm its depth with `mixed_layer_m`.")
     else:

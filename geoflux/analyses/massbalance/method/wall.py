@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from geoflux.analyses.massbalance.method.airborne import Airborne
+from geoflux.analyses.massbalance.method.airborne import PreparedFlight
 from geoflux.analyses.massbalance.method.budget import (
     DENSITY_SCALE_HEIGHT_M,
     AirFlow,
@@ -29,6 +29,7 @@ from geoflux.analyses.massbalance.settings import Fill, MassBalanceSettings
 from geoflux.core.arrays import Array, group_means
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.geometry.mesh import Mesh, build_mesh
 from geoflux.geometry.screen import Screen
 from geoflux.kriging.settings import Variogram
@@ -38,7 +39,12 @@ from geoflux.kriging.wall import Kriger, make_kriger, merge_coincident
 from geoflux.signals.airborne import FEWEST_SAMPLES, wind_of
 from geoflux.signals.background import Background, constant_background
 
-_BACKGROUND_WINDOW_S = 210.0
+_BACKGROUND_WINDOW_S = 210.0  # Han et al. (2024) smooth over three to four minutes
+# The rest are judgements.
+_CLEANEST_QUANTILE = 0.02
+_MOST_CLEAN_SHARE = 0.8  # a fit that calls more of a sloping curtain clean has followed the plume
+_MERGE_ALONG, _MERGE_UP = 1 / 4, 1 / 3  # of the gap between levels; nearer samples are merged
+_FEWEST_MERGED = 200  # along the path
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +91,7 @@ class Wall:
         return fill_below(self.mesh, kriged, fill, self.lowest_gap_m)
 
     def rate_from(self, gas: str, at_samples: Array) -> float:
-        """The rate in kg/h, were these the enhancements."""
+        """Return the rate in kg/h that these enhancements would give."""
         return self.flow.budget(gas, self.fill(self.krige(at_samples), self.gases[gas].fill)).rate
 
 
@@ -98,7 +104,7 @@ class ScreenWalls:
     of_gas: dict[str, Wall]
 
     @property
-    def fullest(self) -> Wall:
+    def best_sampled(self) -> Wall:
         return max(self.of_gas.values(), key=lambda wall: len(wall.samples))
 
 
@@ -107,7 +113,7 @@ def _level_gap(levels: Array) -> float:
 
 
 def build_wall(
-    airborne: Airborne, screen: Screen, settings: MassBalanceSettings, notes: list[str]
+    airborne: PreparedFlight, screen: Screen, settings: MassBalanceSettings, notes: Notes
 ) -> ScreenWalls:
     """Subtract each background, krige gas, wind and density to the mesh, and fill to the ground.
 
@@ -117,41 +123,48 @@ def build_wall(
     ----------
     Han et al. (2024), AMT 17, 677, section 2.5.
     """
-    chosen = select(airborne, screen, settings, notes)
-    screen, heights, layer = chosen.screen, chosen.samples["height_m"].to_numpy(), chosen.layer
+    selection = select(airborne, screen, settings, notes)
+    screen, heights, layer = (
+        selection.screen,
+        selection.samples["height_m"].to_numpy(),
+        selection.layer,
+    )
     mesh = build_mesh(
         screen, heights, settings.cell_m, airborne.ground_at, layer.depth_m if layer else None
     )
-    present = {gas: chosen.samples[f"{gas}_ppm"].notna().to_numpy() for gas in airborne.gases}
+    present = {gas: selection.samples[f"{gas}_ppm"].notna().to_numpy() for gas in airborne.gases}
     walls: dict[str, Wall] = {}
     for gas, kept in present.items():
         if gas in walls:
             continue
         own = screen.only(kept)
         if kept.sum() < FEWEST_SAMPLES or (not layer and len(levels_of(own, heights[kept])) < 2):
-            notes.append(
+            message = (
                 f"{GASES[gas].formula} is left out of a {screen.pattern}: only {kept.mean():.0%} "
                 "of its samples have it, on fewer than two whole levels."
             )
+            notes.add("gas_left_out", message, subject=gas)
             continue
         alike = [other for other in present if np.array_equal(present[other], kept)]
-        part = replace(chosen, screen=own, samples=chosen.samples[kept].reset_index(drop=True))
+        part = replace(
+            selection, screen=own, samples=selection.samples[kept].reset_index(drop=True)
+        )
         own_mesh = mesh if kept.all() or layer else mesh.sampled_by(own, heights[kept])
         walls |= dict.fromkeys(alike, _wall(airborne, part, own_mesh, alike, settings, notes))
     if not walls:
         raise InputError("only one level has gas readings. Check the files' clocks and gaps.")
-    return ScreenWalls(chosen, mesh, {gas: walls[gas] for gas in present if gas in walls})
+    return ScreenWalls(selection, mesh, {gas: walls[gas] for gas in present if gas in walls})
 
 
 def _wall(
-    airborne: Airborne,
-    chosen: Selection,
+    airborne: PreparedFlight,
+    selection: Selection,
     mesh: Mesh,
     gases: list[str],
     settings: MassBalanceSettings,
-    notes: list[str],
+    notes: Notes,
 ) -> Wall:
-    screen, samples = chosen.screen, chosen.samples
+    screen, samples = selection.screen, selection.samples
     seconds, heights = samples["seconds"].to_numpy(), samples["height_m"].to_numpy()
     levels = levels_of(screen, heights)
     legs = screen.pass_index if screen.column_index is None else screen.column_index
@@ -159,11 +172,11 @@ def _wall(
         _BACKGROUND_WINDOW_S, float(samples["seconds"].groupby(legs).agg(np.ptp).median())
     )
     backgrounds = {
-        gas: _background(airborne, chosen, gas, window, settings, notes) for gas in gases
+        gas: _background(airborne, selection, gas, window, settings, notes) for gas in gases
     }
     excess = {gas: samples[f"{gas}_ppm"].to_numpy() - backgrounds[gas][0].values for gas in gases}
     clearest = max(gases, key=lambda gas: np.std(excess[gas]) / backgrounds[gas][0].noise)
-    variogram, merging, kriger = _interpolation(chosen, mesh, levels, excess[clearest], settings)
+    variogram, merging, kriger = _interpolation(selection, mesh, levels, excess[clearest], settings)
 
     shear = _speed_profile(samples, levels)
     wind = merging @ (wind_of(samples) / shear(heights))
@@ -181,63 +194,67 @@ def _wall(
         samples,
         mesh,
         levels,
-        chosen.layer,
+        selection.layer,
         variogram,
         merging,
         kriger,
         flow,
         window,
         {},
-        has_step=chosen.shown_layer is not None and chosen.layer is None,
+        has_step=selection.detected_layer is not None and selection.layer is None,
     )
     on_wall = {gas: _wall_gas(wall, *backgrounds[gas], excess[gas], settings) for gas in gases}
     return replace(wall, gases=on_wall)
 
 
 def _background(
-    airborne: Airborne,
-    chosen: Selection,
+    airborne: PreparedFlight,
+    selection: Selection,
     gas: str,
     window_s: float,
     settings: MassBalanceSettings,
-    notes: list[str],
+    notes: Notes,
 ) -> tuple[Background, float]:
-    """With how far it is from resting on clean air."""
-    screen, samples = chosen.screen, chosen.samples
+    """Fit the background, and return it with the slope of the curtain's cleaner end."""
+    screen, samples = selection.screen, selection.samples
     values, formula = samples[f"{gas}_ppm"].to_numpy(), GASES[gas].formula
     if (stated := settings.background_ppm.get(gas)) is not None:
-        notes.append(f"The {formula} background is {stated:g} ppm, as stated (`background_ppm`).")
+        message = f"The {formula} background is {stated:g} ppm, as stated (`background_ppm`)."
+        notes.add("stated_background", message, subject=gas)
         return constant_background(values, stated, DRIFT_SHARE * stated), 0.0
     fitted = wall_background(screen, samples, gas, window_s, settings.background)
     slope = end_slope(screen, values - fitted.values, gas)
     if abs(slope) < SLOPING_END:
         return fitted, abs(slope)
     if slope > 0 and (clean := clean_air_nearby(airborne.samples, screen, samples, gas, fitted)):
-        notes.append(
-            f"The curtain's ends are in the {formula} plume, so its background is the "
-            f"{clean.ppm:.5g} ppm measured {clean.where}."
+        message = f"The curtain's ends are in the {formula} plume, so its background is the"
+        notes.add(
+            "nearby_background", f"{message} {clean.ppm:.5g} ppm measured {clean.where}.", "", gas
         )
         return constant_background(values, clean.ppm, clean.error_ppm), 0.0
     # The cleanest air that was seen at least makes the rate a lower bound.
-    cleanest = float(np.quantile(values, 0.02 if slope > 0 else 0.98))
+    cleanest = float(
+        np.quantile(values, _CLEANEST_QUANTILE if slope > 0 else 1 - _CLEANEST_QUANTILE)
+    )
     slope = max(abs(slope), abs(end_slope(screen, values, gas)))
-    if slope >= STEEP_END or np.mean(fitted.clean) > 0.8:
+    if slope >= STEEP_END or np.mean(fitted.clean) > _MOST_CLEAN_SHARE:
         fitted = constant_background(values, cleanest, DRIFT_SHARE * cleanest)
     return fitted, slope
 
 
 def _interpolation(
-    chosen: Selection, mesh: Mesh, levels: Array, excess: Array, settings: MassBalanceSettings
+    selection: Selection, mesh: Mesh, levels: Array, excess: Array, settings: MassBalanceSettings
 ) -> tuple[Variogram, sparse.csr_array, Kriger]:
-    screen, heights = chosen.screen, chosen.samples["height_m"].to_numpy()
-    if chosen.layer:
+    screen, heights = selection.screen, selection.samples["height_m"].to_numpy()
+    if selection.layer:
         unmerged = sparse.eye_array(len(heights), format="csr")
         unused = Variogram(range_m=screen.path.length)
         return unused, unmerged, LayerInterpolator(screen, heights, levels, mesh)
     gap = _level_gap(levels)
     if screen.column_index is None:
-        spacing = max(float(np.median(mesh.widths)), min(gap / 4, screen.path.length / 200))
-        merging = merge_coincident(screen.along_m, heights, spacing, gap / 3)
+        spacing = min(_MERGE_ALONG * gap, screen.path.length / _FEWEST_MERGED)
+        spacing = max(float(np.median(mesh.widths)), spacing)
+        merging = merge_coincident(screen.along_m, heights, spacing, _MERGE_UP * gap)
     else:
         merging = merge_coincident(screen.column_index, screen.pass_index, 1, 1)
     along, up = merging @ screen.along_m, merging @ heights
@@ -250,7 +267,7 @@ def _interpolation(
 
 
 def _speed_profile(samples: pd.DataFrame, levels: Array) -> Callable[[Array], Array]:
-    """The mean speed of each level, joined in log height.
+    """Return the wind's profile: the mean speed of each level, joined in log height.
 
     The wind is kriged relative to this. A straight line between two low levels would cut under
     the curve of the wind's profile, and lose several per cent of a low plume.

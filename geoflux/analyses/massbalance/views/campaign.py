@@ -3,22 +3,20 @@
 from collections.abc import Sequence
 
 from geoflux.analyses.massbalance.entry import FlightEntry
-from geoflux.analyses.massbalance.method.attribution import locate_sources, possible_sources
 from geoflux.analyses.massbalance.summary import MassBalanceSummary, site_of_flights
-from geoflux.analyses.massbalance.views.report import flight_section
+from geoflux.analyses.massbalance.views.report import flight_section, sources_and_map
 from geoflux.analyses.massbalance.views.story import (
     emission_sentence,
     findings_of,
+    flight_cards,
     flight_sentence,
     rate_cards,
-    source_cards,
 )
-from geoflux.analyses.massbalance.views.walls import feature_heights, wall_map
 from geoflux.campaign.results import Results
-from geoflux.campaign.views import Views, basemap_of
+from geoflux.campaign.views import Views
 from geoflux.core.gases import GASES
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 from geoflux.viz.overview import Headline
 from geoflux.viz.report.section import Section
 from geoflux.viz.tour import Step, Tour
@@ -26,7 +24,7 @@ from geoflux.viz.tour import Step, Tour
 
 class FlightViews(Views):
     def cards(self, summary: MassBalanceSummary) -> list[Card]:
-        return rate_cards(summary.site)
+        return rate_cards(summary.site, summary.times())
 
     def headline(self, results: Results) -> Headline | None:
         flights = [summary for _, summary in results.of(FlightEntry, MassBalanceSummary)]
@@ -50,8 +48,10 @@ class FlightViews(Views):
         )
         if sources == 1 and len(trend) > 1:
             label += f", mean of {len(trend)} flights"
+        times = [time for flight in flights for time in flight.times()]
+        card = present(label, figure, site.quality_of(gas), times)
         # Flights round different sources are no series in time.
-        return Headline(Card.of_figure(label, figure, total.verdict), trend if sources == 1 else ())
+        return Headline(card, trend if sources == 1 else ())
 
     def section(self, results: Results, entry: FlightEntry) -> Section:
         return flight_section(results.campaign, entry, results.full(entry))
@@ -59,21 +59,11 @@ class FlightViews(Views):
     def tour(self, results: Results, entries: Sequence[FlightEntry], tour: Tour) -> None:
         if not entries:
             return
-        result, campaign = results.full(entries[0]), results.campaign
+        result = results.full(entries[0])
         screen = result.best_screen
-        gas, features = next(iter(screen.gases)), campaign.features()
-        sources = locate_sources(result.screens, gas, possible_sources(campaign.site_features()))
-        view = tour.add_map(
-            wall_map(
-                result,
-                result.showing(gas, screen),
-                gas,
-                basemap=basemap_of(campaign),
-                features=features,
-                sources=sources,
-                heights=feature_heights(campaign.site_features()),
-            )
-        )
+        gas = next(iter(screen.gases))
+        sources, walls = sources_and_map(results.campaign, result, gas)
+        view = tour.add_map(walls)
         where = "across the wind, downwind of it" if screen.pattern == "curtain" else "around it"
         advice = " ".join(finding.message for finding in findings_of(result, screen, gas)[:2])
         tour.steps += [
@@ -83,11 +73,7 @@ class FlightViews(Views):
                 "Clean air is left clear. The gas at each spot, times the wind there, adds up to the emission.",
                 view,
             ),
-            Step(
-                emission_sentence(result, gas),
-                advice,
-                cards=rate_cards(result.site) + source_cards(sources, gas),
-            ),
+            Step(emission_sentence(result, gas), advice, cards=flight_cards(result, gas, sources)),
         ]
 
 

@@ -10,11 +10,12 @@ from geoflux.analyses.massbalance.method.plume import Plume
 from geoflux.analyses.massbalance.method.uncertainty import PUBLISHED_TERMS, TERM_LABELS
 from geoflux.analyses.massbalance.result import GasResult, MassBalance, ScreenResult
 from geoflux.analyses.massbalance.settings import FILL_LABELS, Patch
-from geoflux.analyses.massbalance.views.story import screen_title
-from geoflux.analyses.massbalance.views.walls import WallField, wall_scale, wall_values
+from geoflux.analyses.massbalance.views.story import screen_card, screen_title
+from geoflux.analyses.massbalance.views.walls import WallField, height_span, wall_scale, wall_values
 from geoflux.core.air import wind_direction
 from geoflux.core.gases import GASES
 from geoflux.viz import charts, words
+from geoflux.viz.cards import Card
 from geoflux.viz.colours import GREY, ORANGE, TEAL, data_uri
 
 PATCH_SELECTION = "patch"
@@ -23,10 +24,9 @@ PATCH_SELECTION = "patch"
 def unwrapped_wall(
     screen: ScreenResult, gas: str, field: WallField = "enhancement", *, selectable: bool = False
 ) -> alt.LayerChart:
-    """The wall laid flat, with its samples as dots."""
+    """Draw the wall laid flat, with its samples as dots."""
     scale, wall, length = wall_scale([screen], gas, field), screen.wall, screen.path.length
-    half_cell = wall.attrs["cell_height_m"] / 2
-    bottom, top = float(wall["height"][0]) - half_cell, float(wall["height"][-1]) + half_cell
+    bottom, top = height_span(screen)
     even = np.searchsorted(wall["along"], np.linspace(0, length, min(900, wall.sizes["along"])))
     pixels = scale.rgba(
         wall_values(screen, gas, field)[::-1, np.minimum(even, wall.sizes["along"] - 1)]
@@ -224,21 +224,18 @@ def fills_table(result: GasResult) -> pd.DataFrame:
 
 
 def screens_table(result: MassBalance, gas: str) -> pd.DataFrame:
-    """What each screen adds to the site's answer."""
+    """Tabulate what each screen adds to the site's answer."""
     uses = {"upwind": "What blows in", "part": "Part of a larger box"}
     rows = []
     for number, screen in enumerate(result.screens):
-        found = screen.gases.get(gas)
-        figure = found and words.Figure.of_rate(found.rate_kg_h, found.interval_95_kg_h)
+        card = screen_card(screen, gas) if gas in screen.gases else Card("", "Not measured")
         rows.append(
             {
                 "Screen": screen_title(number + 1, screen),
                 "Measures": uses.get(screen.role, result.site.sources[number]),
-                "Rate": f"{figure.value} {figure.unit}" if figure else "Not measured",
-                "95 % range": f"{figure.range} {figure.unit}" if figure else "",
-                "Verdict": words.VERDICT_WORDS[screen.quality.for_gas(gas).verdict]
-                if figure
-                else "",
+                "Rate": f"{card.value} {card.unit}".strip(),
+                "95 % range": card.range,
+                "Verdict": card.badge,
             }
         )
     return pd.DataFrame(rows)

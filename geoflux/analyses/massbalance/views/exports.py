@@ -12,7 +12,7 @@ from geoflux.io.geodata.netcdf import netcdf_bytes
 
 
 def mass_balance_files(result: MassBalance) -> Files:
-    """Names and contents. A flight with several screens has a wall and a figure for each."""
+    """Yield the files' names and contents, with a wall and a figure for each screen."""
     yield "result.json", to_json(result.to_dict()).encode()
     numbered = list(enumerate(result.screens, 1))
     yield "path.geojson", to_geojson([_path(result, screen, number) for number, screen in numbered])

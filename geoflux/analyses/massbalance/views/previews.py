@@ -15,7 +15,7 @@ from geoflux.viz.colours import GREY, TEAL
 
 
 def track_plan(flight: Flight, result: MassBalance | None) -> alt.LayerChart:
-    """From above, with the samples that the result uses picked out."""
+    """Draw the track from above, with the samples that the result uses picked out."""
     data = flight.data.dropna(subset=["latitude", "longitude"])
     data = data.iloc[:: max(1, len(data) // 2000)]
     plane = (
@@ -45,7 +45,7 @@ def track_plan(flight: Flight, result: MassBalance | None) -> alt.LayerChart:
 
 
 def preview_columns(flight: Flight) -> dict[str, str]:
-    """The height and the first gas, with their axis titles."""
+    """Return the columns of the height and the first gas, with their axis titles."""
     heights = {"height_agl_m": "Height (m)", "altitude_msl_m": "Altitude (m)"}
     height = [(name, title) for name, title in heights.items() if name in flight.data][:1]
     return dict(
@@ -56,7 +56,7 @@ def preview_columns(flight: Flight) -> dict[str, str]:
 def series(
     flight: Flight, name: str, start: dt.datetime | None, end: dt.datetime | None
 ) -> alt.LayerChart:
-    """One column in time, shaded outside the window."""
+    """Draw one column in time, shaded outside the window."""
     first, last = flight.data["time"].iloc[[0, -1]]
     cut = alt.Chart(pd.DataFrame({"time": [first, end or last], "until": [start or first, last]}))
     shade = cut.mark_rect(color=GREY, opacity=0.25).encode(charts.clock_axis(), x2="until:T")

@@ -1,14 +1,13 @@
 """The report's section on a box or curtain flight."""
 
-from geoflux.analyses.massbalance.method.attribution import locate_sources, possible_sources
+from geoflux.analyses.massbalance.attribution import LocatedSource, locate_sources, possible_sources
 from geoflux.analyses.massbalance.result import MassBalance
 from geoflux.analyses.massbalance.views import charts as evidence
 from geoflux.analyses.massbalance.views.story import (
     emission_sentence,
     findings_of,
-    rate_cards,
+    flight_cards,
     site_sentence,
-    source_cards,
 )
 from geoflux.analyses.massbalance.views.walls import feature_heights, wall_map
 from geoflux.campaign.entries import Entry
@@ -17,6 +16,7 @@ from geoflux.campaign.views import basemap_of
 from geoflux.core.gases import GASES
 from geoflux.viz import corrections
 from geoflux.viz.report.section import Section
+from geoflux.viz.scene import MapView
 
 METHOD = (
     "Mass balance: the readings less their background are kriged to the wall that the flight "
@@ -25,39 +25,38 @@ METHOD = (
 )
 
 
-def flight_section(campaign: Campaign, entry: Entry, result: MassBalance) -> Section:
-    """The site's answer, with the evidence of the best-judged screen."""
-    screen = result.best_screen
-    first, features = next(iter(screen.gases)), campaign.features()
-    sources = locate_sources(result.screens, first, possible_sources(campaign.site_features()))
-    section = Section(
-        f"Flight: {entry.title}",
-        emission_sentence(result, first),
-        site_sentence(result),
-        rate_cards(result.site) + source_cards(sources, first),
-    )
-    screens = result.showing(first, screen)
-    view = wall_map(
+def sources_and_map(
+    campaign: Campaign, result: MassBalance, gas: str
+) -> tuple[list[LocatedSource], MapView]:
+    """Locate a gas's sources, and draw them with the walls on the campaign's map."""
+    features = campaign.site_features()
+    sources = locate_sources(result.screens, gas, possible_sources(features))
+    return sources, wall_map(
         result,
-        screens,
-        first,
+        result.showing(gas, result.best_screen),
+        gas,
         basemap=basemap_of(campaign),
-        features=features,
+        features=campaign.features(),
         sources=sources,
-        heights=feature_heights(campaign.site_features()),
+        heights=feature_heights(features),
     )
+
+
+def flight_section(campaign: Campaign, entry: Entry, result: MassBalance) -> Section:
+    """Write the site's answer, with the evidence of the screen that has the best verdict."""
+    screen = result.best_screen
+    first = next(iter(screen.gases))
+    sources, view = sources_and_map(campaign, result, first)
+    answer, cards = emission_sentence(result, first), flight_cards(result, first, sources)
+    section = Section(f"Flight: {entry.title}", answer, site_sentence(result), cards)
     section.add_map(view)
     section.add_findings(findings_of(result, screen))
     for gas in result.site.gases if len(result.screens) > 1 else ():
         section.add_table(f"{GASES[gas].formula} screens", evidence.screens_table(result, gas))
     for gas, found in screen.gases.items():
         formula = GASES[gas].formula
-        section.add_charts(
-            (
-                f"{formula} on the unwrapped wall",
-                evidence.unwrapped_wall(screen, gas).properties(height=220),
-            )
-        )
+        wall = evidence.unwrapped_wall(screen, gas).properties(height=220)
+        section.add_charts((f"{formula} on the unwrapped wall", wall))
         section.add_charts(
             (f"Where the {formula} leaves", evidence.budget_chart(screen, gas)),
             (f"Uncertainty of the {formula} rate", evidence.uncertainty_chart(found)),
@@ -67,11 +66,7 @@ def flight_section(campaign: Campaign, entry: Entry, result: MassBalance) -> Sec
         section.tables[f"{formula} fills"] = evidence.fills_table(found)
         section.tables[f"{formula} uncertainty"] = evidence.terms_table(found)
     for view_name in list(corrections.views(result.flight))[:1]:
-        section.add_charts(
-            (
-                f"Before and after: {view_name}",
-                corrections.before_and_after(result.flight, view_name).properties(height=180),
-            )
-        )
+        chart = corrections.before_and_after(result.flight, view_name).properties(height=180)
+        section.add_charts((f"Before and after: {view_name}", chart))
     section.add_lines("Method and assumptions", [METHOD, *result.assumptions])
     return section

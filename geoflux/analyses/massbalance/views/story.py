@@ -1,50 +1,56 @@
 """A flight's rates in sentences and cards."""
 
+import datetime as dt
 from collections.abc import Sequence
 
-from geoflux.analyses.massbalance.method.attribution import LocatedSource
+from geoflux.analyses.massbalance.attribution import LocatedSource
 from geoflux.analyses.massbalance.part_summaries import SiteSummary
 from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
 from geoflux.core.air import compass_point
 from geoflux.core.gases import GASES
-from geoflux.core.quality import Finding
+from geoflux.core.quality import Finding, Quality
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 from geoflux.viz.words import Figure, day, rate
 
 
-def rate_cards(site: SiteSummary, chosen_gas: str | None = None) -> list[Card]:
+def rate_cards(site: SiteSummary, times: Sequence[dt.datetime], chosen: str = "") -> list[Card]:
     return [
-        Card.of_figure(
+        present(
             words.gas_label(gas),
-            words.Figure.of_rate(result.rate_kg_h, result.interval_95_kg_h),
-            result.verdict,
-            chosen=gas == chosen_gas and len(site.gases) > 1,
+            Figure.of_rate(result.rate_kg_h, result.interval_95_kg_h),
+            site.quality_of(gas),
+            times,
+            chosen=gas == chosen and len(site.gases) > 1,
         )
         for gas, result in site.gases.items()
     ]
 
 
-def source_cards(sources: Sequence[LocatedSource], gas: str) -> list[Card]:
+def screen_card(screen: ScreenResult, gas: str) -> Card:
+    figure = Figure.of_rate(screen.gases[gas].rate_kg_h, screen.gases[gas].interval_95_kg_h)
+    return present(words.gas_label(gas), figure, screen.quality.for_gas(gas), [screen.start])
+
+
+def flight_cards(
+    result: MassBalance, gas: str = "", sources: Sequence[LocatedSource] = ()
+) -> list[Card]:
+    """Return a card for each gas's rate, with ``gas`` picked out, and one for its sources."""
+    cards = rate_cards(result.site, [result.screens[0].start, result.screens[-1].end], gas)
+    usable = result.site.quality_of(gas).verdict != "unusable"
     lines = tuple(
-        f"{s.label or f'Near {s.area.latitude:.4f}, {s.area.longitude:.4f}'}: {words.rate(s.rate_kg_h, 2)}"
-        for s in sources[:4]
+        (one.label or f"Near {one.area.latitude:.4f}, {one.area.longitude:.4f}")
+        + f": {rate(one.rate_kg_h, 2)}" * usable
+        for one in sources[:4]
     )
-    return (
-        [
-            Card(
-                f"Where the {GASES[gas].name} comes from",
-                lines=lines,
-                note="Traced upwind from the wall. The Emission map pins it down.",
-            )
-        ]
-        if lines
-        else []
-    )
+    if lines:
+        note = "Traced upwind from the wall. The Emission map pins it down."
+        cards.append(Card(f"Where the {GASES[gas].name} comes from", lines=lines, note=note))
+    return cards
 
 
 def emission_sentence(result: MassBalance, gas: str) -> str:
-    """The site's answer, from all the flight's screens."""
+    """Give the site's answer, from all the flight's screens."""
     site, name = result.site.gases.get(gas), GASES[gas].name
     if site is None or site.verdict == "unusable":
         return f"This flight gives no rate of {name} that can be relied on."
@@ -67,7 +73,7 @@ def emission_sentence(result: MassBalance, gas: str) -> str:
 
 
 def site_sentence(result: MassBalance) -> str:
-    """What the answer rests on."""
+    """Say what the answer rests on."""
     if len(result.screens) == 1:
         return flight_sentence(result.screens[0])
     first, last = result.screens[0].start, result.screens[-1].end
@@ -77,9 +83,12 @@ def site_sentence(result: MassBalance) -> str:
 
 
 def findings_of(result: MassBalance, screen: ScreenResult, gas: str | None = None) -> list[Finding]:
-    """Those about putting the screens together, and then one screen's own."""
-    findings = [*result.site.findings, *screen.quality.findings]
-    return [one for one in findings if gas is None or one.gas in (None, gas)]
+    """List the findings of the site and of one screen, then the cautions of others that count."""
+    label = f"Screen {result.screens.index(screen) + 1}"
+    counted = (one for total in result.site.gases.values() for one in total.findings)
+    others = (one for one in counted if one.subject != label)
+    quality = Quality.of(result.site.findings, screen.quality.findings, others)
+    return list((quality.for_gas(gas) if gas else quality).findings)
 
 
 def screen_title(number: int, screen: ScreenResult) -> str:

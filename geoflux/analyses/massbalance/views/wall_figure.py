@@ -1,12 +1,13 @@
-"""The unwrapped walls as a PNG. It is drawn directly: the chart renderer would take 110 MB more."""
+"""The unwrapped walls as a PNG, drawn directly since the chart renderer takes 110 MB more."""
 
 import io
+import textwrap
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from geoflux.analyses.massbalance.result import ScreenResult
-from geoflux.analyses.massbalance.views.story import flight_sentence
+from geoflux.analyses.massbalance.views.story import flight_sentence, screen_card
 from geoflux.analyses.massbalance.views.walls import wall_scale, wall_values
 from geoflux.core.arrays import Array
 from geoflux.viz import words
@@ -82,14 +83,9 @@ def _panel(screen: ScreenResult, gas: str) -> Image.Image:
     write((_LEFT + _RIGHT) / 2, _BOTTOM + 38, "Along the path (m). Dots are samples.", "ma")
     write(_LEFT - 50, _TOP - 10, "Height (m)", "ls")
     write(_WIDTH - 40, _TOP - 10, f"{scale.title} ({scale.unit})", "rs")
-    result, verdict = screen.gases[gas], words.VERDICT_WORDS[screen.quality.for_gas(gas).verdict]
-    write(
-        40,
-        18,
-        f"{words.gas_label(gas)}: {words.Figure.of_rate(result.rate_kg_h, result.interval_95_kg_h)}",
-        "la",
-        27,
-        _INK,
-    )
-    write(40, 56, f"{verdict}. {flight_sentence(screen)}", "la", 18)
+    card = screen_card(screen, gas)
+    span = card.range and f"(95 % range {card.range})"
+    write(40, 10, f"{card.label}: {card.value} {card.unit} {span}", "la", 27, _INK)
+    write(40, 44, textwrap.shorten(f"{card.badge}. {card.reason}", 175), "la", colour=_INK)
+    write(40, 67, flight_sentence(screen), "la")
     return panel

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from geoflux.analyses.massbalance.method.attribution import LocatedSource
+from geoflux.analyses.massbalance.attribution import LocatedSource
 from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
 from geoflux.core.air import SECONDS_PER_HOUR, compass_point
 from geoflux.core.arrays import Array
@@ -32,11 +32,16 @@ _TIP_COLUMNS, _TIP_ROWS = 48, 8
 
 
 def wall_values(screen: ScreenResult, gas: str, field: WallField) -> Array:
-    """In the unit of its scale."""
+    """Return a field of the wall, in the unit of its colour scale."""
     if field == "wind":
         return screen.wall["normal_wind"].to_numpy()
     values = screen.wall[f"{gas}_{field}"].to_numpy()
     return values * 1e3 * SECONDS_PER_HOUR if field == "flux" else values
+
+
+def height_span(screen: ScreenResult) -> tuple[float, float]:
+    heights, half_cell = screen.wall["height"], screen.wall.attrs["cell_height_m"] / 2
+    return float(heights[0]) - half_cell, float(heights[-1]) + half_cell
 
 
 def wall_scale(screens: Sequence[ScreenResult], gas: str, field: WallField) -> ColourScale:
@@ -64,20 +69,17 @@ def wall_map(
     sources: Sequence[LocatedSource] = (),
     heights: Mapping[str, float] | None = None,
 ) -> MapView:
-    """``heights`` are those of the features that stand up as solids."""
+    """Draw the walls on the map. The features that have ``heights`` stand up as solids."""
     top = max(float(screen.wall["height"][-1]) for screen in screens)
     corners = [screen.path.vertices for screen in screens]
     for source in sources:
-        corners.append(
-            np.array(
-                [complex(*result.plane.to_metres(source.area.latitude, source.area.longitude))]
-            )
-        )
+        place = result.plane.to_metres(source.area.latitude, source.area.longitude)
+        corners.append(np.array([complex(*place)]))
     scene = Scene.around(
         result.plane, np.concatenate(corners), basemap, top, _viewpoint(screens[0], gas)
     )
     scene.add_features(features or {}, heights)
-    add_sources(scene, sources)
+    _add_sources(scene, sources)
     _add_plumes(scene, screens, gas, sources, features or {}, heights or {})
     add_track(scene, points_of(result.track), result.track["height_m"].to_numpy())
     scale = wall_scale(screens, gas, field)
@@ -87,15 +89,14 @@ def wall_map(
 
 
 def _viewpoint(screen: ScreenResult, gas: str) -> float:
-    """The bearing that looks downwind at the plume's wall, from a little to one side."""
+    """Return the bearing that looks downwind at the plume's wall, from a little to one side."""
     strongest = np.nansum(np.abs(screen.wall[f"{gas}_flux"].to_numpy()), axis=0).argmax()
-    normal = (
-        -1j * screen.path.tangents[screen.path.edge_at(screen.wall["along"].to_numpy()[strongest])]
-    )
+    edge = screen.path.edge_at(screen.wall["along"].to_numpy()[strongest])
+    normal = -1j * screen.path.tangents[edge]
     return float((bearing_deg(normal) + 25 + 180) % 360 - 180)
 
 
-def add_sources(scene: Scene, sources: Sequence[LocatedSource]) -> None:
+def _add_sources(scene: Scene, sources: Sequence[LocatedSource]) -> None:
     if sources:
         tips = [
             f"Likely origin of {words.rate(s.rate_kg_h, 2)}" + (f": {s.label}" if s.label else "")
@@ -115,7 +116,7 @@ def _add_plumes(
     features: Mapping[str, shapely.Geometry],
     heights: Mapping[str, float],
 ) -> None:
-    """Each from its likeliest origin, which is a feature's top if only one is likely."""
+    """Draw each plume from its likeliest origin, which is a feature's top if only one is likely."""
     origins = {trace: source for source in sources for trace in source.area.traces}
     for plume in (plume for screen in screens for plume in screen.gases[gas].plumes):
         if (source := origins.get(plume.source)) is None:
@@ -144,7 +145,7 @@ def add_track(scene: Scene, places: Array, heights: Array, opacity: int = 105) -
 
 
 def add_wind(scene: Scene, screen: ScreenResult) -> None:
-    """Arrows to the left of the screen, at three heights, as long as the wind is strong."""
+    """Draw the wind as arrows to the left of the screen, at three heights."""
     wind, heights = wind_of(screen.samples), screen.samples["height_m"].to_numpy()
     thirds = np.array_split(np.argsort(heights), 3)
     means = np.array([wind[third].mean() for third in thirds])
@@ -159,15 +160,11 @@ def add_wind(scene: Scene, screen: ScreenResult) -> None:
     scene.keys[WIND_COLOUR] = "Wind"
 
 
-def add_frame(scene: Scene, path: GroundPath, bottom: float, top: float) -> None:
+def _add_frame(scene: Scene, path: GroundPath, bottom: float, top: float) -> None:
     rims = [scene.positions(path.corners, height) for height in (bottom, top)]
     posts = path.vertices if len(path.vertices) <= 12 else path.vertices[:: len(path.vertices) // 8]
-    scene.add_lines(
-        "frame",
-        rims + [scene.positions([p, p], [bottom, top]) for p in posts],
-        rgb(WHITE, 150),
-        1.2,
-    )
+    uprights = [scene.positions([post, post], [bottom, top]) for post in posts]
+    scene.add_lines("frame", rims + uprights, rgb(WHITE, 150), 1.2)
 
 
 def add_walls(
@@ -175,12 +172,8 @@ def add_walls(
 ) -> None:
     panels = []
     for screen in screens:
-        half_cell = screen.wall.attrs["cell_height_m"] / 2
-        bottom, top = (
-            float(screen.wall["height"][0]) - half_cell,
-            float(screen.wall["height"][-1]) + half_cell,
-        )
-        add_frame(scene, screen.path, bottom, top)
+        bottom, top = height_span(screen)
+        _add_frame(scene, screen.path, bottom, top)
         values = wall_values(screen, gas, field)
         image = _tinted(scale.rgba(values), np.isfinite(values))[::-1]
         edge = screen.path.edge_at(screen.wall["along"].to_numpy())
@@ -196,7 +189,7 @@ def add_walls(
 
 
 def _tinted(rgba: Array, above_ground: Array) -> Array:
-    """Over faint white, so that a wall shows as glass where the air is clean."""
+    """Lay the colours over faint white, so that a wall shows as glass where the air is clean."""
     alpha, tint = rgba[..., 3:] / 255, 0.07 * above_ground[..., None]
     total = alpha + tint * (1 - alpha)
     colour = (rgba[..., :3] * alpha + 255 * tint * (1 - alpha)) / np.maximum(total, 1e-9)

@@ -8,6 +8,8 @@ from geoflux.analyses.massbalance.result import ScreenResult
 from geoflux.io.geodata.features import Features
 from geoflux.io.geodata.site_features import SiteFeature
 
+_LEAST_ODDS = 0.03  # of a feature that is still named; a judgement
+
 
 @dataclass(frozen=True, eq=False)
 class LocatedSource:
@@ -20,23 +22,23 @@ class LocatedSource:
     @property
     def likely(self) -> list[str]:
         """The features that the walls cannot rule out."""
-        return [name for name, odds in self.features.items() if odds >= 0.03]
+        return [name for name, odds in self.features.items() if odds >= _LEAST_ODDS]
 
     @property
     def label(self) -> str | None:
-        """Never as a fact: the odds are shared among the features that were drawn, and no others."""
+        """Its place in words, which hedge because only the features that were drawn share the odds."""
         return f"At or near {' or '.join(self.likely[:4])}" if self.likely else None
 
 
 def possible_sources(features: Sequence[SiteFeature]) -> Features:
-    """No plume is traced to a launch point or a tree. The boundary stands for the site as a whole."""
+    """Return the features that may emit, and the boundary, which stands for the whole site."""
     return {one.name: one.shape for one in features if one.may_emit or one.kind == "boundary"}
 
 
 def locate_sources(
     screens: Sequence[ScreenResult], gas: str, features: Features
 ) -> list[LocatedSource]:
-    """Largest first. The rate is the mean of the wall integrals of the source's plumes."""
+    """Locate the sources, largest first, each with the mean of its plumes' wall integrals."""
     seen = [
         [plume for plume in screen.gases[gas].plumes if plume.peak_ppm > 0]
         for screen in screens

@@ -1,13 +1,12 @@
-"""From a flight to an emission rate for each of its screens."""
+"""The steps from a flight to an emission rate for each of its screens."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from geoflux.analyses.massbalance.method.airborne import Airborne, prepare
+from geoflux.analyses.massbalance.method.airborne import PreparedFlight
 from geoflux.analyses.massbalance.method.dataset import wall_fields
 from geoflux.analyses.massbalance.method.field import GasField
-from geoflux.analyses.massbalance.method.notes import method_notes, unused_settings
 from geoflux.analyses.massbalance.method.patches import find_patches
 from geoflux.analyses.massbalance.method.plume import fit_plume
 from geoflux.analyses.massbalance.method.plume_findings import filled_share, gas_findings
@@ -16,20 +15,24 @@ from geoflux.analyses.massbalance.method.spreading import spreading_kg_h
 from geoflux.analyses.massbalance.method.uncertainty import estimate_uncertainty
 from geoflux.analyses.massbalance.method.verdict import flight_findings
 from geoflux.analyses.massbalance.method.wall import ScreenWalls, Wall, build_wall
+from geoflux.analyses.massbalance.notes import flight_notes, method_notes, unused_settings
+from geoflux.analyses.massbalance.reading import prepare
 from geoflux.analyses.massbalance.result import GasResult, MassBalance, ScreenResult
 from geoflux.analyses.massbalance.settings import UPWIND, MassBalanceSettings
 from geoflux.core.air import wind_direction
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Quality
+from geoflux.core.quality import Finding, Notes, Quality
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.projection import LocalPlane
 from geoflux.geometry.screens import find_screens
 from geoflux.signals.airborne import points_of, wind_of
 from geoflux.signals.flight import Flight
 
+_SAME_CORNER_M = 1e-3  # this allows only for rounding
+
 
 def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) -> MassBalance:
-    """The rate of each gas through each box, spiral or curtain of a flight.
+    """Work out the rate of each gas through each box, spiral or curtain of a flight.
 
     E = (M_gas / M_air) ∬ Δχ ρ U⊥ ds dz, with Δχ the enhancement over the background and U⊥ the
     wind through the wall. A box adds what leaves through its lid and what it stores.
@@ -44,16 +47,20 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
     Han et al. (2024), AMT 17, 677, section 2.5.
     """
     settings = settings or MassBalanceSettings()
-    notes = list(flight.assumptions)
+    notes = Notes(flight_notes(flight, settings))
     try:
         airborne = prepare(flight, settings, notes)
         walls = build_walls(airborne, settings, notes)
         names = _stated_sources(settings, len(walls))
     except InputError as error:
         raise error.in_file(flight.name) from None
+    inherited = Quality.of(notes).reasons
     screens = _with_roles(
         [
-            replace(_screen_result(wall, airborne.plane, settings, flight), stated_source=name)
+            replace(
+                _screen_result(wall, airborne.plane, settings, flight, inherited),
+                stated_source=name,
+            )
             for wall, name in zip(walls, names, strict=True)
         ]
     )
@@ -71,9 +78,9 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
 
 
 def build_walls(
-    airborne: Airborne, settings: MassBalanceSettings, notes: list[str]
+    airborne: PreparedFlight, settings: MassBalanceSettings, notes: Notes
 ) -> list[ScreenWalls]:
-    """A screen that cannot be used is left out with a note, unless it is the only one."""
+    """Build the walls of each screen, leaving out with a note any that fails while others work."""
     samples = airborne.samples
     screens = find_screens(
         samples["seconds"].to_numpy(),
@@ -89,7 +96,7 @@ def build_walls(
             walls.append(build_wall(airborne, screen, settings, notes))
         except InputError as error:
             errors.append(error)
-            notes.append(f"A {screen.pattern} is left out: {error}")
+            notes.add("screen_left_out", f"A {screen.pattern} is left out: {error}")
     if not walls:
         raise errors[0]
     return walls
@@ -100,7 +107,7 @@ def _stated_path(plane: LocalPlane, settings: MassBalanceSettings) -> GroundPath
         return None
     easting, northing = plane.to_metres(*np.transpose(settings.path))
     corners = easting + 1j * northing
-    corners = corners[np.abs(corners - np.roll(corners, -1)) > 1e-3]
+    corners = corners[np.abs(corners - np.roll(corners, -1)) > _SAME_CORNER_M]
     if len(corners) < 2 or not np.isfinite(corners).all():
         raise InputError(
             "the stated path needs two or more different corners, as latitude,longitude."
@@ -122,7 +129,7 @@ def _stated_sources(settings: MassBalanceSettings, screens: int) -> list[str | N
 
 
 def _with_roles(screens: list[ScreenResult]) -> tuple[ScreenResult, ...]:
-    """Clean air on an upwind screen is what was hoped for, and no reason to fly closer."""
+    """Mark the screens that stand upwind of the source, or within another screen."""
     if len(screens) == 1:
         return tuple(screens)
     marked = []
@@ -130,6 +137,7 @@ def _with_roles(screens: list[ScreenResult]) -> tuple[ScreenResult, ...]:
     for screen, role in zip(screens, roles, strict=True):
         findings = screen.quality.findings
         if role == "upwind":
+            # Clean air is what was hoped for here, and no reason to fly closer.
             message = "This screen stands upwind of the source: it measures what blows in."
             upwind = Finding(
                 "upwind_screen", "note", message, "If it does not, say so with `sources`."
@@ -140,16 +148,19 @@ def _with_roles(screens: list[ScreenResult]) -> tuple[ScreenResult, ...]:
 
 
 def _screen_result(
-    walls: ScreenWalls, plane: LocalPlane, settings: MassBalanceSettings, flight: Flight
+    walls: ScreenWalls,
+    plane: LocalPlane,
+    settings: MassBalanceSettings,
+    flight: Flight,
+    inherited: tuple[Finding, ...],
 ) -> ScreenResult:
-    chosen, fullest = walls.selection, walls.fullest
+    selection, best_sampled = walls.selection, walls.best_sampled
     fields = {gas: GasField.of(wall, gas, plane) for gas, wall in walls.of_gas.items()}
-    clearest = max(fullest.gases, key=lambda gas: fields[gas].at_samples.std() / fields[gas].noise)
-    findings = list(flight_findings(chosen, fullest, fields[clearest]))
-    if flight.wind_warning and settings.wind_speed_m_s is None:
-        advice = "Check the anemometer's mounting angle, the compass and the rotors' calibration."
-        findings.append(Finding("wind_heading", "caution", flight.wind_warning, advice))
-    gases, samples = {}, chosen.samples.copy()
+    clearest = max(
+        best_sampled.gases, key=lambda gas: fields[gas].at_samples.std() / fields[gas].noise
+    )
+    findings = list(flight_findings(selection, best_sampled, fields[clearest]))
+    gases, samples = {}, selection.samples.copy()
     for gas, field in fields.items():
         wall = walls.of_gas[gas]
         result = gases[gas] = _gas_result(wall, field, settings, flight.mast_height_m)
@@ -159,22 +170,22 @@ def _screen_result(
         samples.loc[measured, f"{gas}_enhancement_ppm"] = field.at_samples
     # In a calm, whatever else seems wrong follows from that.
     calm = [one for one in findings if (one.code, one.severity) == ("light_wind", "unusable")]
-    findings = [one for one in calm or findings if one.gas is None or one.gas in gases]
+    findings = [one for one in (*(calm or findings), *inherited) if one.gas in (None, *gases)]
     findings.sort(key=lambda finding: ("unusable", "caution", "note").index(finding.severity))
     wind = wind_of(samples)
     return ScreenResult(
-        pattern=chosen.screen.pattern,
+        pattern=selection.screen.pattern,
         gases=gases,
         quality=Quality(tuple(findings)),
         _wall=wall_fields(walls, plane),
         samples=samples,
         path=walls.mesh.path,
-        levels_m=tuple(fullest.levels_m.tolist()),
+        levels_m=tuple(best_sampled.levels_m.tolist()),
         wind_speed_m_s=float(np.abs(wind).mean()),
         wind_from_deg=float(wind_direction(wind.real.mean(), wind.imag.mean())),
-        variogram=fullest.variogram,
+        variogram=best_sampled.variogram,
         plane=plane,
-        mixed_layer_m=chosen.layer.depth_m if chosen.layer else None,
+        mixed_layer_m=selection.layer.depth_m if selection.layer else None,
     )
 
 
