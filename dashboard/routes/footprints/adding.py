@@ -7,13 +7,13 @@ from dashboard.widgets.adding import place_inputs, save_new
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import path_for, receive, uploads
 from geoflux.analyses.annual.entry import BudgetEntry
-from geoflux.analyses.annual.method.budget import annual_budget
-from geoflux.analyses.annual.method.reading import BUDGET_QUANTITIES
+from geoflux.analyses.annual.reading import BUDGET_QUANTITIES, annual_budget
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.analyses.annual.views.story import year_cards
-from geoflux.analyses.eddy.method.record import eddy_fluxes
+from geoflux.analyses.eddy.reading.files import eddy_fluxes
 from geoflux.analyses.eddy.result import EddyFluxes
 from geoflux.analyses.eddy.settings import EddySettings
+from geoflux.analyses.eddy.views.cards import mean_flux_card
 from geoflux.analyses.footprints.entry import TowerEntry
 from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
 from geoflux.analyses.footprints.method.tower import tower_footprint
@@ -38,7 +38,7 @@ def _tower() -> Tower | None:
 def _preview(table: Table, tower: Tower) -> None:
     result = tower_footprint(table, tower)
     st.caption(shown.tower_detail(result))
-    pieces.show_cards(shown.tower_cards(result))
+    pieces.show_cards(shown.tower_cards(result.summarise()))
 
 
 def add_tower() -> None:
@@ -61,42 +61,29 @@ def _fluxes(key: str, _files: list[Upload], _entry: TowerEntry) -> EddyFluxes:
 
 
 def add_raw_tower() -> None:
-    found = uploads(
-        "Files",
-        "new-raw-tower",
-        "Raw 10 or 20 Hz records: Campbell TOA5, TOB1 or TOB3, LI-COR .ghg, or plain tables.",
-    )
+    hint = "Raw 10 or 20 Hz records: Campbell TOA5, TOB1 or TOB3, LI-COR .ghg, or plain tables."
+    found = uploads("Files", "new-raw-tower", hint)
     if not found:
         return
-    files = {
-        path_for(upload): upload
-        for upload in sorted(found.values(), key=lambda upload: upload.name)
-    }
+    files = {path_for(one): one for one in sorted(found.values(), key=lambda one: one.name)}
     with pieces.panel("The tower"):
         tower, form = _tower(), Form("new-raw")
         first, second, third = st.columns(3)
         eddy = form.settings(
             EddySettings(), lambda one: first if one.declared.group == "Record" else second
         )
-        named = (
-            form.text(
-                third, "Columns", "", "As recognised", help="Such as wind_up=Uz; co2=CO2_A:mg/m3"
-            )
-            or ""
-        )
+        example = "Such as wind_up=Uz; co2=CO2_A:mg/m3"
+        named = form.text(third, "Columns", "", "As recognised", help=example) or ""
         options = ReadOptions.checked(
             columns=parse_column_options(filter(str.strip, named.split(";"))),
             timezone=form.text(third, "Time zone", "", "UTC", help="Europe/Zurich, or +01:00"),
         )
         if tower is None:
             return
-        entry = TowerEntry.checked(
-            id="tower",
-            files=[{"path": path, **dict(options)} for path in files],
-            eddy=eddy,
-            **dict(tower),
-        )
+        listed = [{"path": path, **dict(options)} for path in files]
+        entry = TowerEntry.checked(id="tower", files=listed, eddy=eddy, **dict(tower))
         fluxes = _fluxes(f"{list(found)} {entry.model_dump_json()}", list(files.values()), entry)
+        pieces.show_cards([mean_flux_card(fluxes)])
         pieces.show_table(fluxes.periods, "eddy-fluxes")
         pieces.show_lines(fluxes.assumptions)
         _preview(fluxes.to_table(), tower)

@@ -21,7 +21,7 @@ from geoflux.io.atomic import zipped
 
 
 def show_budget(campaign: Campaign, tower: TowerEntry | None, has_fluxes: bool) -> None:
-    """One of the tower's own, or of no tower. A tower with fluxes and no budget is offered one."""
+    """Show a budget of this tower or of none. A tower with fluxes and no budget is offered one."""
     saved, towers = campaign.config.entries(BudgetEntry), campaign.config.entries(TowerEntry)
     entries = [one for one in saved if tower and _reads(one, [tower])]
     if tower and has_fluxes and not entries and tower.eddy is None:

@@ -9,10 +9,12 @@ from geoflux.analyses.footprints.result import TowerFootprint
 from geoflux.analyses.footprints.settings import FootprintSettings
 
 _WHOLE = "All"
+# These judgements keep the slider's steps few enough to pick.
+_MOST_SINGLE_RECORDS, _LONGEST_BY_DAY, _LONGEST_BY_WEEK = 100, 40, 200
 
 
 def time_slider(whole: TowerFootprint, key: str) -> FootprintSettings:
-    """The settings for one step of the period, on the whole period's grid."""
+    """Show the slider, and return the settings for one step of the period, on the same grid."""
     times, steps = whole.records["time"], _steps(whole)
     step = st.select_slider("Period", [_WHOLE, *steps.unique()], key=f"{key}-period-{len(times)}")
     if step == _WHOLE:
@@ -25,17 +27,14 @@ def time_slider(whole: TowerFootprint, key: str) -> FootprintSettings:
 
 @lru_cache(maxsize=8)
 def _steps(whole: TowerFootprint) -> pd.Series:
-    """The step that each record belongs to."""
+    """Label each record with the slider's step that it belongs to."""
     times = whole.records["time"]
     days = (times.iloc[-1] - times.iloc[0]).days
-    if len(times) <= 100:
-        steps = times.dt.strftime("%d %b %Y %H:%M")
-    elif days <= 40:
-        steps = times.dt.strftime("%d %b %Y")
-    elif days <= 200:
-        steps = (times - pd.to_timedelta(times.dt.day_of_week, unit="D")).dt.strftime(
-            "Week of %d %b"
-        )
-    else:
-        steps = times.dt.strftime("%b %Y")
-    return steps
+    if len(times) <= _MOST_SINGLE_RECORDS:
+        return times.dt.strftime("%d %b %Y %H:%M")
+    if days <= _LONGEST_BY_DAY:
+        return times.dt.strftime("%d %b %Y")
+    if days <= _LONGEST_BY_WEEK:
+        mondays = times - pd.to_timedelta(times.dt.day_of_week, unit="D")
+        return mondays.dt.strftime("Week of %d %b")
+    return times.dt.strftime("%b %Y")

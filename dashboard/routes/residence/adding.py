@@ -10,17 +10,15 @@ from dashboard.widgets.adding import save_new
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import Received, path_for, receive, uploads
 from geoflux.analyses.residence.entry import EnrichedArray, EnrichmentEntry
-from geoflux.analyses.residence.method.reading import (
-    ENRICHMENT_QUANTITIES,
-    MinuteMeans,
-    read_minutes,
-)
-from geoflux.analyses.residence.method.records import gather_arrays
+from geoflux.analyses.residence.method.records import MinuteMeans, gather_arrays
 from geoflux.analyses.residence.method.times import residence_times
+from geoflux.analyses.residence.reading import ENRICHMENT_QUANTITIES, read_minutes
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.views import story
 from geoflux.io.geodata.rasters import open_raster
 from geoflux.io.unpack import Upload
+
+_COORDINATES = ("Latitude", "lat", 90.0), ("Longitude", "lon", 180.0)
 
 
 @st.cache_resource(max_entries=12, ttl=3600, show_spinner="Averaging the record…")
@@ -29,27 +27,19 @@ def _minutes(key: str, _file: Received) -> list[MinuteMeans]:
 
 
 def _array(name: str) -> EnrichedArray | None:
-    form, (first, second, third) = Form(f"new-array-{name}"), st.columns(3)
-    volume = form.number(
-        first, pieces.plain(f"Array {name}: volume (m³)"), None, "Of its air", step=100.0
+    form, (first, *others) = Form(f"new-array-{name}"), st.columns(3)
+    label = pieces.plain(f"Array {name}: volume (m³)")
+    volume = form.number(first, label, None, "Of its air", step=100.0)
+    latitude, longitude = (
+        column.number_input(
+            title, -end, end, None, 0.0001, "%.6f", f"{form.key}-{key}", placeholder="For the map"
+        )
+        for column, (title, key, end) in zip(others, _COORDINATES, strict=True)
     )
-    latitude = second.number_input(
-        "Latitude", -90.0, 90.0, None, 0.0001, "%.6f", f"{form.key}-lat", placeholder="For the map"
-    )
-    longitude = third.number_input(
-        "Longitude",
-        -180.0,
-        180.0,
-        None,
-        0.0001,
-        "%.6f",
-        f"{form.key}-lon",
-        placeholder="For the map",
-    )
-    return (
-        EnrichedArray.checked(name=name, volume_m3=volume, latitude=latitude, longitude=longitude)
-        if volume
-        else None
+    if not volume:
+        return None
+    return EnrichedArray.checked(
+        name=name, volume_m3=volume, latitude=latitude, longitude=longitude
     )
 
 
@@ -62,18 +52,10 @@ def add_enrichment() -> None:
     for file, room in cards:
         own, name = _minutes(file.key + file.options.model_dump_json(), file), None
         if own[0].array is None and "co2_elevated_ppm" in own[0].data:
-            usual = (
-                PurePath(file.path)
-                .name.partition(".")[0]
-                .lower()
-                .removeprefix("array")
-                .strip("-_ ")
-                if len(cards) > 1
-                else "1"
-            )
-            name = (
-                room.text_input("Array", usual, key=f"{file.key}-array", width=200).strip() or "1"
-            )
+            stem = PurePath(file.path).name.partition(".")[0].lower()
+            usual = stem.removeprefix("array").strip("-_ ") if len(cards) > 1 else "1"
+            typed = room.text_input("Array", usual, key=f"{file.key}-array", width=200)
+            name = typed.strip() or "1"
         files.append(file.as_file | {"array": name})
         parts += [replace(part, array=name or part.array) for part in own]
     record = gather_arrays(parts)

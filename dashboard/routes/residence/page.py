@@ -12,7 +12,7 @@ from dashboard.widgets.forms import Form, folded
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
 from geoflux.analyses.residence.entry import EnrichmentEntry
-from geoflux.analyses.residence.method.mapping import residence_geotiff
+from geoflux.analyses.residence.reading import residence_geotiff
 from geoflux.analyses.residence.views.map import residence_map, usual_layer
 from geoflux.analyses.residence.views.story import residence_files, residence_story
 from geoflux.io.atomic import zipped

@@ -1,5 +1,5 @@
 from .entry import BudgetEntry as BudgetEntry
-from .method.budget import annual_budget as annual_budget
+from .reading import annual_budget as annual_budget
 from .result import AnnualBudget as AnnualBudget
 from .settings import AnnualSettings as AnnualSettings
 from .settings import TowerSite as TowerSite

@@ -23,7 +23,7 @@ def annual(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.annual.method.budget import annual_budget
+    from geoflux.analyses.annual.reading import annual_budget
 
     result = annual_budget(files, site, settings, reading.for_files(files))
     if as_json and out is None:

@@ -22,7 +22,7 @@ class BudgetEntry(Entry, TowerSite):
     summary_class = AnnualSummary
 
     def run(self, campaign: Campaign) -> "AnnualBudget":
-        from geoflux.analyses.annual.method.budget import annual_budget
+        from geoflux.analyses.annual.reading import annual_budget
 
         options = {str(campaign.path(file.path)): file.read_options for file in self.files}
         site = TowerSite(latitude=self.latitude, longitude=self.longitude)

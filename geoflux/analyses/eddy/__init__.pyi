@@ -1,2 +1,2 @@
-from .method.record import eddy_fluxes as eddy_fluxes
+from .reading.files import eddy_fluxes as eddy_fluxes
 from .settings import EddySettings as EddySettings

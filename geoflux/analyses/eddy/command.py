@@ -7,7 +7,7 @@ import typer
 
 from geoflux.analyses.eddy.settings import EddySettings
 from geoflux.cli.options import Json, Reading
-from geoflux.cli.output import print_json, print_list, print_table, refuse_overwriting
+from geoflux.cli.output import print_answer, print_json, print_list, print_table, refuse_overwriting
 
 
 def eddy(
@@ -25,7 +25,7 @@ def eddy(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.eddy.method.record import eddy_fluxes
+    from geoflux.analyses.eddy.reading.files import eddy_fluxes
     from geoflux.io.atomic import write_file
 
     if out is not None:
@@ -35,8 +35,10 @@ def eddy(
         write_file(out, result.to_csv())
     if as_json:
         return print_json(result.to_dict())
-    from geoflux.viz import words
+    from geoflux.analyses.eddy.views.cards import mean_flux_card
 
+    print_answer(f"Fluxes of {result.name}.", [mean_flux_card(result)])
+    print()
     titles = {
         "wind_speed_m_s": "Wind (m/s)", "friction_velocity_m_s": "u* (m/s)", "obukhov_length_m": "L (m)",
         "sensible_heat_w_m2": "H (W/m²)", "co2_flux_umol_m2_s": "CO₂, µmol/(m² s)",
@@ -47,6 +49,5 @@ def eddy(
         | {title: f"{row[key]:.4g}" for key, title in titles.items() if key in row}
         for row in result.periods.to_dict("records")
     )
-    if "co2_flux_umol_m2_s" in result.periods:
-        print(f"\nMean CO₂ flux: {words.flux(result.periods['co2_flux_umol_m2_s'].mean())}.")
+    print_list("To watch", (finding.text for finding in result.quality.findings))
     return print_list("Assumed", result.assumptions)

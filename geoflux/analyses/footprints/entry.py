@@ -48,14 +48,14 @@ TABLES = [TomlTable("towers", TowerEntry)]
 
 
 def tower_table(campaign: Campaign, entry: TowerEntry) -> Table:
-    """Half-hourly, whether the files are finished or raw."""
+    """Return a tower's half-hourly table, whether its files are finished or raw."""
     paths = tuple((campaign.path(file.path), campaign.file_hash(file.path)) for file in entry.files)
     return _table(paths, entry.model_dump_json(exclude={"settings"}))
 
 
 @lru_cache(maxsize=8)
 def _table(paths: tuple[tuple[Path, str], ...], stated: str) -> Table:
-    """Kept, since a page needs the same table again for every change of a filter."""
+    """Read the files, and keep the table, which a page needs again at every change of a filter."""
     from geoflux.analyses.eddy import eddy_fluxes
     from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
 

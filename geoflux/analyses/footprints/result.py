@@ -1,12 +1,12 @@
 """What a tower's footprint returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from geoflux.analyses.footprints.method.class_fluxes import ClassFluxes
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
-from geoflux.analyses.footprints.summary import ClassFluxesSummary, FootprintSummary
+from geoflux.analyses.footprints.summary import FootprintSummary
 from geoflux.core.quality import Finding, Quality
 from geoflux.core.summary import Result
 from geoflux.dispersion.footprint import Footprint
@@ -36,7 +36,7 @@ class TowerFootprint(Result):
     inside_boundary: float | None
     class_fluxes: ClassFluxes | None
     notes: tuple[Finding, ...]
-    # For each gas, in µmol/(m² s), with the ends of its 95 % interval.
+    # Each gas's mean is in µmol/(m² s), with the ends of its 95 % interval.
     mean_fluxes: dict[str, tuple[float, float, float]] = field(default_factory=dict)
 
     @property
@@ -49,7 +49,7 @@ class TowerFootprint(Result):
         return Quality.of([] if self.orientation_known else [UNORIENTED], super().quality.findings)
 
     def summarise(self) -> FootprintSummary:
-        areas, classes = self.footprint.source_areas, self.class_fluxes
+        areas = self.footprint.source_areas
         return FootprintSummary(
             latitude=self.tower.latitude,
             longitude=self.tower.longitude,
@@ -71,7 +71,7 @@ class TowerFootprint(Result):
             },
             landcover=self.landcover,
             inside_boundary=self.inside_boundary,
-            class_fluxes_umol_m2_s=ClassFluxesSummary(**asdict(classes)) if classes else None,
+            class_fluxes_umol_m2_s=self.class_fluxes.summarise() if self.class_fluxes else None,
             mean_fluxes_umol_m2_s=self.mean_fluxes,
             orientation_known=self.orientation_known,
             **self._evidence(),

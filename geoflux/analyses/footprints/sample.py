@@ -34,21 +34,17 @@ CLASS_FLUXES = {
 
 
 def _patches() -> list[tuple[shapely.Geometry, dict[str, str]]]:
-    """Later ones lie on top of earlier ones."""
+    """Return the land cover's polygons, of which later ones lie on top of earlier ones."""
     lake = shapely.LineString([(-330, -190), (-190, -150), (-110, -150)]).buffer(55, 6)
+    canal = shapely.LineString([(-900, 60), (-200, 45), (10, 90), (900, 260)]).buffer(9, 2)
+    wood = shapely.Polygon([(-260, 110), (-60, 120), (40, 260), (-80, 420), (-340, 330)])
     shapes = [
         ("Meadow", shapely.box(-900, -900, 900, 900)),
         ("Cropland", shapely.Polygon([(70, 40), (620, 140), (560, -330), (130, -260)])),
         ("Reed bed", shapely.union(lake.buffer(60, 6), shapely.Point(-75, -55).buffer(55, 6))),
         ("Open water", lake),
-        (
-            "Open water",
-            shapely.LineString([(-900, 60), (-200, 45), (10, 90), (900, 260)]).buffer(9, 2),
-        ),
-        (
-            "Woodland",
-            shapely.Polygon([(-260, 110), (-60, 120), (40, 260), (-80, 420), (-340, 330)]),
-        ),
+        ("Open water", canal),
+        ("Woodland", wood),
     ]
     return [
         (PLANE.shape_to_degrees(shape), {"class": name, "note": "illustrative"})
@@ -59,10 +55,8 @@ def _patches() -> list[tuple[shapely.Geometry, dict[str, str]]]:
 def write(folder: Path) -> None:
     cover = write_file(folder / "illustrative-landcover.geojson", to_geojson(_patches()))
     boundary = shapely.Polygon([(-420, -310), (110, -290), (55, 75), (-380, 30)])
-    write_file(
-        folder / "site.geojson",
-        to_geojson([(PLANE.shape_to_degrees(boundary), {"name": "Nature reserve"})]),
-    )
+    reserve = PLANE.shape_to_degrees(boundary), {"name": "Nature reserve"}
+    write_file(folder / "site.geojson", to_geojson([reserve]))
     times = pd.Series(pd.date_range("2025-01-01", "2025-12-31 23:30", freq="30min", tz="UTC"))
     data = simulate_tower(TOWER, times, seed=3)
     table = Table("simulated", "simulated", data, {}, (), ())

@@ -35,7 +35,7 @@ class FootprintSummary(ResultSummary):
     landcover: dict[str, Number]
     inside_boundary: float | None
     class_fluxes_umol_m2_s: ClassFluxesSummary | None
-    # Of the records used, each hour of the day counting alike, with the ends of the 95 % interval.
+    # Each hour of the day counts alike in these means, which come with their 95 % intervals.
     mean_fluxes_umol_m2_s: dict[str, tuple[Number, Number, Number]] = Field(default_factory=dict)
     orientation_known: bool = True
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geoflux.analyses.residence.method.mapping import CanopyMap, residence_geotiff
+from geoflux.analyses.residence.method.mapping import CanopyMap
 from geoflux.analyses.residence.settings import ResidenceSettings, TurbulenceFile
 from geoflux.cli.options import Json, Out, Reading, numbers
 from geoflux.cli.output import print_json, print_story, refuse_overwriting, write_files
@@ -41,8 +41,8 @@ def residence(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.residence.method.records import read_enrichment
     from geoflux.analyses.residence.method.times import residence_times
+    from geoflux.analyses.residence.reading import read_enrichment
 
     if event := numbers(venting, "--venting", 3):
         settings = settings.changed(
@@ -52,18 +52,15 @@ def residence(
     volumes, options = _volumes(volume_m3), reading.for_files([*files, *filter(None, [mast])])
     record = read_enrichment(*files, mast=mast, options=options, one_array_a_file=len(volumes) > 1)
     result = residence_times(record, volumes, settings)
-    if out is not None or not as_json:
-        from geoflux.analyses.residence.views.story import (
-            fits_sentence,
-            residence_files,
-            residence_story,
-        )
+    if as_json and out is None:
+        return print_json(result.to_dict())
+    from geoflux.analyses.residence.views import story
 
-        if out is not None:
-            write_files(out, residence_files(result))
-        if not as_json:
-            return print_story(residence_story(result, {}, fits_sentence(result)))
-    return print_json(result.to_dict())
+    if out is not None:
+        write_files(out, story.residence_files(result))
+    if as_json:
+        return print_json(result.to_dict())
+    return print_story(story.residence_story(result, {}, story.fits_sentence(result)))
 
 
 def residence_map(
@@ -74,6 +71,7 @@ def residence_map(
 ) -> None:
     import numpy as np
 
+    from geoflux.analyses.residence.reading import residence_geotiff
     from geoflux.io.atomic import write_file
 
     refuse_overwriting(out, [canopy])
@@ -81,15 +79,7 @@ def residence_map(
     write_file(out, content)
     median = float(np.nanmedian(values))
     if as_json:
-        return print_json(
-            {
-                "file": str(out),
-                "quantity": chosen.title,
-                "unit": chosen.unit,
-                "median": median,
-                "note": chosen.caveat,
-            }
-        )
-    return print(
-        f"Wrote {out}. {chosen.title}: typically {median:.3g} {chosen.unit}.\n{chosen.caveat}"
-    )
+        figure = {"quantity": chosen.title, "unit": chosen.unit, "median": median}
+        return print_json({"file": str(out), **figure, "note": chosen.caveat})
+    answer = f"Wrote {out}. {chosen.title}: typically {median:.3g} {chosen.unit}."
+    return print(answer, chosen.caveat, sep="\n")

@@ -17,14 +17,14 @@ from geoflux.core.settings import Options, setting
 from geoflux.io.tables.options import ReadOptions
 
 if TYPE_CHECKING:
-    from geoflux.analyses.residence.method.reading import MinuteMeans
+    from geoflux.analyses.residence.method.records import MinuteMeans
     from geoflux.analyses.residence.result import ResidenceTimes
 
 
 @lru_cache(maxsize=16)
 def _minutes(path: Path, options: str, _hash: str) -> "list[MinuteMeans]":
-    """Kept, so that a change of filter does not read years of raw data again."""
-    from geoflux.analyses.residence.method.reading import read_minutes
+    """Read a file and keep its means, so that a change of filter does not read it again."""
+    from geoflux.analyses.residence.reading import read_minutes
 
     return read_minutes(path, ReadOptions.model_validate_json(options))
 

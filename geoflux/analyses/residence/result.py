@@ -70,25 +70,20 @@ class ResidenceTimes(Result):
 
     @cached_property
     def friction_m_s(self) -> float | None:
-        return (
-            float(self.turbulent["friction_velocity_m_s"].median()) if len(self.turbulent) else None
-        )
+        friction = self.turbulent["friction_velocity_m_s"]
+        return float(friction.median()) if len(friction) else None
 
     @cached_property
     def alpha(self) -> float | None:
         rows = self.turbulent
-        return (
-            distribution.fit_alpha(rows["tau_s"], rows["beta_s"])
-            if len(rows) >= statistics.FEWEST
-            else None
-        )
+        if len(rows) < statistics.FEWEST:
+            return None
+        return distribution.fit_alpha(rows["tau_s"], rows["beta_s"])
 
     @cached_property
     def unstable_alpha(self) -> float | None:
-        """With β = 2h/w*."""
-        rows = self.turbulent[
-            (self.turbulent["stability"] == "unstable") & (self.turbulent["h_over_l"] < 0)
-        ]
+        """The α of unstable air, with β = 2h/w*."""
+        rows = self.turbulent.query("stability == 'unstable' and h_over_l < 0")
         if len(rows) < statistics.FEWEST:
             return None
         beta = distribution.convective_beta_s(

@@ -14,13 +14,13 @@ from geoflux.io.geodata.rasters import geotiff_bytes
 from geoflux.simulation.plumes import write_simulated
 
 FOLDER = "bifor-canopy"
-# Volume, the side that is open to the wind, and each venting event's start, minutes and ppm.
+# Each has its volume, its side open to the wind, and its venting events' start, minutes and ppm.
 _ARRAYS = {
     "1": (24_815, 180, [("2020-08-17 19:32", 9, 48)]),
     "4": (24_406, 225, [("2020-08-12 19:21", 6, 34)]),
     "6": (21_641, 160, [("2020-08-17 19:54", 8, 41)]),
 }
-# First day, days, typical u*, and β·u*, which is shorter when the trees are bare.
+# Each has its first day, days, typical u*, and β·u*, which is shorter when the trees are bare.
 _SPELLS = (("2020-04-06", 8, 0.42, 16.0), ("2020-08-08", 12, 0.36, 25.0))
 
 
@@ -28,16 +28,11 @@ def _canopy() -> bytes:
     grid, rng = GroundGrid.reaching(LocalPlane(52.7996, -2.3039), 330, 4), np.random.default_rng(2)
     rough = gaussian_filter(rng.standard_normal((grid.size,) * 2), 4)
     places = grid.easting + 1j * grid.northing[:, None]
-    inside = (
-        1 - np.hypot(places.real / 290, places.imag / 175) + 0.06 * np.sin(3 * np.angle(places))
-    )
+    oval = 1 - np.hypot(places.real / 290, places.imag / 175)
+    inside = oval + 0.06 * np.sin(3 * np.angle(places))
     heights = np.clip(inside / 0.15, 0, 1) * (24 + 3.5 * rough / rough.std())
-    return geotiff_bytes(
-        heights.round().astype(np.uint8),
-        grid.plane.crs.to_wkt(),
-        grid.transform,
-        "Illustrative canopy height, m",
-    )
+    crs, title = grid.plane.crs.to_wkt(), "Illustrative canopy height, m"
+    return geotiff_bytes(heights.round().astype(np.uint8), crs, grid.transform, title)
 
 
 def write(folder: Path) -> None:

@@ -13,7 +13,7 @@ RUNNING_HOURS = (6, 19)
 def simulate_weather(
     times: pd.DatetimeIndex, rng: np.random.Generator, friction_m_s: float
 ) -> pd.DataFrame:
-    """For each five minutes."""
+    """Simulate the weather in each five minutes, with coefficients that are made up."""
     count, hour = len(times), times.hour + times.minute / 60
     sunshine = np.sin(np.pi * (hour - 7) / 10.5).to_numpy()
     friction = friction_m_s * np.exp(0.45 * red_noise(rng, count, 30))
@@ -39,20 +39,16 @@ def simulate_array(
     rng: np.random.Generator,
     open_to_deg: float,
 ) -> pd.DataFrame:
-    """One-minute rows. τ is drawn with β = ``beta_m``/u*, and is shorter in winds from the open side."""
+    """Simulate one-minute rows. τ has β = ``beta_m``/u*, and is shorter in winds from the open side."""
     shelter = 1 - 0.2 * np.cos(np.radians(weather["wind_from_deg"] - open_to_deg))
-    tau = np.repeat(
-        shelter * beta_m / weather["friction_velocity_m_s"] / rng.gamma(alpha, size=len(weather)), 5
-    )
+    beta_s = shelter * beta_m / weather["friction_velocity_m_s"]
+    tau = np.repeat(beta_s / rng.gamma(alpha, size=len(weather)), 5)
     rows = weather.loc[weather.index.repeat(5)].reset_index(drop=True)
     times = rows["time"] + pd.to_timedelta(rows.index % 5, unit="m")
     after = (60 * (times.dt.hour - RUNNING_HOURS[1]) + times.dt.minute).to_numpy()
     running = (times.dt.hour >= RUNNING_HOURS[0]).to_numpy() & (after < 0)
-    excess = np.where(
-        running,
-        np.repeat(rng.normal(150, 8, len(weather)), 5),
-        150 * np.exp(-np.abs(after + 0.5) / 2.2),
-    )
+    enriched = np.repeat(rng.normal(150, 8, len(weather)), 5)
+    excess = np.where(running, enriched, 150 * np.exp(-np.abs(after + 0.5) / 2.2))
     excess = excess + ~running * rng.normal(0, 1.5, len(rows))
     mass = held_mass_g(volume_m3, excess, rows["pressure_hpa"], rows["temperature_c"])
     return pd.DataFrame(

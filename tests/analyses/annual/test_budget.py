@@ -4,16 +4,18 @@ import pytest
 
 from geoflux import InputError, ReadOptions, Tower
 from geoflux.analyses.annual.method import gap_filling
-from geoflux.analyses.annual.method.budget import annual_budget
 from geoflux.analyses.annual.method.storage import storage_flux
 from geoflux.analyses.annual.method.threshold import Nights, ustar_threshold
 from geoflux.analyses.annual.method.uncertainty import random_error_of_mean
+from geoflux.analyses.annual.reading import annual_budget
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
+from geoflux.analyses.annual.views.story import budget_sentence, budget_story, year_cards
 from geoflux.analyses.footprints.simulation import (
     simulate_co2_exchange,
     simulate_outages,
     simulate_tower,
 )
+from geoflux.core.quality import Finding
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
 
@@ -65,7 +67,7 @@ def test_tharandts_year_is_reddyprocs(cli, tharandt, tmp_path):
 
 def test_gaps_are_filled_as_reddyproc_does(tharandt):
     table = pd.read_csv(tharandt, sep="\t", skiprows=[1], lineterminator="\r", na_values=[-9999])
-    weather = gap_filling.Weather(*table[["Rg", "Tair", "VPD"]].to_numpy().T, 48)
+    weather = gap_filling.Drivers(*table[["Rg", "Tair", "VPD"]].to_numpy().T, 48)
     filled, weights = gap_filling.fill_gaps(table["NEE"].to_numpy(), weather)
     assert filled[[2, 3, 5]] == pytest.approx([1.006569, 1.061343, 1.205441], abs=1e-6)
     assert np.nansum(weights * table["NEE"]) == pytest.approx(filled.sum())
@@ -133,6 +135,7 @@ def test_a_short_record_gives_its_whole_months_and_no_year():
     assert [month.label for month in found.months] == ["2025-05", "2025-06", "2025-07"]
     assert not found.years
     assert "too short" in found.not_years[0].reason
+    assert [one.code for one in found.quality.reasons] == ["not-a-year"]
 
 
 def test_years_need_not_start_in_january():
@@ -147,7 +150,8 @@ def test_years_need_not_start_in_january():
 def test_hours_and_missing_weather_give_much_the_same_year():
     hours = YEAR.resample("1h", on="time").mean().reset_index()
     bare = budget(YEAR[["time", "friction_velocity_m_s", FLUX]])
-    assert sum("With no" in note for note in bare.assumptions) == 3
+    assert sum(note.code in ("no_radiation", "missing_driver") for note in bare.notes) == 3
+    assert bare.quality.verdict == "good"
     for found in (budget(hours), bare):
         assert found.years[0].gases["co2"].g_c_m2 == pytest.approx(TRUTH, abs=45)
 
@@ -203,4 +207,30 @@ def test_a_deficit_in_kilopascals_is_noticed():
     name = "vapour_pressure_deficit_hpa"
     found, right = budget(YEAR.assign(**{name: YEAR[name] / 10})), budget(YEAR)
     assert found.years[0].gases["co2"].g_c_m2 == pytest.approx(right.years[0].gases["co2"].g_c_m2)
-    assert any("kPa" in note for note in found.assumptions)
+    assert found.has_note("deficit_in_kpa")
+
+
+def test_a_caution_in_the_file_stands_beside_the_years_figure():
+    file = Upload("tower.csv", simulated("2090-01-01")[0].to_csv(index=False).encode())
+    found = annual_budget([file], SITE)
+    (reason,) = found.summarise().quality.restored().reasons
+    card = budget_story(found).cards[0]
+    assert (reason.code, card.verdict, card.reason) == ("future_date", "caution", reason.message)
+
+
+def test_an_unusable_record_gets_no_number():
+    table = Table("t", "", YEAR, {}, (), (Finding("broken", "unusable", "Broken.", ""),))
+    found = annual_budget([table], SITE)
+    assert [card.value for card in budget_story(found).cards] == ["No figure"]
+    assert not any(map(str.isdigit, budget_sentence(found.summarise())))
+
+
+@pytest.mark.parametrize(("sparse", "verdict"), [(2024, "good"), (2025, "caution")])
+def test_a_mostly_filled_year_lowers_the_verdict_of_the_result_and_of_its_own_card(sparse, verdict):
+    data = simulated("2024-01-01", 731)[0]
+    lost = (data["time"].dt.year == sparse) & (data.index % 5 < 3)
+    summary = budget(data.assign(**{FLUX: data[FLUX].mask(lost)})).summarise()
+    assert [(one.code, one.subject) for one in summary.quality.findings] == [
+        ("mostly-filled", str(sparse))
+    ]
+    assert year_cards(summary)[0].verdict == verdict

@@ -10,7 +10,8 @@ from turbulence import NO_LOSSES, as_file
 
 from geoflux import EddySettings, InputError, Tower, eddy_fluxes, read_table, tower_footprint
 from geoflux.analyses.eddy.method import screening
-from geoflux.analyses.eddy.method.file_times import time_in_name
+from geoflux.analyses.eddy.reading.file_times import time_in_name
+from geoflux.analyses.eddy.views.cards import mean_flux_card
 from geoflux.io.unpack import Upload
 
 CO2, H2O = "co2 (mmol/m3)", "h2o (mmol/m3)"
@@ -58,6 +59,10 @@ def test_samples_that_the_analyser_flags_are_left_out(sound, faulty):
 def test_a_fault_throughout_flags_the_period_and_keeps_it_out_of_later_use():
     found = run(as_file(TABLE.assign(diag_irga=4)))
     assert found.periods["quality_flag"][0] == 2
+    assert [one.code for one in found.quality.reasons] == [
+        "diagnostic_never_good",
+        "mostly_flagged",
+    ]
     assert found.to_table().data[FLUX].isna().all()
     assert read_table(Upload("out.csv", found.to_csv().encode())).data[FLUX].isna().all()
     assert fluxes(TABLE.assign(diag_irga=4), ignore_diagnostics=True)["quality_flag"][0] == 0
@@ -155,7 +160,35 @@ def test_every_footprint_says_if_the_orientation_is_unknown(bearing):
     for table in (found.to_table(), read_table(Upload("out.csv", found.to_csv().encode()))):
         footprint = tower_footprint(table, Tower(latitude=50, longitude=8, height_m=10)).to_dict()
         assert footprint["orientation_known"] == (bearing is not None)
-        assert any("orientation" in note for note in footprint["assumptions"]) == (bearing is None)
+        codes = [finding["code"] for finding in footprint["quality"]["findings"]]
+        assert codes == ["orientation"] * (bearing is None)
+
+
+def test_a_caution_in_the_file_reaches_the_mean_flux_and_the_footprint(cli, tmp_path):
+    assert run(as_file(TABLE)).quality.verdict == "good"
+    file = as_file(TABLE.assign(time=TABLE["time"] + pd.DateOffset(years=65)))
+    found = run(file, u_towards_deg=0)
+    (reason,) = found.quality.reasons
+    card = mean_flux_card(found)
+    assert (reason.code, card.verdict, card.reason) == ("future_date", "caution", reason.message)
+    footprint = tower_footprint(found.to_table(), Tower(latitude=50, longitude=8, height_m=10))
+    assert footprint.quality.reasons == (reason,)
+    (path := tmp_path / file.name).write_bytes(file.content)
+    assert reason.message in cli.text("eddy", path, "--height", 10, "--period", 5).splitlines()[1]
+
+
+def test_a_record_without_gases_is_headed_by_its_friction_velocity():
+    card = mean_flux_card(run(as_file(TABLE.drop(columns=[CO2, H2O]))))
+    assert (float(card.value), card.unit) == (pytest.approx(0.4, rel=0.08), "m/s")
+
+
+def test_an_error_names_the_file_at_fault_once_and_what_emptied_the_record():
+    with pytest.raises(InputError, match=r"^slow\.csv: the samples are 10 s apart"):
+        run(as_file(TABLE), as_file(TABLE[::100], "slow.csv"))
+    with pytest.raises(
+        InputError, match=r"^raw\.csv: no period.* 2,400 sample\(s\) that 'diag_sonic'"
+    ):
+        run(as_file(TABLE.assign(diag_sonic=np.minimum(TABLE.index % 5, 1))))
 
 
 @pytest.mark.parametrize(

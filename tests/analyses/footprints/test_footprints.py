@@ -18,6 +18,8 @@ from geoflux import (
     tower_footprint,
 )
 from geoflux.analyses.footprints.simulation import simulate_tower
+from geoflux.analyses.footprints.views.story import tower_story
+from geoflux.core.quality import Finding
 from geoflux.core.sun import season, solar_elevation_deg
 from geoflux.dispersion.footprint_models import FFP, KormannMeixner
 from geoflux.geometry.projection import LocalPlane
@@ -217,7 +219,11 @@ def test_invalid_records_are_counted_and_missing_inputs_estimated():
     found = footprint_of(data.drop(columns="boundary_layer_height_m"))
     assert (len(found.records), sorted(found.rejected.values())) == (2, [1, 1, 1])
     assert np.isfinite(found.footprint.shares).all()
-    assert sum("is missing in" in note for note in found.assumptions) == 2
+    assert [note.subject for note in found.notes if note.code == "estimated_input"] == [
+        "boundary_layer_height_m",
+        "sigma_v_m_s",
+    ]
+    assert found.quality.verdict == "good"
     with pytest.raises(InputError, match=r"u\* of 0.1 m/s or less: 1"):
         footprint_of(records({"friction_velocity_m_s": 0.05}))
 
@@ -272,6 +278,25 @@ def test_boundary_filter_and_weighting_by_flux():
     ]
     assert shares == pytest.approx([0.5, 0.75, 1], abs=0.005)
     assert filtered.filtered == {"too little inside the boundary": 1}
+
+
+def test_a_caution_in_the_file_stands_beside_the_source_area(cli, tmp_path):
+    records({"time": pd.Timestamp("2090-06-23T12:00Z")}).to_csv(
+        path := tmp_path / "t.csv", index=False
+    )
+    found = tower_footprint(read_table(path), TOWER)
+    (reason,) = found.summarise().quality.restored().reasons
+    card = tower_story(found).cards[0]
+    assert (reason.code, card.verdict, card.reason) == ("future_date", "caution", reason.message)
+    printed = cli.text("footprint", path, "--lat", 47, "--lon", 8, "--height", 10)
+    assert str(card) in printed.splitlines()[1]
+
+
+def test_an_unusable_record_gets_no_number():
+    table = Table("t", "", records(), {}, (), (Finding("broken", "unusable", "Broken.", ""),))
+    story = tower_story(tower_footprint(table, TOWER))
+    assert [card.value for card in story.cards] == ["No figure"]
+    assert not any(map(str.isdigit, story.answer))
 
 
 def test_sun_and_seasons():

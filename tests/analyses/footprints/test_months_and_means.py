@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from geoflux import Tower, tower_footprint
-from geoflux.analyses.footprints.method.class_fluxes import is_ordinary
+from geoflux.analyses.footprints.method.class_fluxes import is_inlier
 from geoflux.analyses.footprints.method.mean_flux import diurnal_mean
 from geoflux.analyses.footprints.method.months import monthly_footprints
 from geoflux.analyses.footprints.simulation import simulate_tower
@@ -40,7 +40,7 @@ def test_lost_nights_do_not_tip_the_mean_flux():
 
 def test_summer_noons_are_no_outliers_of_a_year_but_a_spike_is():
     flux = np.r_[np.random.default_rng(0).normal(1, 0.2, 800), np.full(199, -20.0), 900]
-    assert np.flatnonzero(~is_ordinary(flux)).tolist() == [999]
+    assert np.flatnonzero(~is_inlier(flux)).tolist() == [999]
 
 
 @pytest.mark.parametrize("usual", [0.4, 3, 12])

@@ -14,6 +14,8 @@ from geoflux.analyses.residence.method.distribution import (
     gerken,
 )
 from geoflux.analyses.residence.method.periods import held_mass_g
+from geoflux.analyses.residence.views.campaign import VIEWS
+from geoflux.analyses.residence.views.story import residence_story
 from geoflux.io import unpack
 from geoflux.io.geodata.rasters import geotiff_bytes
 from geoflux.io.unpack import Upload
@@ -182,6 +184,15 @@ def test_files_of_the_same_times_are_arrays_and_later_ones_continue():
     ]
     with pytest.raises(InputError, match=r"arrays \(a, b\) needs a volume"):
         times(first, second, volumes={"a": 1})
+
+
+def test_a_caution_in_a_file_stands_beside_the_median():
+    assert times(file(record())).quality.verdict == "good"
+    found = times(file(record(start="2090-08-01")))
+    (reason,) = found.quality.reasons
+    assert (reason.code, reason.subject) == ("future_date", "array.csv")
+    for card in (residence_story(found, {}).cards[0], *VIEWS.cards(found.summarise())):
+        assert (card.value, card.verdict, card.reason) == ("68", "caution", reason.message)
 
 
 def test_missing_columns_and_an_idle_array_are_named():

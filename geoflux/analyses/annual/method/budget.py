@@ -1,33 +1,34 @@
 """A tower's net exchange by month and year, with its range."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from geoflux.analyses.annual.method import calm_nights, gap_filling, uncertainty
-from geoflux.analyses.annual.method.reading import TowerRecord, read_record
-from geoflux.analyses.annual.method.series import MARGIN, Series, even_series
+from geoflux.analyses.annual.method.series import MARGIN, TowerSeries, regular_series
 from geoflux.analyses.annual.method.years import (
     Span,
+    is_complete_month,
     months_of,
-    stands_alone,
-    why_not_a_year,
+    year_shortfall,
     years_of,
 )
-from geoflux.analyses.annual.result import AnnualBudget, Exchange, NotAYear, Period
+from geoflux.analyses.annual.result import AnnualBudget, Exchange, Period
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
+from geoflux.analyses.annual.summary import NotAYear
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding, Notes, Severity, once_each
-from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.table import Table
-from geoflux.io.unpack import Source
 
+# These limits are judgements, set wide so that only faults of the instruments pass them.
 _LARGEST_FLUX = {"co2": 100.0, "ch4": 50.0}  # µmol/(m² s)
-_SPIKE_SDS = 15.0
+_SPIKE_SDS, _SMALLEST_SPIKE = 15.0, 5.0  # in standard deviations, and in µmol/(m² s)
+_WRONG_UNIT_SHARE = 0.2  # of the fluxes, beyond the largest
+_ONE_SIGMA_SHARE = 0.68
 _MOSTLY_FILLED = 0.6  # a judgement: a sound year, such as Tharandt's, is 45 % filled
 _SYSTEMATIC = (
     "The range covers chance, the u* threshold and long gaps. It leaves out the instruments' "
@@ -35,61 +36,35 @@ _SYSTEMATIC = (
 )
 
 
-def annual_budget(
-    files: Sequence[Source | Table],
+def budget_of(
+    tables: Sequence[Table],
+    profile: pd.DataFrame | None,
     site: TowerSite,
-    settings: AnnualSettings | None = None,
-    options: ReadOptions | Mapping[str, ReadOptions] | None = None,
+    settings: AnnualSettings,
+    profile_notes: Iterable[Finding] = (),
 ) -> AnnualBudget:
-    """A tower's net exchange in each month and year: Σ (F + S) Δt, upward positive.
-
-    F is the turbulent flux and S the storage below the sensor. Nights calmer than the u* threshold
-    are left out, and gaps are filled by marginal distribution sampling. A record that is too short
-    or too gapped to be called a year is refused.
-
-    Parameters
-    ----------
-    files
-        Half-hourly or hourly fluxes with their weather, and any CO₂ profile.
-    options
-        How to read the files: the same for all, or for each by its name.
-
-    References
-    ----------
-    Papale et al. (2006) and Reichstein et al. (2005), as in Wutzler et al. (2018).
-    """
-    settings = settings or AnnualSettings()
-    record = read_record(files, settings, options)
-    try:
-        return budget_of(record, site, settings)
-    except InputError as error:
-        raise error.in_file(record.name) from None
-
-
-def budget_of(record: TowerRecord, site: TowerSite, settings: AnnualSettings) -> AnnualBudget:
-    """The same, for files that are already read."""
-    notes, several = Notes(), len(record.tables) > 1
-    for table in record.tables:
-        notes += (note.about(table.name) if several else note for note in table.notes)
-    notes += record.notes
-    series = even_series(record, site, settings, notes)
+    """Sum the tables' fluxes. ``profile`` has CO₂ in ppm by time, with a column for each height."""
+    notes = Notes()
+    for table in tables:
+        notes += (note.about(table.name) if len(tables) > 1 else note for note in table.notes)
+    notes += profile_notes
+    series = regular_series(tables, profile, site, settings, notes)
     spans = years_of(series, settings.first_month)
     measured = {gas: _without_spikes(series, gas, notes) for gas in series.fluxes}
     thresholds = calm_nights.thresholds_by_year(
         series, next(iter(measured.values())), spans, settings.ustar_threshold_m_s, notes
     )
-    year_of_row = np.searchsorted(
-        [span.rows.start for span in spans[1:]], np.arange(len(series.times)), "right"
-    )
+    starts = [span.rows.start for span in spans[1:]]
+    year_of_row = np.searchsorted(starts, np.arange(len(series.times)), "right")
     # The first row has the best thresholds, and each other a scenario.
     by_row = np.array([[one.value, *one.scenarios] for one in thresholds]).T[:, year_of_row]
-    filled = {gas: _Filled.of(series, flux, by_row) for gas, flux in measured.items()}
+    filled = {gas: _FilledFlux.of(series, flux, by_row) for gas, flux in measured.items()}
 
     years, months, not_years = [], [], []
     for span, threshold in zip(spans, thresholds, strict=True):
         whole = []
         for gas, one in filled.items():
-            if reason := why_not_a_year(series, span, one.kept):
+            if reason := year_shortfall(series, span, one.kept):
                 sentence = f"The {GASES[gas].formula} record of {span.label} {reason}."
                 not_years.append(NotAYear(span.label, gas, sentence))
             else:
@@ -100,7 +75,7 @@ def budget_of(record: TowerRecord, site: TowerSite, settings: AnnualSettings) ->
             summed = {
                 gas: one
                 for gas, one in filled.items()
-                if gas in whole or stands_alone(series, month, one.kept)
+                if gas in whole or is_complete_month(series, month, one.kept)
             }
             if summed:
                 months.append(_period(series, month, threshold, summed))
@@ -139,21 +114,22 @@ def _coverage_findings(years: list[Period], not_years: list[NotAYear]) -> Iterat
                 yield Finding("mostly-filled", "caution", message, advice, gas, year.label)
 
 
-def _without_spikes(series: Series, gas: str, notes: Notes) -> Array:
-    """Methane comes in real bursts, so only CO₂ is held to the fluxes in like weather."""
+def _without_spikes(series: TowerSeries, gas: str, notes: Notes) -> Array:
+    """Return a gas's flux with NaN in place of its spikes."""
     flux = series.fluxes[gas]
     spikes = np.abs(flux) > _LARGEST_FLUX[gas]
-    if spikes.sum() > 0.2 * np.isfinite(flux).sum():
+    if spikes.sum() > _WRONG_UNIT_SHARE * np.isfinite(flux).sum():
         raise InputError(
             f"its {GASES[gas].formula} flux is often over {_LARGEST_FLUX[gas]:g} µmol/(m² s), which "
             f"no ecosystem gives. State its unit with `columns.{gas}_flux`."
         )
+    # Methane comes in real bursts, so only CO₂ is held to the fluxes in like weather.
     if gas == "co2":
-        miss = pd.Series(
-            np.abs(gap_filling.residuals(np.where(spikes, np.nan, flux), series.weather))
-        )
-        usual = miss.groupby([series.times.month, series.night]).transform("quantile", 0.68)
-        spikes |= ((miss > _SPIKE_SDS * usual) & (miss > 5)).to_numpy()
+        residual = gap_filling.residuals(np.where(spikes, np.nan, flux), series.drivers)
+        departure = pd.Series(np.abs(residual))
+        groups = departure.groupby([series.times.month, series.night])
+        sigma = groups.transform("quantile", _ONE_SIGMA_SHARE)
+        spikes |= ((departure > _SPIKE_SDS * sigma) & (departure > _SMALLEST_SPIKE)).to_numpy()
     if spikes.any():
         message = f"Left out {spikes.sum():,} spike(s) in the {GASES[gas].formula} flux."
         notes.add("flux_spikes", message, subject=gas)
@@ -161,7 +137,7 @@ def _without_spikes(series: Series, gas: str, notes: Notes) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class _Filled:
+class _FilledFlux:
     """One gas's flux without gaps, and what its errors are worked out from."""
 
     flux: Array
@@ -172,17 +148,17 @@ class _Filled:
     long_gaps: list[tuple[slice, float]]
 
     @classmethod
-    def of(cls, series: Series, measured: Array, thresholds: Array) -> "_Filled":
-        weather = series.weather
+    def of(cls, series: TowerSeries, measured: Array, thresholds: Array) -> "_FilledFlux":
+        drivers = series.drivers
         best, *others = (calm_nights.without_calm_nights(series, measured, t) for t in thresholds)
-        flux, weights = gap_filling.fill_gaps(best, weather)
+        flux, weights = gap_filling.fill_gaps(best, drivers)
         return cls(
             flux,
             np.isfinite(best),
             weights,
-            gap_filling.residuals(best, weather),
-            [gap_filling.fill_gaps(other, weather)[0] for other in others],
-            uncertainty.long_gap_errors(best, weather),
+            gap_filling.residuals(best, drivers),
+            [gap_filling.fill_gaps(other, drivers)[0] for other in others],
+            uncertainty.long_gap_errors(best, drivers),
         )
 
     def over(self, span: Span) -> Exchange:
@@ -195,24 +171,28 @@ class _Filled:
             for gap, error in self.long_gaps
         ]
         errors = {
-            "random": 0.0 if np.isnan(random) else random,  # then it is all one long gap
+            "random": 0.0 if np.isnan(random) else random,  # NaN if it is all one long gap
             "ustar_threshold": float(np.sqrt(np.mean(np.square(shifts)))) if shifts else 0.0,
             "long_gaps": float(np.linalg.norm(gaps)),
         }
-        return Exchange(
-            float(np.nanmean(flux)), errors, span.days, 1 - float(self.kept[rows].mean())
-        )
+        filled_share = 1 - float(self.kept[rows].mean())
+        return Exchange(float(np.nanmean(flux)), errors, span.days, filled_share)
 
 
 def _period(
-    series: Series, span: Span, threshold: calm_nights.Threshold, filled: dict[str, _Filled]
+    series: TowerSeries,
+    span: Span,
+    threshold: calm_nights.Threshold,
+    filled: dict[str, _FilledFlux],
 ) -> Period:
     start, end = ((time - series.utc_offset).tz_localize("UTC") for time in (span.start, span.end))
     gases = {gas: one.over(span) for gas, one in filled.items()}
     return Period(span.label, start, end, gases, threshold.value, threshold.interval_95)
 
 
-def _records(series: Series, filled: dict[str, _Filled], years: list[Period]) -> pd.DataFrame:
+def _records(
+    series: TowerSeries, filled: dict[str, _FilledFlux], years: list[Period]
+) -> pd.DataFrame:
     utc = (series.times - series.utc_offset).tz_localize("UTC")
     shown = (utc >= utc[0] + MARGIN) & (utc <= utc[-1] - MARGIN)
     label = np.full(len(utc), "", object)

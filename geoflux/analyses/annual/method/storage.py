@@ -8,7 +8,7 @@ from geoflux.core.arrays import Array
 def storage_flux(
     profile_ppm: Array, heights_m: Array, top_m: float, air_mol_m3: Array, step_s: float
 ) -> Array:
-    """S = n ∫ ∂χ/∂t dz from the ground to ``top_m``, in µmol/(m² s), for each period.
+    """Return each period's storage from the ground to ``top_m``: S = n ∫ ∂χ/∂t dz, in µmol/(m² s).
 
     Each inlet stands for the air nearer to it than to any other. ∂χ/∂t is the centred difference
     of the periods' means. The inlets that remain stand in for one that fails, if most remain.

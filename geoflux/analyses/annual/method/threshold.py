@@ -7,6 +7,7 @@ from numba import njit
 
 from geoflux.core.arrays import Array
 
+# These follow REddyProc (Wutzler et al. 2018), whose threshold for Tharandt they reproduce.
 _TEMPERATURE_CLASSES, _USTAR_CLASSES = 7, 20
 _FEWEST_IN_CLASS = 100
 _FEWEST_FOR_SEASONS = 3000
@@ -16,6 +17,7 @@ _CALMEST_CLASS_M_S = 0.2
 _LEAST_SHARE_OF_CLASSES = 0.2
 _RESAMPLES = 100
 _LEAST_SHARE_OF_RESAMPLES = 0.4
+_LEAST_LAST_CLASS = 0.9  # of a full class of u*, or it joins the one before; a judgement
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Nights:
 
 
 def ustar_threshold(nights: Nights) -> float:
-    """The u* above which the flux no longer rises, by the moving-point test; NaN if there is none.
+    """Find the u* above which the flux no longer rises, by the moving-point test, or return NaN.
 
     Each season is cut into 7 classes of temperature, and each of those into 20 of u*. A class's
     threshold is the first u* class that, like the next, reaches 95 % of the mean flux of the ten
@@ -47,7 +49,7 @@ def ustar_threshold(nights: Nights) -> float:
 
 
 def bootstrap_thresholds(nights: Nights) -> Array:
-    """The thresholds of 100 resamplings of the nights; empty if most of those show none."""
+    """Return the thresholds of 100 resamplings of the nights, or none if most of those show none."""
     rng, count = np.random.default_rng(0), len(nights.flux)
     draws = [np.bincount(rng.integers(0, count, count), minlength=count) for _ in range(_RESAMPLES)]
     found = _thresholds(nights, np.array(draws))
@@ -56,16 +58,14 @@ def bootstrap_thresholds(nights: Nights) -> Array:
 
 
 def _thresholds(nights: Nights, draws: Array) -> Array:
-    """One for each row of ``draws``, which says how many times each record was drawn."""
+    """Return a threshold for each row of ``draws``, which says how often each record was drawn."""
 
     def of(rows: Array, draws: Array) -> Array:
-        # Sorted once here, so that no resampling needs to be.
+        # They are sorted once here, so that no resampling needs to be.
         rows = rows[np.argsort(nights.ustar[rows], kind="stable")]
         part = nights.rows(rows)
-        by_warmth = np.argsort(part.temperature)
-        return _of_season(
-            part.flux, part.ustar, part.temperature, by_warmth, draws.take(rows, axis=1)
-        )
+        order, drawn = np.argsort(part.temperature), draws.take(rows, axis=1)
+        return _of_season(part.flux, part.ustar, part.temperature, order, drawn)
 
     found = np.full(len(draws), np.nan)
     if len(nights.flux) >= _FEWEST_FOR_SEASONS:
@@ -78,9 +78,9 @@ def _thresholds(nights: Nights, draws: Array) -> Array:
 
 @njit(nogil=True, cache=True)
 def _of_season(
-    flux: Array, ustar: Array, temperature: Array, by_warmth: Array, draws: Array
+    flux: Array, ustar: Array, temperature: Array, by_temperature: Array, draws: Array
 ) -> Array:
-    """The records are in the order of u*."""
+    """Return a season's threshold in each resampling, from records that are sorted by u*."""
     thresholds, class_of = np.full(len(draws), np.nan), np.empty(len(flux), np.int64)
     for number in range(len(draws)):
         drawn = draws[number]
@@ -88,7 +88,7 @@ def _of_season(
         if count < _FEWEST_IN_CLASS * _TEMPERATURE_CLASSES:
             continue
         size, passed, current, previous = count // _TEMPERATURE_CLASSES, 0, 0, np.nan
-        for row in by_warmth:
+        for row in by_temperature:
             if temperature[row] != previous:  # equal temperatures stay in one class
                 current, previous = min(passed // size, _TEMPERATURE_CLASSES - 1), temperature[row]
             class_of[row] = current
@@ -112,7 +112,7 @@ def _of_season(
 
 @njit(nogil=True, cache=True)
 def _median(few: Array) -> float:
-    """Sorts them in place. numba takes seconds to compile NumPy's own."""
+    """Sort a few values in place, and return their median. NumPy's takes seconds to compile."""
     for last in range(1, len(few)):
         for place in range(last, 0, -1):
             if few[place] < few[place - 1]:
@@ -125,16 +125,13 @@ def _of_class(flux: Array, ustar: Array, temperature: Array, rows: Array) -> flo
     # Where wind and warmth go together, a rise with u* may be one with temperature.
     if _is_correlated(ustar, temperature, rows):
         return np.nan
-    # Classes of at least a twentieth of the records, which never part equal values of u*.
+    # Each class holds at least a twentieth of the records, and equal values of u* stay together.
     least, last = len(rows) // _USTAR_CLASSES, 0
-    sizes, ustars, fluxes = (
-        np.zeros(_USTAR_CLASSES),
-        np.zeros(_USTAR_CLASSES),
-        np.zeros(_USTAR_CLASSES),
-    )
+    sizes = np.zeros(_USTAR_CLASSES)
+    ustars, fluxes = sizes.copy(), sizes.copy()
     for place, row in enumerate(rows):
         is_full = sizes[last] >= least and ustar[row] != ustar[rows[place - 1]]
-        if is_full and last < _USTAR_CLASSES - 1 and len(rows) - place >= 0.9 * least:
+        if is_full and last < _USTAR_CLASSES - 1 and len(rows) - place >= _LEAST_LAST_CLASS * least:
             last += 1
         sizes[last] += 1
         ustars[last] += ustar[row]

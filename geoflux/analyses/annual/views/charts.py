@@ -15,7 +15,7 @@ _MONTH_OR_YEAR = "utcFormat(datum.value, utcmonth(datum.value) == 0 ? '%Y' : '%b
 
 
 def _dates(field: str, times: pd.Series) -> alt.X:
-    """The site's own dates, whatever the browser's zone."""
+    """Make an axis of the site's own dates, whatever the browser's zone."""
     first, last = times.min(), times.max()
     months = (last - first).days / 30
     axis = alt.Axis(format="%e %b", tickCount=6, grid=False)
@@ -37,7 +37,7 @@ def _local(result: AnnualBudget, time: pd.Timestamp) -> pd.Timestamp:
 
 
 def _is_summed(result: AnnualBudget, gas: str) -> pd.Series:
-    """Whether each record lies in a month that has a sum."""
+    """Return whether each record lies in a month that has a sum."""
     times, summed = result.records["time"], pd.Series(False, result.records.index)
     for month in result.months:
         if gas in month.gases:
@@ -46,7 +46,7 @@ def _is_summed(result: AnnualBudget, gas: str) -> pd.Series:
 
 
 def cumulative_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
-    """It starts again with each year, and after each month that has no sum."""
+    """Draw the running sum, which restarts with each year and after each month without a sum."""
     records, summed = result.records, _is_summed(result, gas)
     stretch = (summed.ne(summed.shift()) | records["year"].ne(records["year"].shift())).cumsum()
     day_ends = records["local_time"].dt.floor("D").dt.tz_localize("UTC") + pd.Timedelta(days=1)
@@ -63,14 +63,9 @@ def cumulative_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
         alt.Tooltip("utcyearmonthdate(day):T", title="By"),
         alt.Tooltip("sum:Q", title="g C/m²", format=".3~r"),
     ]
-    ends = pd.DataFrame(
-        [
-            (_local(result, year.end), year.gases[gas].g_c_m2, *year.gases[gas].interval_95_g_c_m2)
-            for year in result.years
-            if gas in year.gases
-        ],
-        columns=["day", "sum", "low", "high"],
-    )
+    sums = {_local(result, year.end): year.gases[gas] for year in result.years if gas in year.gases}
+    rows = [(day, one.g_c_m2, *one.interval_95_g_c_m2) for day, one in sums.items()]
+    ends = pd.DataFrame(rows, columns=["day", "sum", "low", "high"])
     layers = [
         base.mark_area(color=TEAL, opacity=0.12).encode(y=alt.Y("sum:Q", title=title, stack=None)),
         charts.zero_line(),
@@ -90,16 +85,9 @@ def months_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
     names = [f"{pd.Timestamp(month.label):%b}" for month in months]
     if len(set(names)) < len(names):
         names = [f"{pd.Timestamp(month.label):%b %Y}" for month in months]
-    data = pd.DataFrame(
-        {
-            "month": name,
-            "sum": month.gases[gas].g_c_m2,
-            "low": month.gases[gas].interval_95_g_c_m2[0],
-            "high": month.gases[gas].interval_95_g_c_m2[1],
-            "filled": month.gases[gas].filled_share,
-        }
-        for name, month in zip(names, months, strict=True)
-    )
+    sums = (month.gases[gas] for month in months)
+    rows = [(one.g_c_m2, *one.interval_95_g_c_m2, one.filled_share) for one in sums]
+    data = pd.DataFrame(rows, columns=["sum", "low", "high", "filled"]).assign(month=names)
     data["kind"] = np.where(data["sum"] > 0, "Given off", "Taken up")
     axis = alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=2)
     base = alt.Chart(data).encode(alt.X("month:N", sort=None, title=None, axis=axis))
@@ -119,7 +107,7 @@ def months_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
 
 
 def fingerprint_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
-    """The flux by day and hour. It is one picture, since a mark for each half-hour is slow to draw."""
+    """Draw the flux by day and hour as one picture, since a mark for each half-hour is slow to draw."""
     records = result.records
     shown = _is_summed(result, gas) | ~records[f"{gas}_filled"]
     times = records["local_time"]
@@ -130,20 +118,13 @@ def fingerprint_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
     stops = np.linspace(-1, 1, len(DIVERGING)) * (most or 1)
     channels = [np.interp(flux, stops, part) for part in np.transpose([rgb(c) for c in DIVERGING])]
     pixels = np.nan_to_num(np.dstack([*channels, 255 * known])).astype(np.uint8)
-    # Enlarged, so that a browser's smoothing does not blur it.
+    # It is enlarged, so that a browser's smoothing does not blur it.
     pixels = pixels.repeat(192 // per_day, axis=0).repeat(max(1, 1100 // flux.shape[1]), axis=1)
-    ends = pd.Series(
-        [times.iloc[0], times.iloc[-1].normalize() + pd.Timedelta(days=1)]
-    ).dt.tz_localize("UTC")
-    frame = {
-        "first": ends[0],
-        "last": ends[1],
-        "midnight": 0,
-        "next": 24,
-        "picture": data_uri(pixels),
-    }
+    last = times.iloc[-1].normalize() + pd.Timedelta(days=1)
+    ends = pd.Series([times.iloc[0], last]).dt.tz_localize("UTC")
+    frame = {"first": ends[0], "last": ends[1], "midnight": 0, "next": 24}
     picture = (
-        alt.Chart(pd.DataFrame([frame]))
+        alt.Chart(pd.DataFrame([frame]).assign(picture=data_uri(pixels)))
         .mark_image(aspect=False, smooth=False, tooltip=None, aria=False)
         .encode(
             _dates("first", ends),
@@ -174,7 +155,7 @@ def fingerprint_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
 
 
 def threshold_chart(result: AnnualBudget) -> alt.LayerChart:
-    """The night's flux by u*. Each is taken against its month's mean, so that the season does not show."""
+    """Draw the night's flux by u*, against its month's mean so that the season does not show."""
     gas, records = result.gases[0], result.records
     nights = (
         records[records["night"]]

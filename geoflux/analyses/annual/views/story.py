@@ -1,6 +1,7 @@
 """A year's budget in words, tables and files."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import pandas as pd
 
@@ -75,8 +76,8 @@ def _method_cards(result: AnnualBudget) -> list[Card]:
     return cards
 
 
-def _sums_table(periods: Sequence[Period], heading: str, with_terms: bool) -> pd.DataFrame:
-    rows = []
+def _sums_table(result: AnnualBudget, heading: Literal["Year", "Month"]) -> pd.DataFrame:
+    rows, periods = [], result.years if heading == "Year" else result.months
     for gas in ("co2", "ch4"):
         for period in (period for period in periods if gas in period.gases):
             one = period.gases[gas]
@@ -88,21 +89,10 @@ def _sums_table(periods: Sequence[Period], heading: str, with_terms: bool) -> pd
                 "95 % range": figure.range,
                 "Filled": words.percent(one.filled_share),
             }
-            if with_terms:
-                row |= {
-                    f"{_TERMS[term]} (1 σ)": words.number(error, 2)
-                    for term, error in one.errors_g_c_m2.items()
-                }
+            for term, error in one.errors_g_c_m2.items() if heading == "Year" else ():
+                row[f"{_TERMS[term]} (1 σ)"] = words.number(error, 2)
             rows.append(row)
     return pd.DataFrame(rows)
-
-
-def years_table(result: AnnualBudget) -> pd.DataFrame:
-    return _sums_table(result.years, "Year", with_terms=True)
-
-
-def months_table(result: AnnualBudget) -> pd.DataFrame:
-    return _sums_table(result.months, "Month", with_terms=False)
 
 
 def budget_story(result: AnnualBudget) -> Story:
@@ -111,29 +101,22 @@ def budget_story(result: AnnualBudget) -> Story:
         formula, values = GASES[gas].formula, (result, gas)
         if any(gas in month.gases for month in result.months):
             caption = "It falls while the land takes up carbon, and rises while it gives it off."
-            rows.append(
-                [
-                    Panel(f"{formula}, added up", charts.cumulative_chart, values, caption),
-                    Panel(f"{formula} by month", charts.months_chart, values, "With 95 % ranges."),
-                ]
-            )
-        caption = (
-            "Blue is uptake and orange release. Gaps are filled in the months that have a sum."
-        )
-        rows.append(
-            [Panel(f"{formula} by day and hour", charts.fingerprint_chart, values, caption)]
-        )
+            running = Panel(f"{formula}, added up", charts.cumulative_chart, values, caption)
+            monthly = Panel(f"{formula} by month", charts.months_chart, values, "With 95 % ranges.")
+            rows.append([running, monthly])
+        key = "Blue is uptake and orange release. Gaps are filled in the months that have a sum."
+        rows.append([Panel(f"{formula} by day and hour", charts.fingerprint_chart, values, key)])
     highlights = [row[0] for row in rows[:2]]
-    last_row = [Panel("The months", months_table, (result,))] if result.months else []
+    last_row = [Panel("The months", _sums_table, (result, "Month"))] if result.months else []
     if result.ustar_threshold_m_s > 0:
         caption = "In calm air, some of the night's flux never reaches the sensor."
         last_row.insert(0, Panel("Calm nights", charts.threshold_chart, (result,), caption))
-    rows += [last_row, [Panel("The years", years_table, (result,))] if result.years else []]
+    years = [Panel("The years", _sums_table, (result, "Year"))] if result.years else []
     return Story(
         budget_sentence(summary),
         "The tower's net exchange, with calm nights and other gaps filled. Upward is positive.",
         [*year_cards(summary), *_method_cards(result)],
-        [row for row in rows if row],
+        [row for row in (*rows, last_row, years) if row],
         result.assumptions,
         result.quality.findings,
         highlights,

@@ -5,25 +5,25 @@ from scipy import fft
 
 from geoflux.core.arrays import Array, robust_sd
 
-_LONGEST_SPIKE = 3  # samples; anything longer is taken as real
-_SONIC_HUMIDITY = 0.32  # T_sonic = T (1 + 0.32 χ_water)
+# These are judgements, in samples. An excursion that outlasts a spike is taken as real.
+_LONGEST_SPIKE, _FEWEST_SAMPLES, SPREAD_SAMPLES = 3, 10, 2000
+SONIC_HUMIDITY = 0.32  # T_sonic = T (1 + 0.32 χ_water), after Schotanus et al. (1983)
 
 
 def despike(values: Array, sigmas: float) -> tuple[Array, int]:
-    """The series with its spikes as NaN, and their number.
+    """Return the series with its spikes as NaN, and their number.
 
     A spike lies more than ``sigmas`` robust standard deviations from the period's median, and as far
     from the median of its three neighbours on each side. Longer excursions are taken as real.
     """
-    sample = values[:: max(1, len(values) // 2000)]
+    sample = values[:: max(1, len(values) // SPREAD_SAMPLES)]
     sample = sample[np.isfinite(sample)]
-    if len(sample) < 10 or not (limit := sigmas * robust_sd(sample)):
+    if len(sample) < _FEWEST_SAMPLES or not (limit := sigmas * robust_sd(sample)):
         return values, 0
     far = np.flatnonzero(np.abs(values - np.median(sample)) > limit)
     reach = np.arange(-_LONGEST_SPIKE, _LONGEST_SPIKE + 1)
-    around = np.nan_to_num(
-        values[np.clip(far[:, None] + reach, 0, len(values) - 1)], nan=np.median(sample)
-    )
+    neighbours = np.clip(far[:, None] + reach, 0, len(values) - 1)
+    around = np.nan_to_num(values[neighbours], nan=np.median(sample))
     spikes = far[np.abs(values[far] - np.median(around, axis=1)) > limit]
     if len(spikes):
         values = values.copy()
@@ -32,7 +32,7 @@ def despike(values: Array, sigmas: float) -> tuple[Array, int]:
 
 
 def double_rotation(u: Array, v: Array, w: Array) -> tuple[Array, Array, Array]:
-    """The wind in the axes of its own mean: turned by atan(v̄/ū), then by atan(w̄/√(ū² + v̄²)).
+    """Rotate the wind into the axes of its mean: by atan(v̄/ū), then by atan(w̄/√(ū² + v̄²)).
 
     References
     ----------
@@ -42,15 +42,12 @@ def double_rotation(u: Array, v: Array, w: Array) -> tuple[Array, Array, Array]:
     yaw, pitch = np.arctan2(means[1], means[0]), np.arctan2(means[2], np.hypot(means[0], means[1]))
     along = u * np.cos(yaw) + v * np.sin(yaw)
     across = v * np.cos(yaw) - u * np.sin(yaw)
-    return (
-        along * np.cos(pitch) + w * np.sin(pitch),
-        across,
-        w * np.cos(pitch) - along * np.sin(pitch),
-    )
+    up = w * np.cos(pitch) - along * np.sin(pitch)
+    return along * np.cos(pitch) + w * np.sin(pitch), across, up
 
 
 def time_lag(up: Array, gas: Array, earliest: int, latest: int) -> int | None:
-    """The lag k, in samples, at which |Σ w′(t) c′(t + k)| is largest; None if that is at an end.
+    """Return the lag k, in samples, at which |Σ w′(t) c′(t + k)| peaks, or None at either end.
 
     Parameters
     ----------
@@ -71,7 +68,7 @@ def time_lag(up: Array, gas: Array, earliest: int, latest: int) -> int | None:
 def air_heat_flux(
     sonic_flux: Array, kelvin: float, water_fraction: float, water_flux: Array, by_density: bool
 ) -> Array:
-    """w′T′ = (w′T_s′ − 0.32 T w′χ′) / (1 + 0.32 χ), from T_s = T (1 + 0.32 χ) (Schotanus et al. 1983).
+    """Return w′T′ = (w′T_s′ − 0.32 T w′χ′) / (1 + 0.32 χ), after Schotanus et al. (1983).
 
     Parameters
     ----------
@@ -81,8 +78,8 @@ def air_heat_flux(
         w′χ′, or with ``by_density`` w′ρ_v′ over the air's molar density. That holds −χ w′T′/T too,
         which doubles the denominator's last term.
     """
-    share = _SONIC_HUMIDITY * water_fraction * (2 if by_density else 1)
-    return (sonic_flux - _SONIC_HUMIDITY * kelvin * water_flux) / (1 + share)
+    share = SONIC_HUMIDITY * water_fraction * (2 if by_density else 1)
+    return (sonic_flux - SONIC_HUMIDITY * kelvin * water_flux) / (1 + share)
 
 
 def wpl_flux(
@@ -94,7 +91,7 @@ def wpl_flux(
     heat_flux: Array,
     kelvin: float,
 ) -> Array:
-    """An open path's flux: F = w′ρ′ + (ρ/ρ_d) w′ρ_v′ + (1 + ρ_v/ρ_d) ρ w′T′/T (Webb et al. 1980).
+    """Return an open path's flux, F = w′ρ′ + (ρ/ρ_d) w′ρ_v′ + (1 + ρ_v/ρ_d) ρ w′T′/T (Webb et al. 1980).
 
     Parameters
     ----------
@@ -103,15 +100,14 @@ def wpl_flux(
     density, water, dry_air
         The mean densities ρ, ρ_v and ρ_d, in mol/m³.
     """
-    return (
-        flux + density / dry_air * water_flux + (1 + water / dry_air) * density * heat_flux / kelvin
-    )
+    expansion = (1 + water / dry_air) * density * heat_flux / kelvin
+    return flux + density / dry_air * water_flux + expansion
 
 
 def frequency_factor(
     time_constant_s: float, wind_m_s: float, height_m: float, zeta: float
 ) -> float:
-    """What restores a flux measured with a first-order response: 1 + (2π n τ u/z)^α (Horst 1997).
+    """Return the factor that undoes a first-order response: 1 + (2π n τ u/z)^α (Horst 1997).
 
     The cospectrum peaks at n = 0.085, with α = 7/8, unless the air is stable. Then
     n = 2 − 1.915/(1 + ζ/2) and α = 1.
@@ -128,7 +124,7 @@ def frequency_factor(
 
 
 def nonstationarity(up: Array, other: Array, parts: int = 6) -> float:
-    """|cov − mean of the parts' own covariances| / |cov| (Foken and Wichura 1996).
+    """Return |cov − the mean of the parts' own covariances| / |cov| (Foken and Wichura 1996).
 
     Parameters
     ----------
@@ -136,8 +132,7 @@ def nonstationarity(up: Array, other: Array, parts: int = 6) -> float:
         Fluctuations about the whole period's means, with no NaN.
     """
     size = len(up) // parts * parts
-    between = np.mean(
-        up[:size].reshape(parts, -1).mean(axis=1) * other[:size].reshape(parts, -1).mean(axis=1)
-    )
+    up_means, other_means = (x[:size].reshape(parts, -1).mean(axis=1) for x in (up, other))
+    between = np.mean(up_means * other_means)
     whole = np.mean(up[:size] * other[:size])
     return float(abs(between / whole)) if whole else 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 
+# These are judgements of which winds define a plane.
 FEWEST_PERIODS = 24
 _LEAST_WIND_M_S = 0.5
 _STEEPEST_DEG = 30.0
@@ -16,7 +17,7 @@ _OUTLIER_SDS = 4.0
 
 @dataclass(frozen=True)
 class Plane:
-    """w̄ = b₀ + b₁ ū + b₂ v̄ in the anemometer's axes, fitted to ``periods`` mean winds."""
+    """The plane w̄ = b₀ + b₁ ū + b₂ v̄ in the anemometer's axes, fitted to ``periods`` mean winds."""
 
     offset_m_s: float
     slope_u: float
@@ -28,7 +29,7 @@ class Plane:
         return float(np.degrees(np.arctan(np.hypot(self.slope_u, self.slope_v))))
 
     def rotate(self, u: Array, v: Array, w: Array) -> tuple[Array, Array, Array]:
-        """The wind along its mean direction in the plane, across it, and normal to the plane.
+        """Return the wind along its mean direction in the plane, across it, and normal to the plane.
 
         The normal is k = (−b₁, −b₂, 1) / √(1 + b₁² + b₂²). With Ū the period's mean wind,
         j = k × Ū / |k × Ū| and i = j × k.
@@ -46,7 +47,7 @@ class Plane:
 
 
 def fit_plane(mean_winds: Array) -> Plane:
-    """The least-squares plane w̄ = b₀ + b₁ ū + b₂ v̄: the planar fit of Wilczak et al. (2001).
+    """Fit the plane w̄ = b₀ + b₁ ū + b₂ v̄ by least squares, after Wilczak et al. (2001).
 
     Calm periods and steep ones are left out, and so are those far from a first fit.
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from geoflux.core.arrays import Array
 
-_LONGEST_LAG_SHARE = 0.1  # of the period
+_LONGEST_LAG_SHARE = 0.1  # of the period; a judgement
 
 
 def standard_error(instant_flux: Array) -> float:
-    """The standard error of the mean of a correlated series x, such as w′c′: σ² = (1/n) Σ γ(k).
+    """Return the standard error of the mean of a correlated series x, such as w′c′: σ² = (1/n) Σ γ(k).
 
     γ is the autocovariance of x, summed over the lags −m…m before it first falls to zero. For
     Gaussian w and c, γ = γ_ww γ_cc + γ_wc γ_cw, which makes this the estimate of Finkelstein and

@@ -1,69 +1,42 @@
 """Fluxes for a whole record, which is streamed and never held in memory."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from geoflux.analyses.eddy.method import screening
-from geoflux.analyses.eddy.method.blocks import Block, blocks_of
+from geoflux.analyses.eddy.method.blocks import Block, Chunk, blocks_of
 from geoflux.analyses.eddy.method.period import LEAST_COVERAGE, analyse_block
 from geoflux.analyses.eddy.method.planar_fit import Plane, fit_plane
-from geoflux.analyses.eddy.method.reading import read_chunks
 from geoflux.analyses.eddy.result import EddyFluxes
 from geoflux.analyses.eddy.settings import EddySettings
 from geoflux.core import air
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes, once_each
-from geoflux.io.formats.towers import ORIENTATION_COLUMN
-from geoflux.io.tables.options import ReadOptions, options_for
-from geoflux.io.unpack import Source, name_of
+from geoflux.io.formats.towers import ORIENTATION_COLUMN, ORIENTATION_NOTE
+from geoflux.io.tables.flux_flags import DISCARD
 
 _LOST_SAMPLES = ("flagged_samples", "impossible_samples")
-_Files = Sequence[tuple[Source, ReadOptions]]
+# These are judgements.
+_FRINGE_SHARE = 0.01  # a period with fewer samples is only the fringe of its neighbour
+_HEIGHT_TOLERANCE = 1.05
+_MOSTLY_FLAGGED = 0.5
+_Reader = Callable[[Notes], Iterator[Chunk]]
 
 
-def eddy_fluxes(
-    files: Sequence[Source],
-    height_m: float,
-    settings: EddySettings | None = None,
-    options: ReadOptions | Mapping[str, ReadOptions] | None = None,
-) -> EddyFluxes:
-    """Eddy-covariance fluxes, F = n w′χ′, and turbulence for each period of raw 10 or 20 Hz files.
-
-    Parameters
-    ----------
-    height_m
-        Of the sensors above the displacement plane.
-    options
-        How to read the files: the same for all, or for each by its name.
-
-    References
-    ----------
-    Sun et al., section 3.3; Bannister et al. (2023), section 2.5.
-    """
-    settings, notes, rows = settings or EddySettings(), Notes(), []
-    if not 0 < height_m < 1000:
-        raise InputError(
-            f"the sensor must be above the displacement plane, not {height_m:g} m from it. Check `height_m`."
-        )
-    if not files:
-        raise InputError("no raw file was given. Give at least one.")
-    name = name_of(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-    sources = [(file, options_for(file, options)) for file in files]
-    try:
-        plane = _plane(sources, settings, notes) if settings.rotation == "planar" else None
-        for block in _sound_blocks(sources, settings, notes):
-            _note_setup(block, height_m, settings, notes)
-            with np.errstate(all="ignore"):
-                row = analyse_block(block, height_m, settings, plane)
-            known = block.like.setup.u_towards_deg is not None
-            rows.append({"time": block.start_us} | row | {ORIENTATION_COLUMN: int(known)})
-    except InputError as error:
-        named = str(error).startswith(tuple(map(name_of, files)))
-        raise (error if named else error.in_file(name)) from None
+def record_fluxes(name: str, read: _Reader, height_m: float, settings: EddySettings) -> EddyFluxes:
+    """Analyse each period of a record. ``read`` starts a pass over it, and notes what it assumes."""
+    notes, rows = Notes(), []
+    plane = _plane(name, read, settings, notes) if settings.rotation == "planar" else None
+    for block in _sound_blocks(read, settings, notes):
+        _note_setup(block, height_m, settings, notes)
+        with np.errstate(all="ignore"):
+            row = analyse_block(block, height_m, settings, plane)
+        known = block.first_chunk.setup.u_towards_deg is not None
+        rows.append({"time": block.start_us} | row | {ORIENTATION_COLUMN: int(known)})
     if not rows:
         causes = [note.text for note in once_each(notes) if note.code in _LOST_SAMPLES]
         raise InputError(
@@ -72,17 +45,20 @@ def eddy_fluxes(
         )
     periods = pd.DataFrame(rows).sort_values("time", ignore_index=True)
     periods["time"] = pd.to_datetime(periods["time"], unit="us", utc=True).dt.floor("s")
+    if (flagged := (periods["quality_flag"] >= DISCARD).sum()) > _MOSTLY_FLAGGED * len(periods):
+        message = f"{flagged:,} of {len(periods):,} period(s) are flagged 2, as unsteady or faulty."
+        notes.warn("mostly_flagged", message, "Their fluxes should not be used.")
     return EddyFluxes(name, periods, once_each(notes))
 
 
-def _sound_blocks(files: _Files, settings: EddySettings, notes: Notes) -> Iterator[Block]:
-    """The periods that are full enough once their impossible samples are out."""
+def _sound_blocks(read: _Reader, settings: EddySettings, notes: Notes) -> Iterator[Block]:
+    """Yield the periods that are full enough once their impossible samples are out."""
     short, impossible = 0, Counter[str]()
-    for block in blocks_of(read_chunks(files, settings, notes), 60 * settings.period_min):
+    for block in blocks_of(read(notes), 60 * settings.period_min):
         impossible.update(_drop_impossible(block))
         if block.received >= LEAST_COVERAGE * block.size:
             yield block
-        elif block.logged > 0.01 * block.size:
+        elif block.logged > _FRINGE_SHARE * block.size:
             short += 1
     for what, count in (+impossible).items():
         message = f"Left out {count:,} sample(s) of {what} beyond the absolute limits."
@@ -99,23 +75,23 @@ def _drop_impossible(block: Block) -> dict[str, int]:
         series[name][faulty] = np.nan
     counts = {"the anemometer": int(faulty.sum())}
     air_mol_m3 = float(air.molar_density(block.pressure_hpa, air.STANDARD_TEMPERATURE_C))
-    for gas, measure in block.like.measures.items():
-        faulty = screening.impossible_gas(
-            gas, series[gas], air_mol_m3 if measure == "density" else None
-        )
+    for gas, measure in block.first_chunk.measures.items():
+        density = air_mol_m3 if measure == "density" else None
+        faulty = screening.impossible_gas(gas, series[gas], density)
         series[gas][faulty] = np.nan
         counts[GASES[gas].formula] = int(faulty.sum())
     block.impossible = sum(counts.values())
     return counts
 
 
-def _plane(files: _Files, settings: EddySettings, notes: Notes) -> Plane:
-    """From a first pass over the record."""
-    means = [
-        [np.nanmean(block.series[axis]) for axis in "uvw"]
-        for block in _sound_blocks(files, settings, Notes())
-    ]
-    plane = fit_plane(np.reshape(means, (-1, 3)))
+def _plane(name: str, read: _Reader, settings: EddySettings, notes: Notes) -> Plane:
+    """Fit the plane of the mean winds, in a first pass over the record."""
+    blocks = _sound_blocks(read, settings, Notes())
+    means = [[np.nanmean(block.series[axis]) for axis in "uvw"] for block in blocks]
+    try:
+        plane = fit_plane(np.reshape(means, (-1, 3)))
+    except InputError as error:
+        raise error.in_file(name) from None
     notes.add(
         "planar_fit",
         f"The planar fit to {plane.periods:,} periods finds a tilt of {plane.tilt_deg:.1f}° and an "
@@ -126,14 +102,10 @@ def _plane(files: _Files, settings: EddySettings, notes: Notes) -> Plane:
 
 def _note_setup(block: Block, height_m: float, settings: EddySettings, notes: Notes) -> None:
     """Note what is assumed about the instruments in one period."""
-    measures, setup = block.like.measures, block.like.setup
+    measures, setup = block.first_chunk.measures, block.first_chunk.setup
     metadata = setup.metadata
     if setup.u_towards_deg is None:
-        notes.add(
-            "unknown_orientation",
-            "The anemometer's orientation is unknown, and its u axis is taken to point east. So the wind's "
-            "direction, and any footprint made from it, may be turned by any angle (`u_towards_deg`).",
-        )
+        notes.append(ORIENTATION_NOTE)
     elif settings.u_towards_deg is None and metadata.u_towards_deg is not None:
         notes.add(
             "north_offset",
@@ -141,7 +113,7 @@ def _note_setup(block: Block, height_m: float, settings: EddySettings, notes: No
             f"{metadata.anemometer}, the u axis points to {setup.u_towards_deg:g}°. Any magnetic "
             "declination, or an offset that was never entered, turns the wind (`u_towards_deg`).",
         )
-    if metadata.height_m and height_m > 1.05 * metadata.height_m:
+    if metadata.height_m and height_m > _HEIGHT_TOLERANCE * metadata.height_m:
         message = (
             f"The archive puts the anemometer {metadata.height_m:g} m above the ground, which is "
             f"less than the {height_m:g} m given."

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoflux.analyses.eddy.method.corrections import SPREAD_SAMPLES
 from geoflux.core import air
 from geoflux.core.arrays import Array, robust_sd
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import RawTable
 
 SONIC = ("u", "v", "w", "ts")
-# Wider than EddyPro's defaults, which storms over a forest and still nights exceed.
+# These judgements are wider than EddyPro's limits, which forest storms and still nights exceed.
 SONIC_LIMITS = {"u": (-50, 50), "v": (-50, 50), "w": (-15, 15), "ts": (-60, 60)}
 GAS_LIMITS_PPM = {"co2": (150, 5000), "h2o": (-1000, 80_000), "ch4": (0.5, 1000)}
-# How far a sample may lie from its period's median: this much, or eight standard deviations.
+# A sample may lie this far from its period's median, or eight standard deviations.
 _LEAST_REACH = {"u": 10.0, "v": 10.0, "w": 5.0, "ts": 8.0}
 _REACH_SDS = 8.0
 
@@ -25,11 +26,15 @@ _GILL_GOOD = (0, 10, 11)
 _LI7500_GOOD = 0x00E0  # set while the chopper, detector and phase lock work
 _LI7200_GOOD = 0x11E0  # the same, with the synchronisation and the head's presence
 _LI7700_FAULTS = 0xEF20
+# These judgements tell an instrument by its codes: the shares that must look like its own, and
+# the samples and distinct values that show a counter.
+_SONIC_SHARE, _LICOR_SHARE = 0.5, 0.2
+_COUNTER_SAMPLES, _COUNTER_VALUES = (64, 5000), 8
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnostic:
-    """``faulty`` is None where the column never shows a code that is known to mean all is well."""
+    """A diagnostic column. ``faulty`` is None if it never shows a code known to mean all is well."""
 
     header: str
     series: tuple[str, ...]
@@ -37,7 +42,7 @@ class Diagnostic:
 
 
 def read_diagnostics(raw: RawTable, analyser: str) -> list[Diagnostic]:
-    """Each diagnostic column of a raw table, with the series that it speaks for.
+    """Return each diagnostic column of a raw table, with the series that it speaks for.
 
     Parameters
     ----------
@@ -66,25 +71,26 @@ def read_diagnostics(raw: RawTable, analyser: str) -> list[Diagnostic]:
 
 
 def sonic_faults(codes: Array) -> Array | None:
-    """From a plain flag, Gill's status code or a CSAT3's word; −1 stands for no code.
+    """Find the faulty samples by a plain flag, Gill's status or a CSAT3's word; −1 is no code.
 
     A CSAT3's word has a counter in its low six bits, the ranges in the next six, and warnings in
     the top four. Some programs keep only the counter.
     """
     known = codes >= 0
-    counter = codes[known][:5000] & _CSAT3_COUNTER
-    if len(counter) > 64 and np.mean(np.diff(counter) != 0) > 0.5 and len(np.unique(counter)) >= 8:
+    counter = codes[known][: _COUNTER_SAMPLES[1]] & _CSAT3_COUNTER
+    is_varied = len(counter) > _COUNTER_SAMPLES[0] and len(np.unique(counter)) >= _COUNTER_VALUES
+    if is_varied and np.mean(np.diff(counter) != 0) > _SONIC_SHARE:
         return np.asarray(known & (codes & _CSAT3_WARNINGS != 0))
-    is_gill = np.isin(codes, _GILL_GOOD[1:]).mean() > 0.5
+    is_gill = np.isin(codes, _GILL_GOOD[1:]).mean() > _SONIC_SHARE
     return _unless_all(known, ~np.isin(codes, _GILL_GOOD) if is_gill else codes != 0)
 
 
 def analyser_faults(codes: Array, model: str = "") -> Array | None:
-    """From LI-COR's word, whose bits are set while all is well, or a flag that is then 0."""
+    """Find the faulty samples by LI-COR's word, whose bits are set while all is well, or a flag."""
     known = codes >= 0
-    if (codes >> 4 == 0x1FF).mean() > 0.2 or model.startswith("li72"):
+    if (codes >> 4 == 0x1FF).mean() > _LICOR_SHARE or model.startswith("li72"):
         return np.asarray(known & (codes & _LI7200_GOOD != _LI7200_GOOD))
-    if (codes >> 4 == 0xF).mean() > 0.2 or model.startswith("li75"):
+    if (codes >> 4 == 0xF).mean() > _LICOR_SHARE or model.startswith("li75"):
         return np.asarray(known & (codes & _LI7500_GOOD != _LI7500_GOOD))
     return _unless_all(known, codes != 0)
 
@@ -94,14 +100,14 @@ def _unless_all(known: Array, faulty: Array) -> Array | None:
 
 
 def impossible_sonic(series: dict[str, Array]) -> Array:
-    """Samples beyond the absolute limits, or far from the period's median for however long.
+    """Find the samples beyond the absolute limits, or far from the period's median for however long.
 
     The three winds and the temperature come from the same sound paths, so they fail together.
     """
     impossible = np.zeros(len(series["w"]), bool)
     for name, (low, high) in SONIC_LIMITS.items():
         impossible |= (series[name] < low) | (series[name] > high)
-    step = max(1, len(impossible) // 2000)
+    step = max(1, len(impossible) // SPREAD_SAMPLES)
     for name, least in _LEAST_REACH.items():
         sample = series[name][::step][~impossible[::step]]
         if len(sample := sample[np.isfinite(sample)]):
@@ -111,7 +117,7 @@ def impossible_sonic(series: dict[str, Array]) -> Array:
 
 
 def impossible_gas(gas: str, values: Array, air_mol_m3: float | None) -> Array:
-    """Samples that outdoor air cannot hold.
+    """Find the samples that outdoor air cannot hold.
 
     Parameters
     ----------

@@ -4,22 +4,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from geoflux.analyses.footprints.method.class_fluxes import is_ordinary
+from geoflux.analyses.footprints.method.class_fluxes import is_inlier
 from geoflux.core.arrays import Array
 
-_PARTS_OF_DAY = 8
-_FEWEST_DAYS = 3
+_PARTS_OF_DAY, _FEWEST_DAYS = 8, 3  # judgements, which a record of a few days can meet
 
 
 def diurnal_mean(times: pd.Series, flux: Array) -> tuple[float, float, float] | None:
-    """The mean of the mean daily course, and the ends of its 95 % interval.
+    """Return the mean of the mean daily course, and the ends of its 95 % interval.
 
     More nights than days are lost, so each three hours of the day count alike: F̄ = Σ w F, with
     w = 1/(8 n) for a part of the day that has n records. The variance is clustered by day:
     Σ_d (Σ w e)², with e the departures from the daily course. None if a part of the day has no
     record, or the days are under three.
     """
-    known = is_ordinary(flux)
+    known = is_inlier(flux)
     times, flux = times[known], flux[known]
     part = times.dt.hour.to_numpy() * _PARTS_OF_DAY // 24
     counts = np.bincount(part, minlength=_PARTS_OF_DAY)

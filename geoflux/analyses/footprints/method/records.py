@@ -1,6 +1,6 @@
 """A tower's records, made ready for a footprint model: completed, checked and filtered."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,14 +20,20 @@ TOWER_QUANTITIES = (
     "sigma_v", "variance_v", "boundary_layer_height", "sensible_heat", "temperature", "pressure",
     "co2_flux", "ch4_flux",
 )  # fmt: skip
-NEUTRAL_ZETA = 0.05
-_USUAL_BOUNDARY_LAYER_M = 1000.0
-_Reasons = Iterator[tuple[str, Array]]
+_NEUTRAL_ZETA = 0.05  # a judgement
+# FFP's range, from Kljun et al. (2015).
+_LEAST_USTAR_M_S, _LEAST_ZETA, _LEAST_DEPTH_M, _ROUGHNESS_SUBLAYER = 0.1, -15.5, 10, 12.5
+_NEUTRAL_SIGMA_V = 1.9  # σ_v/u*, the usual ratio in the surface layer
+# These judgements keep estimates plausible where the formulas are not, as near the equator.
+_USUAL_DEPTH_M, _STABLE_DEPTHS_M, _LEAST_DEPTH_IN_HEIGHTS = 1000.0, (50, 2000), 3
+_LEAST_CORIOLIS, _LONGEST_OBUKHOV_M = 3e-5, 1e6
+_POLAR_CORIOLIS = 1.458e-4  # 2Ω, in 1/s
+_Reasons = Iterable[tuple[str, Array]]
 
 
 @dataclass
-class Selection:
-    """Records drop out under the first reason that applies to them."""
+class ScreenedRecords:
+    """The records that remain, with the others counted under the first reason that applied."""
 
     records: pd.DataFrame
     rejected: dict[str, int] = field(default_factory=dict)
@@ -42,16 +48,15 @@ class Selection:
             dropped |= np.asarray(applies)
         self.records = self.records[~dropped]
         if self.records.empty:
-            causes = "; ".join(
-                f"{reason}: {count:,}" for reason, count in (self.rejected | self.filtered).items()
-            )
+            counts = self.rejected | self.filtered
+            causes = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
             raise InputError(
                 f"no record is left for a footprint ({causes}). Loosen the filters, or check the height."
             )
 
 
 def build_model(records: pd.DataFrame, tower: Tower, settings: FootprintSettings) -> Model:
-    """The chosen footprint model, with a row for each record."""
+    """Build the chosen footprint model, with a row for each record."""
     if settings.model == "km":
         return KormannMeixner.of(records, tower.height_m)
     return FFP.of(records, tower.height_m, settings.roughness_m)
@@ -59,8 +64,8 @@ def build_model(records: pd.DataFrame, tower: Tower, settings: FootprintSettings
 
 def select_records(
     data: pd.DataFrame, tower: Tower, settings: FootprintSettings, on_utc: bool, notes: Notes
-) -> Selection:
-    """The records that the model is valid for and the filters keep, with missing inputs estimated.
+) -> ScreenedRecords:
+    """Estimate missing inputs, and keep the records that pass the filters and suit the model.
 
     L = −T u*³ ρ c_p/(κ g H). In stable air h = (L/3.8)(√(1 + 2.28 u*/(f L)) − 1), after Nieuwstadt.
     σ_v = u* (12 + h/2|L|)^⅓ in unstable air (Hanna 1982), and 1.9 u* otherwise. FFP needs
@@ -72,12 +77,11 @@ def select_records(
         Whether the times are known to be UTC. If not, they are taken as local solar time.
     """
     with np.errstate(all="ignore"):
-        selection = Selection(_completed(data, tower, settings, notes))
+        selection = ScreenedRecords(_completed(data, tower, settings, notes))
         selection.drop(_in_period(selection.records, settings), selection.filtered)
         selection.drop(_invalid(selection.records, tower, settings), selection.rejected)
-        selection.drop(
-            _unwanted(selection.records, tower, settings, on_utc, notes), selection.filtered
-        )
+        unwanted = _unwanted(selection.records, tower, settings, on_utc, notes)
+        selection.drop(unwanted, selection.filtered)
     return selection
 
 
@@ -94,9 +98,8 @@ def _completed(
     def fill(name: str, estimate: Array | float, how: str) -> None:
         known = data[name] if name in data else pd.Series(np.nan, data.index)
         data[name] = known.where(known.notna(), estimate)
-        if count := int(
-            (data[name].notna() & known.isna() & data["friction_velocity_m_s"].notna()).sum()
-        ):
+        estimated = data[name].notna() & known.isna() & data["friction_velocity_m_s"].notna()
+        if count := int(estimated.sum()):
             message = f"{LABELS[name]} is missing in {count:,} record(s), and is {how}."
             notes.add("estimated_input", message, subject=name)
 
@@ -105,9 +108,8 @@ def _completed(
         density = air.air_density(data.get("pressure_hpa", air.STANDARD_PRESSURE_HPA), temperature)
         heat_flux = data["sensible_heat_w_m2"] / (density * air.HEAT_CAPACITY)
         length = air.obukhov_length(data["friction_velocity_m_s"], temperature, heat_flux)
-        fill(
-            "obukhov_length_m", np.clip(length, -1e6, 1e6), "worked out from the sensible heat flux"
-        )
+        length = np.clip(length, -_LONGEST_OBUKHOV_M, _LONGEST_OBUKHOV_M)
+        fill("obukhov_length_m", length, "worked out from the sensible heat flux")
     for name in _needed(settings):
         if name not in data:
             raise InputError(
@@ -118,8 +120,7 @@ def _completed(
     depth, how = _boundary_layer(friction, length, tower, settings)
     if settings.model == "ffp":
         fill("boundary_layer_height_m", depth, how)
-    # Hanna (1982) when unstable, and the usual surface-layer ratio otherwise.
-    ratio = np.where(length < 0, np.cbrt(12 - 0.5 * depth / length), 1.9)
+    ratio = np.where(length < 0, np.cbrt(12 - 0.5 * depth / length), _NEUTRAL_SIGMA_V)
     fill("sigma_v_m_s", friction * ratio, "estimated from u* and the stability")
     return data
 
@@ -129,38 +130,27 @@ def _boundary_layer(
 ) -> tuple[Array | float, str]:
     if settings.boundary_layer_m is not None:
         return settings.boundary_layer_m, f"taken as {settings.boundary_layer_m:g} m"
-    coriolis = max(1.458e-4 * abs(np.sin(np.radians(tower.latitude))), 3e-5)
+    coriolis = max(_POLAR_CORIOLIS * abs(np.sin(np.radians(tower.latitude))), _LEAST_CORIOLIS)
     stable = length / 3.8 * (np.sqrt(1 + 2.28 * friction / (coriolis * length)) - 1)
-    depth = np.where(
-        length > 0,
-        np.clip(stable, max(50, 3 * tower.height_m), 2000),
-        max(_USUAL_BOUNDARY_LAYER_M, 3 * tower.height_m),
-    )
-    return (
-        depth,
-        f"taken from Nieuwstadt's formula when stable, and as {_USUAL_BOUNDARY_LAYER_M:g} m otherwise",
-    )
+    least = _LEAST_DEPTH_IN_HEIGHTS * tower.height_m
+    stable = np.clip(stable, max(_STABLE_DEPTHS_M[0], least), _STABLE_DEPTHS_M[1])
+    how = f"taken from Nieuwstadt's formula when stable, and as {_USUAL_DEPTH_M:g} m otherwise"
+    return np.where(length > 0, stable, max(_USUAL_DEPTH_M, least)), how
 
 
 def _invalid(records: pd.DataFrame, tower: Tower, settings: FootprintSettings) -> _Reasons:
     for name in _needed(settings):
         yield f"no {LABELS[name][0].lower()}{LABELS[name][1:]}", records[name].isna()
     friction, length = records["friction_velocity_m_s"], records["obukhov_length_m"]
-    yield (
-        "an input is zero",
-        (records[[*_needed(settings), "sigma_v_m_s"]].drop(columns="wind_from_deg") == 0).any(
-            axis=1
-        ),
-    )
+    inputs = records[[*_needed(settings), "sigma_v_m_s"]].drop(columns="wind_from_deg")
+    yield "an input is zero", (inputs == 0).any(axis=1)
     if settings.model == "ffp":
-        depth = records["boundary_layer_height_m"]
-        yield "u* of 0.1 m/s or less", friction <= 0.1
-        yield "too unstable (z/L below −15.5)", tower.height_m / length <= -15.5
-        yield "boundary layer too shallow", (depth <= 10) | (depth <= tower.height_m)
-        yield (
-            "sensor too near the roughness (z under 12.5 z₀)",
-            np.full(len(records), tower.height_m <= 12.5 * (settings.roughness_m or 0)),
-        )
+        depth, height = records["boundary_layer_height_m"], tower.height_m
+        yield "u* of 0.1 m/s or less", friction <= _LEAST_USTAR_M_S
+        yield "too unstable (z/L below −15.5)", height / length <= _LEAST_ZETA
+        yield "boundary layer too shallow", depth <= max(_LEAST_DEPTH_M, height)
+        too_low = height <= _ROUGHNESS_SUBLAYER * (settings.roughness_m or 0)
+        yield "sensor too near the roughness (z under 12.5 z₀)", np.full(len(records), too_low)
     model = build_model(records, tower, settings)
     width = model.sigma_y(model.peak_m[:, None])[:, 0]
     yield "outside the model's range", ~((model.peak_m > 0) & (width > 0) & np.isfinite(width))
@@ -184,24 +174,16 @@ def _unwanted(
         )
         yield f"not by {settings.time_of_day}", (elevation > 0) != (settings.time_of_day == "day")
     if settings.season:
-        yield (
-            f"not in {settings.season}",
-            sun.season(records["time"].dt.month, tower.latitude) != settings.season,
-        )
+        season = sun.season(records["time"].dt.month, tower.latitude)
+        yield f"not in {settings.season}", season != settings.season
     if settings.stability:
         zeta = tower.height_m / records["obukhov_length_m"]
-        kind = np.select(
-            [zeta < -NEUTRAL_ZETA, zeta > NEUTRAL_ZETA], ["unstable", "stable"], "neutral"
-        )
-        yield f"not {settings.stability}", kind != settings.stability
+        classes = [zeta < -_NEUTRAL_ZETA, zeta > _NEUTRAL_ZETA]
+        stability = np.select(classes, ["unstable", "stable"], "neutral")
+        yield f"not {settings.stability}", stability != settings.stability
     if settings.sector_deg:
         first, last = settings.sector_deg
-        yield (
-            "outside the wind sector",
-            (records["wind_from_deg"] - first) % 360 > ((last - first) % 360 or 360),
-        )
-    if settings.least_friction_m_s is not None:
-        yield (
-            "u* below the chosen limit",
-            records["friction_velocity_m_s"] <= settings.least_friction_m_s,
-        )
+        width = (last - first) % 360 or 360
+        yield "outside the wind sector", (records["wind_from_deg"] - first) % 360 > width
+    if (least := settings.least_friction_m_s) is not None:
+        yield "u* below the chosen limit", records["friction_velocity_m_s"] <= least

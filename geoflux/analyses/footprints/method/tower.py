@@ -6,7 +6,7 @@ import shapely
 
 from geoflux.analyses.footprints.method.class_fluxes import class_fluxes
 from geoflux.analyses.footprints.method.mean_flux import diurnal_mean
-from geoflux.analyses.footprints.method.records import Selection, build_model, select_records
+from geoflux.analyses.footprints.method.records import ScreenedRecords, build_model, select_records
 from geoflux.analyses.footprints.result import TowerFootprint
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.core.arrays import Array
@@ -22,8 +22,11 @@ from geoflux.io.tables.table import Table
 from geoflux.io.tables.typed_times import typed_time
 
 _GASES = ("co2", "ch4")
-_CELLS_TO_THE_EDGE = 250
-_PEAKS_TO_THE_EDGE = 28  # FFP's 90 % source area ends at about 22
+# The default grid is a judgement. FFP's 90 % source area ends at about 22 peak distances, and
+# Kormann and Meixner's tail is longer.
+_CELLS_TO_THE_EDGE, MOST_HEIGHTS_TO_THE_EDGE = 250, 300
+_PEAKS_TO_THE_EDGE = {"ffp": 28, "km": 56}
+_NEAR_QUANTILE, _FAR_QUANTILE = 0.25, 0.75  # of the records' peak distances
 
 
 def tower_footprint(
@@ -34,7 +37,7 @@ def tower_footprint(
     landcover: LandCoverFile | None = None,
     boundary: shapely.Geometry | None = None,
 ) -> TowerFootprint:
-    """The footprint climatology of a table's valid records: f̄ = Σ w_i f_i / Σ w_i, never rescaled.
+    """Sum the footprints of a table's valid records: f̄ = Σ w_i f_i / Σ w_i, never rescaled.
 
     The weights w_i are 1, or the size of each record's flux.
 
@@ -71,11 +74,9 @@ def tower_footprint(
 
     def summed() -> tuple[Array, Array]:
         records = selection.records
-        weights = (
-            records[f"{gas}_flux_umol_m2_s"].abs().to_numpy()
-            if settings.weight_by_flux
-            else np.ones(len(records))
-        )
+        weights = np.ones(len(records))
+        if settings.weight_by_flux:
+            weights = records[f"{gas}_flux_umol_m2_s"].abs().to_numpy()
         current = build_model(records, tower, settings)
         total, amounts = accumulate(
             polar, current, records["wind_from_deg"].to_numpy(), weights / weights.sum(), zones
@@ -95,17 +96,17 @@ def tower_footprint(
                 "a filter on the share inside needs the site's boundary. Give it with `boundary`."
             )
         outside = amounts[..., 1].sum(axis=1) < settings.least_inside
-        selection.drop(iter([("too little inside the boundary", outside)]), selection.filtered)
+        selection.drop([("too little inside the boundary", outside)], selection.filtered)
         total, amounts = summed()
     records = selection.records.reset_index(drop=True)
     if boundary is not None:
         records["inside_boundary"] = amounts[..., 1].sum(axis=1)
-    density = polar.to_ground(total, ground, float(records["peak_distance_m"].quantile(0.25)))
-    footprint = Footprint(ground, density * ground.cell_m**2)
-    shares = pd.DataFrame(amounts.sum(axis=2), columns=list(names)).div(
-        records["captured_fraction"], axis=0
-    )
-    days = records["time"].dt.floor("D").astype("int64").to_numpy()
+    footprint = on_ground(polar, total, ground, records)
+    shares = pd.DataFrame(amounts.sum(axis=2), columns=list(names))
+    shares, by_class = shares.div(records["captured_fraction"], axis=0), None
+    if cover and gas:
+        days = records["time"].dt.floor("D").astype("int64").to_numpy()
+        by_class = class_fluxes(gas, shares, records[f"{gas}_flux_umol_m2_s"].to_numpy(), days)
     _note_grid(footprint, cover, notes)
     return TowerFootprint(
         tower,
@@ -118,9 +119,7 @@ def tower_footprint(
         cover,
         footprint.class_shares(cover) if cover else {},
         None if boundary is None else float(footprint.shares[ground.covered_by(boundary)].sum()),
-        class_fluxes(gas, shares, records[f"{gas}_flux_umol_m2_s"].to_numpy(), days)
-        if cover and gas
-        else None,
+        by_class,
         tuple(notes),
         {
             gas: mean
@@ -131,6 +130,12 @@ def tower_footprint(
     )
 
 
+def on_ground(polar: PolarGrid, total: Array, grid: GroundGrid, records: pd.DataFrame) -> Footprint:
+    """Map the records' sum from the polar grid onto the ground's."""
+    near_m = float(records["peak_distance_m"].quantile(_NEAR_QUANTILE))
+    return Footprint(grid, polar.to_ground(total, grid, near_m) * grid.cell_m**2)
+
+
 def _in_utc(settings: FootprintSettings, table: Table) -> FootprintSettings:
     limits = {"start": settings.start, "end": settings.end}
     return settings.changed(
@@ -138,26 +143,22 @@ def _in_utc(settings: FootprintSettings, table: Table) -> FootprintSettings:
     )
 
 
-def _flux_gas(selection: Selection, settings: FootprintSettings) -> str | None:
+def _flux_gas(selection: ScreenedRecords, settings: FootprintSettings) -> str | None:
     gases = [settings.flux] if settings.flux else _GASES
     gas = next((gas for gas in gases if f"{gas}_flux_umol_m2_s" in selection.records), None)
     if gas is None and (settings.flux or settings.weight_by_flux):
         raise InputError(f"it has no {gases[0]} flux. Name it with `columns.{gases[0]}_flux`.")
     if settings.weight_by_flux:
         flux = selection.records[f"{gas}_flux_umol_m2_s"]
-        selection.drop(iter([("no flux to weight by", ~(flux.abs() > 0))]), selection.filtered)
+        selection.drop([("no flux to weight by", ~(flux.abs() > 0))], selection.filtered)
     return gas
 
 
 def _ground(tower: Tower, model: Model, settings: FootprintSettings) -> GroundGrid:
     extent = settings.extent_m
     if extent is None:
-        reach = (
-            _PEAKS_TO_THE_EDGE
-            * float(np.quantile(model.peak_m, 0.75))
-            * (2 if settings.model == "km" else 1)
-        )
-        extent = float(f"{min(reach, 300 * tower.height_m):.2g}")
+        reach = _PEAKS_TO_THE_EDGE[settings.model] * float(np.quantile(model.peak_m, _FAR_QUANTILE))
+        extent = float(f"{min(reach, MOST_HEIGHTS_TO_THE_EDGE * tower.height_m):.2g}")
     plane = LocalPlane(tower.latitude, (tower.longitude + 180) % 360 - 180)
     return GroundGrid.reaching(plane, extent, settings.cell_m or extent / _CELLS_TO_THE_EDGE)
 

@@ -2,23 +2,16 @@
 
 from geoflux.analyses.footprints.entry import TowerEntry
 from geoflux.analyses.footprints.summary import FootprintSummary
-from geoflux.analyses.footprints.views.story import tower_map, tower_story
+from geoflux.analyses.footprints.views.story import tower_cards, tower_map, tower_story
 from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views, basemap_of
-from geoflux.viz import words
 from geoflux.viz.cards import Card
 from geoflux.viz.story import Chapter
 
 
 class TowerViews(Views):
     def cards(self, summary: FootprintSummary) -> list[Card]:
-        note = f"From {summary.records_used:,} records"
-        if not summary.orientation_known:
-            note += "; its direction is unknown"
-        if area := summary.source_area_m2["80"]:
-            value, unit = words.area(area).split(" ")
-            return [Card("Ground that gives 80 % of the flux", value, unit, note)]
-        return [Card("Strongest upwind at", words.number(summary.peak_distance_m, 2), "m", note)]
+        return tower_cards(summary)[:1]
 
     def chapter(self, results: Results, entry: TowerEntry) -> Chapter:
         result, campaign = results.full(entry), results.campaign

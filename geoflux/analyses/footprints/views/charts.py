@@ -13,11 +13,11 @@ from geoflux.viz.source_areas import class_colours
 
 _COLUMNS = 6
 _AREAS = {80: PLASMA[2], 50: PLASMA[5]}
-_MOST_CLASSES = 8
+_MOST_CLASSES, _LEAST_SHARE = 8, 5e-4  # what a legend can hold, and a bar can show
 
 
 def monthly_areas_chart(result: TowerFootprint) -> alt.LayerChart:
-    """Small plans side by side in one projection, which keeps their shape at any width."""
+    """Draw small plans side by side, in one projection that keeps their shape at any width."""
     footprints, plane = monthly_footprints(result), result.footprint.grid.plane
     outlines = [
         (month, percent, words.area(area.area_m2), shapely.get_coordinates(part.exterior))
@@ -26,9 +26,8 @@ def monthly_areas_chart(result: TowerFootprint) -> alt.LayerChart:
         if (area := footprint.source_areas[percent]) and not area.outline.is_empty
         for part in shapely.get_parts(plane.shape_to_metres(area.outline))
     ]
-    reach = max(
-        (np.abs(points).max() for *_, points in outlines), default=result.footprint.grid.edge_m
-    )
+    edge_m = result.footprint.grid.edge_m
+    reach = max((np.abs(points).max() for *_, points in outlines), default=edge_m)
     ring_m = words.significant(0.7 * reach, 1)
     half = max(reach, ring_m)
     centres = {
@@ -70,21 +69,18 @@ def monthly_areas_chart(result: TowerFootprint) -> alt.LayerChart:
         [(month, *centre) for month, centre in centres.items()], columns=["month", "east", "north"]
     )
     marks = alt.Chart(towers.assign(above=towers["north"] + 1.15)).encode(longitude="east:Q")
-    layers += [
-        marks.mark_circle(size=22, color="#1b2731", opacity=1, tooltip=None).encode(
-            latitude="north:Q"
-        ),
-        marks.mark_text(
-            color=GREY, fontSize=13, fontWeight=600, baseline="top", tooltip=None
-        ).encode(latitude="above:Q", text="month:N"),
-    ]
+    dots = marks.mark_circle(size=22, color="#1b2731", opacity=1, tooltip=None)
+    labels = marks.mark_text(color=GREY, fontSize=13, fontWeight=600, baseline="top", tooltip=None)
+    layers += [dots.encode(latitude="north:Q"), labels.encode(latitude="above:Q", text="month:N")]
     rows = -(-len(centres) // _COLUMNS)
     return alt.LayerChart(layer=layers, height=60 + 165 * rows).project("identity", reflectY=True)
 
 
 def monthly_shares_chart(result: TowerFootprint) -> alt.Chart:
     assert result.cover is not None
-    names = [name for name, share in result.landcover.items() if share >= 5e-4][:_MOST_CLASSES]
+    names = [name for name, share in result.landcover.items() if share >= _LEAST_SHARE][
+        :_MOST_CLASSES
+    ]
     colours = class_colours(result.cover)
     data = pd.DataFrame(
         {"month": month, "class": name, "rank": rank, "share": round(float(share), 4)}
@@ -93,6 +89,7 @@ def monthly_shares_chart(result: TowerFootprint) -> alt.Chart:
             result.record_shares.loc[records.index, names].mean().items()
         )
     )
+    colour = charts.named_colours("class", {name: colours[name] for name in names})
     bars = alt.Chart(data, height=240).mark_bar()
     chart: alt.Chart = bars.encode(
         alt.X("month:N", sort=None, title=None, axis=alt.Axis(labelAngle=0)),
@@ -102,9 +99,7 @@ def monthly_shares_chart(result: TowerFootprint) -> alt.Chart:
             axis=alt.Axis(format="%", tickCount=5),
             scale=alt.Scale(domain=[0, 1], clamp=True),
         ),
-        color=charts.named_colours("class", {name: colours[name] for name in names}).legend(
-            title=None
-        ),
+        color=colour.legend(title=None),
         order="rank:Q",
         tooltip=["month:N", "class:N", alt.Tooltip("share:Q", format=".1%")],
     )

@@ -5,28 +5,21 @@ from collections.abc import Iterator
 import altair as alt
 import pandas as pd
 
-from geoflux.analyses.footprints.method.class_fluxes import ClassFluxes
 from geoflux.analyses.footprints.method.months import records_by_month
 from geoflux.analyses.footprints.result import UNORIENTED, TowerFootprint
 from geoflux.analyses.footprints.settings import MODEL_NAMES
+from geoflux.analyses.footprints.summary import FootprintSummary
 from geoflux.analyses.footprints.views.charts import monthly_areas_chart, monthly_shares_chart
 from geoflux.core.gases import GASES
 from geoflux.dispersion.footprint import Contour
 from geoflux.io.atomic import to_json
 from geoflux.io.geodata.features import Features
 from geoflux.io.spreadsheets import csv_bytes
-from geoflux.viz import charts, words
+from geoflux.viz import charts, source_areas, words
 from geoflux.viz.basemap import Basemap
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 from geoflux.viz.colours import TEAL
 from geoflux.viz.flat_map import FlatMap
-from geoflux.viz.source_areas import (
-    cover_phrase,
-    footprint_files,
-    footprint_scene,
-    shares_chart,
-    shares_table,
-)
 from geoflux.viz.story import Panel, Story
 
 
@@ -34,24 +27,25 @@ def _areas(result: TowerFootprint) -> list[Contour]:
     return [area for area in result.footprint.source_areas.values() if area]
 
 
-def _doubt(result: TowerFootprint) -> str:
-    return "" if result.orientation_known else f" {UNORIENTED.message}"
+def _orientation_warning(result: TowerFootprint) -> str:
+    return "" if result.orientation_known else UNORIENTED.message
 
 
 def tower_map(
     result: TowerFootprint, basemap: Basemap, features: Features, credit: str = ""
 ) -> FlatMap:
-    scene, scale = footprint_scene(
+    scene, scale = source_areas.footprint_scene(
         result.footprint, result.cover, _areas(result), basemap, features
     )
-    return scene.finish(
-        scale, credit, "White lines hold the stated share of the flux." + _doubt(result)
-    )
+    note = f"White lines hold the stated share of the flux. {_orientation_warning(result)}"
+    return scene.finish(scale, credit, note.strip())
 
 
 def tower_sentence(result: TowerFootprint) -> str:
+    if result.quality.verdict == "unusable":
+        return "This record cannot show what the tower sees."
     if result.landcover:
-        return f"The tower sees {cover_phrase(result.landcover)}."
+        return f"The tower sees {source_areas.cover_phrase(result.landcover)}."
     if areas := _areas(result):
         area = next((area for area in areas if area.label == "80 %"), areas[-1])
         return f"{area.label} of the tower's flux comes from {words.area(area.area_m2)} of ground."
@@ -67,29 +61,32 @@ def tower_detail(result: TowerFootprint) -> str:
     )
     return (
         f"{period}, by {MODEL_NAMES[result.settings.model]}, "
-        f"for a sensor {result.tower.height_m:g} m above the displacement plane.{_doubt(result)}"
+        f"for a sensor {result.tower.height_m:g} m above the displacement plane."
     )
 
 
-def tower_cards(result: TowerFootprint) -> list[Card]:
-    notes = {
-        80: f"The grid holds {words.percent(result.footprint.captured)} of the footprint",
-        50: f"Strongest about {words.number(result.records['peak_distance_m'].median(), 2)} m upwind",
-    }
-    cards = []
-    for percent, note in notes.items():
-        if area := result.footprint.source_areas[percent]:
-            value, unit = words.area(area.area_m2).split(" ")
-            cards.append(Card(f"Ground that gives {percent} % of the flux", value, unit, note))
-    if result.inside_boundary is not None:
-        cards.append(
-            Card(
-                "From inside the site's boundary",
-                f"{100 * result.inside_boundary:.0f}",
-                "%",
-                "Of the whole flux",
-            )
+def tower_cards(summary: FootprintSummary) -> list[Card]:
+    """Present the 80 % source area, or else the peak's distance, and then the side facts."""
+    quality, areas = summary.quality.restored(), summary.source_area_m2
+    peak = words.number(summary.peak_distance_m, 2)
+    label, figure = "Strongest upwind at", words.Figure(peak, "m")
+    if area := areas["80"]:
+        label, figure = (
+            "Ground that gives 80 % of the flux",
+            words.Figure(*words.area(area).split()),
         )
+    held = f"the grid holds {words.percent(summary.captured_fraction)} of the footprint"
+    note = f"From {words.counted(summary.records_used, 'record')}; {held}"
+    cards = [present(label, figure, quality, summary.times(), note=note)]
+    if quality.verdict == "unusable":
+        return cards
+    if area := areas["50"]:
+        value, unit = words.area(area).split()
+        note = f"Strongest about {peak} m upwind"
+        cards.append(Card("Ground that gives 50 % of the flux", value, unit, note))
+    if summary.inside_boundary is not None:
+        share = f"{100 * summary.inside_boundary:.0f}"
+        cards.append(Card("From inside the site's boundary", share, "%", "Of the whole flux"))
     return cards
 
 
@@ -100,12 +97,9 @@ def tower_wind_rose(result: TowerFootprint) -> alt.LayerChart:
 
 
 def class_flux_chart(result: TowerFootprint) -> alt.LayerChart:
-    found: ClassFluxes | None = result.class_fluxes
-    fluxes = found.fluxes if found else {}
-    title = f"{GASES[found.gas].formula if found else ''} flux, µmol/(m² s), with its 95 % range"
-    return charts.ranges(
-        {name: (value, low, high) for name, (value, low, high) in fluxes.items()}, title, TEAL
-    )
+    assert result.class_fluxes is not None
+    title = f"{GASES[result.class_fluxes.gas].formula} flux, µmol/(m² s), with its 95 % range"
+    return charts.ranges(result.class_fluxes.fluxes, title, TEAL)
 
 
 def flux_line(name: str, gas: str, flux: float, low: float, high: float) -> str:
@@ -133,39 +127,29 @@ def records_table(result: TowerFootprint) -> pd.DataFrame:
 
 def tower_files(result: TowerFootprint) -> Iterator[tuple[str, bytes]]:
     yield "result.json", to_json(result.to_dict()).encode()
-    yield from footprint_files(result.footprint, _areas(result), warning=_doubt(result).strip())
-    yield (
-        "records.csv",
-        csv_bytes(pd.concat([result.records, result.record_shares.add_prefix("share_")], axis=1)),
-    )
+    warning = _orientation_warning(result)
+    yield from source_areas.footprint_files(result.footprint, _areas(result), warning=warning)
+    shares = result.record_shares.add_prefix("share_")
+    yield "records.csv", csv_bytes(pd.concat([result.records, shares], axis=1))
     if result.landcover:
-        yield "landcover.csv", csv_bytes(shares_table(result.landcover))
+        yield "landcover.csv", csv_bytes(source_areas.shares_table(result.landcover))
 
 
 def tower_story(result: TowerFootprint) -> Story:
     seen = [Panel("Where the wind came from", tower_wind_rose, (result,))]
     if result.cover:
         caption = "Each class's area, weighted by the footprint."
-        seen.insert(
-            0,
-            Panel(
-                "What covers that ground", shares_chart, (result.footprint, result.cover), caption
-            ),
-        )
+        values = result.footprint, result.cover
+        seen.insert(0, Panel("What covers that ground", source_areas.shares_chart, values, caption))
     by_class = []
     if found := result.class_fluxes:
         yearly = [
             f"{name} {words.per_hectare(flux, found.gas)}"
             for name, (flux, *_) in found.fluxes.items()
         ]
-        caption = " ".join(
-            [
-                "By regression of the tower's flux on the classes' shares.",
-                f"By the hectare: {words.listed(yearly)}.",
-                words.SNAPSHOT_CAVEAT,
-                *found.warnings,
-            ]
-        )
+        method = "By regression of the tower's flux on the classes' shares."
+        amounts = f"By the hectare: {words.listed(yearly)}."
+        caption = " ".join([method, amounts, words.SNAPSHOT_CAVEAT, *found.warnings])
         by_class = [Panel("The flux of each class", class_flux_chart, (result,), caption)]
     months = []
     if len(records_by_month(result)) > 1:
@@ -179,7 +163,7 @@ def tower_story(result: TowerFootprint) -> Story:
     return Story(
         tower_sentence(result),
         tower_detail(result),
-        tower_cards(result),
+        tower_cards(result.summarise()),
         [seen, *months, by_class, tables],
         result.assumptions,
         findings=result.quality.findings,

@@ -6,36 +6,39 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.residence.method.reading import usual_step
+from geoflux.analyses.residence.method.records import usual_step
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.core.arrays import Array, runs
 
 _DAY_MIN = 1440
-_NEIGHBOURING_DAYS = 15
+# These are judgements: the days that show the usual hours, and the mean resultant length of the
+# running hours under which an array runs round the clock.
+_NEIGHBOURING_DAYS, _LEAST_DAILY_CYCLE = 15, 0.1
 
 
 def is_running(data: pd.DataFrame, settings: ResidenceSettings) -> Array:
-    """The records in which the array releases CO₂."""
+    """Mark the records in which the array releases CO₂."""
     return np.asarray(data["co2_flow_g_s"].to_numpy() >= settings.least_flow_g_s)
 
 
 def day_start(arrays: Mapping[str, pd.DataFrame], settings: ResidenceSettings) -> int:
-    """When the facility's day begins, in minutes after midnight UTC.
+    """Return when the facility's day begins, in minutes after midnight UTC.
 
     It lies opposite the middle of the running hours, so that no day is cut in two.
     """
     running = np.concatenate([data.index[is_running(data, settings)] for data in arrays.values()])
     middle = np.exp(2j * np.pi * running / _DAY_MIN).mean() if len(running) else 0j
-    return round(float(np.angle(-middle)) / (2 * np.pi) * _DAY_MIN) if abs(middle) > 0.1 else 0
+    start = round(float(np.angle(-middle)) / (2 * np.pi) * _DAY_MIN)
+    return start if abs(middle) > _LEAST_DAILY_CYCLE else 0
 
 
 def day_of(minutes: Array, start: int) -> Array:
-    """The working day of each minute, both counted from 1970. ``start`` is from `day_start`."""
+    """Return each minute's working day, both counted from 1970. ``start`` is from `day_start`."""
     return np.asarray((minutes - start) // _DAY_MIN)
 
 
 def running_hours(data: pd.DataFrame, start: int, settings: ResidenceSettings) -> pd.DataFrame:
-    """For each day, the minutes at which the array was first switched on and last switched off."""
+    """Return the minutes at which the array was first switched on and last off, on each day."""
     running = data.index[is_running(data, settings)].to_numpy()
     hours = pd.Series(running).groupby(day_of(running, start)).agg(["min", "max"])
     return pd.DataFrame({"on": hours["min"], "off": hours["max"] + usual_step(data.index)})
@@ -44,7 +47,7 @@ def running_hours(data: pd.DataFrame, start: int, settings: ResidenceSettings) -
 def interrupted_days(
     arrays: Mapping[str, pd.DataFrame], start: int, settings: ResidenceSettings
 ) -> tuple[set[int], set[int]]:
-    """Days on which any array had a long stop, and those with too many restarts.
+    """Return the days on which any array had a long stop, and those with too many restarts.
 
     A gap in the log is neither.
 
@@ -58,10 +61,8 @@ def interrupted_days(
         # A late start or an early end shows only against the hours of the days around it.
         clock = hours.sub(hours.index * _DAY_MIN, axis=0)
         usual = clock.rolling(_NEIGHBOURING_DAYS, 1, center=True).median()
-        minutes, idle = (
-            data.index.to_numpy(),
-            data["co2_flow_g_s"].to_numpy() < settings.least_flow_g_s,
-        )
+        minutes = data.index.to_numpy()
+        idle = data["co2_flow_g_s"].to_numpy() < settings.least_flow_g_s
         days = day_of(minutes, start)
         edges = np.flatnonzero(np.diff(days, prepend=days[0] - 1, append=days[-1] + 1))
         for first, last in pairwise(edges):

@@ -11,7 +11,10 @@ from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.summary import Summarised
 
-_WIDEST = (1e-3, 1e6)
+_ALPHA_BOUNDS = (1e-3, 1e6)  # of the search for a root
+# Gerken's c₁, and the coefficients of his Lagrangian time scale (Bannister et al., appendix A).
+_SIGMA_W_RATIO, _TIME_SCALE, _TIME_SCALE_DECAY = 0.9, 0.66, 4.86
+_LINEAR_SHAPE = 1e-3  # below this, the profile's formula loses its precision
 
 
 @dataclass(frozen=True)
@@ -32,34 +35,32 @@ class InverseGamma(Summarised):
     beta_s: Array | float
 
     def density(self, tau_s: Array) -> Array:
-        """p(τ), in 1/s."""
+        """Return p(τ), in 1/s."""
         ratio = self.beta_s / tau_s
-        return np.asarray(
-            np.exp(self.alpha * np.log(ratio) - ratio - special.gammaln(self.alpha)) / tau_s
-        )
+        logarithm = self.alpha * np.log(ratio) - ratio - special.gammaln(self.alpha)
+        return np.asarray(np.exp(logarithm) / tau_s)
 
     @property
     def mean_s(self) -> Array | float:
-        """β / (α − 1), which is infinite unless α > 1."""
+        """The mean, β / (α − 1), which is infinite unless α > 1."""
         return self.beta_s / (self.alpha - 1) if self.alpha > 1 else np.inf
 
     def share_above(self, tau_s: Array | float) -> Array:
-        """The share of the air that stays longer: γ(α, β/τ) / Γ(α)."""
+        """Return the share of the air that stays longer: γ(α, β/τ) / Γ(α)."""
         return np.asarray(special.gammainc(self.alpha, self.beta_s / tau_s))
 
     def quantile_s(self, share: float) -> Array:
-        """The time by which that share of the air has left."""
+        """Return the time by which that share of the air has left."""
         return np.asarray(self.beta_s / special.gammainccinv(self.alpha, share))
 
     def escaping(self, lifetime_s: float) -> Array:
-        """The share of a reactive gas that leaves unchanged, the mean of exp(−τ/τ_chem).
+        """Return the share of a reactive gas that leaves unchanged, the mean of exp(−τ/τ_chem).
 
         It is 2 x^α K_α(2x) / Γ(α), with x = √(β/τ_chem).
         """
         root = np.sqrt(self.beta_s / lifetime_s)
-        return np.asarray(
-            2 * root**self.alpha * special.kv(self.alpha, 2 * root) / special.gamma(self.alpha)
-        )
+        bessel = special.kv(self.alpha, 2 * root)
+        return np.asarray(2 * root**self.alpha * bessel / special.gamma(self.alpha))
 
     def summarise(self) -> DistributionSummary:
         return DistributionSummary(
@@ -71,26 +72,28 @@ class InverseGamma(Summarised):
 
 
 def fit_alpha(tau_s: Array, beta_s: Array) -> float:
-    """α by maximum likelihood, with each record's own β: ψ(α) = mean ln(β/τ)."""
-    target = float(np.clip(np.mean(np.log(beta_s / tau_s)), *special.digamma(_WIDEST)))
-    return float(brentq(lambda alpha: special.digamma(alpha) - target, *_WIDEST))
+    """Fit α by maximum likelihood, with each record's own β: ψ(α) = mean ln(β/τ)."""
+    target = float(np.clip(np.mean(np.log(beta_s / tau_s)), *special.digamma(_ALPHA_BOUNDS)))
+    return float(brentq(lambda alpha: special.digamma(alpha) - target, *_ALPHA_BOUNDS))
 
 
 def fit_freely(tau_s: Array) -> InverseGamma | None:
-    """α and one β by maximum likelihood; None if the times are all alike.
+    """Fit α and one β by maximum likelihood, or return None if the times are all alike.
 
     ln α − ψ(α) = ln mean(1/τ) + mean ln τ        β = α / mean(1/τ)
     """
     rate = float(np.mean(1 / tau_s))
     spread = np.log(rate) + np.mean(np.log(tau_s))
-    if spread < 1 / _WIDEST[1]:
+    if spread < 1 / _ALPHA_BOUNDS[1]:
         return None
-    alpha = float(brentq(lambda alpha: np.log(alpha) - special.digamma(alpha) - spread, *_WIDEST))
+    alpha = float(
+        brentq(lambda alpha: np.log(alpha) - special.digamma(alpha) - spread, *_ALPHA_BOUNDS)
+    )
     return InverseGamma(alpha, alpha / rate)
 
 
 def convective_beta_s(canopy_m: float, friction_m_s: Array, stability: Array) -> Array:
-    """β in unstable air: 2 h_c / w*, with w* = u* (−h_c / (κ L))^⅓.
+    """Return β in unstable air: 2 h_c / w*, with w* = u* (−h_c / (κ L))^⅓.
 
     Parameters
     ----------
@@ -107,8 +110,7 @@ def convective_beta_s(canopy_m: float, friction_m_s: Array, stability: Array) ->
 def gerken(
     canopy_m: float, friction_m_s: float, release_share: float, shape: float
 ) -> InverseGamma:
-    """Residence times by diffusion to the canopy's top: α = ½, β = (h_c − z)² / (4K), K = T_l g u*
-    h_c.
+    """Return the times of diffusion to the canopy's top: α = ½, β = (h_c − z)² / (4 T_l g u* h_c).
 
     Parameters
     ----------
@@ -121,13 +123,12 @@ def gerken(
     ----------
     Gerken et al. (2017), as given by Bannister et al. (2023), ACP 23, 2145, appendix A.
     """
-    if abs(shape) < 1e-3:
-        mean_variance = 0.9**2 / 3  # the limit of the formula below
-    else:
+    mean_variance = _SIGMA_W_RATIO**2 / 3  # the limit of the formula below
+    if abs(shape) >= _LINEAR_SHAPE:
         grown = np.exp(shape)
-        mean_variance = (
-            0.9**2 * (2 * shape - 4 * grown + grown**2 + 3) / (2 * shape * (grown - 1) ** 2)
-        )
-    time_scale = 0.66 * np.expm1(-4.86 * release_share) / np.expm1(-4.86)
+        integral = 2 * shape - 4 * grown + grown**2 + 3
+        mean_variance = _SIGMA_W_RATIO**2 * integral / (2 * shape * (grown - 1) ** 2)
+    at_release, at_top = np.expm1([-_TIME_SCALE_DECAY * release_share, -_TIME_SCALE_DECAY])
+    time_scale = _TIME_SCALE * at_release / at_top
     diffusivity = time_scale * mean_variance * friction_m_s * canopy_m
     return InverseGamma(0.5, float((canopy_m * (1 - release_share)) ** 2 / (4 * diffusivity)))

@@ -4,27 +4,22 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.residence.method import days
-from geoflux.analyses.residence.method.reading import usual_step
-from geoflux.analyses.residence.method.records import Enrichment
+from geoflux.analyses.residence.method.records import Enrichment, usual_step
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
 
-_WEATHER = (
-    "wind_speed_m_s",
-    "wind_east_m_s",
-    "wind_north_m_s",
-    "friction_velocity_m_s",
-    "inverse_length",
-)
+_WIND = ("wind_speed_m_s", "wind_east_m_s", "wind_north_m_s")
+_TURBULENCE = ("friction_velocity_m_s", "inverse_length")
+_ROUNDING_G = 1e-6  # by which even a perfectly steady record differs from its mean
 
 
 def held_mass_g(
     volume_m3: float, excess_ppm: Array, pressure_hpa: Array, temperature_c: Array
 ) -> Array:
-    """The extra CO₂ that an array holds: M = V · M(CO₂) · Δχ · p / (R T).
+    """Return the extra CO₂ that an array holds: M = V · M(CO₂) · Δχ · p / (R T).
 
     Parameters
     ----------
@@ -42,7 +37,7 @@ def held_mass_g(
 def period_means(
     data: pd.DataFrame, volume_m3: float, settings: ResidenceSettings, notes: Notes
 ) -> pd.DataFrame:
-    """An array's held mass, flow, wind, stability class and leaf state in each period.
+    """Return an array's held mass, flow, wind, stability class and leaf state in each period.
 
     Parameters
     ----------
@@ -60,7 +55,7 @@ def period_means(
         "temperature_c": (air.STANDARD_TEMPERATURE_C, "°C"),
         "pressure_hpa": (air.STANDARD_PRESSURE_HPA, "hPa"),
     }
-    means = means.reindex(columns=means.columns.union([*_WEATHER, *usual]))
+    means = means.reindex(columns=means.columns.union([*_WIND, *_TURBULENCE, *usual]))
     for name, (value, unit) in usual.items():
         if not means[name].count():
             message = f"With no {name.split('_')[0]}, {value:.0f} {unit} is assumed."
@@ -96,13 +91,12 @@ def filtered(
     settings: ResidenceSettings,
     notes: Notes,
 ) -> tuple[pd.DataFrame, dict[str, int]]:
-    """The periods that pass the filters, and how many each filter drops of what the earlier ones
-    left.
+    """Apply the filters in turn, and return the periods that pass and how many each one drops.
 
     Parameters
     ----------
     start
-        Of the working day, from `days.day_start`.
+        The start of the working day, from `days.day_start`.
 
     References
     ----------
@@ -116,30 +110,22 @@ def filtered(
 
     stopped, restarted = days.interrupted_days(record.arrays, start, settings)
     rows = without("a value is missing", rows[["mass_g", "co2_flow_g_s"]].isna().any(axis=1))
-    rows = without(
-        f"flow under {settings.least_flow_g_s:g} g/s",
-        rows["co2_flow_g_s"] < settings.least_flow_g_s,
-    )
+    least = settings.least_flow_g_s
+    rows = without(f"flow under {least:g} g/s", rows["co2_flow_g_s"] < least)
     for reason, found in (
         (f"a day with a stop of over {settings.longest_stop_h:g} h", stopped),
         (f"a day with more than {settings.most_restarts} restart(s)", restarted),
     ):
         rows = without(reason, np.isin(days.day_of(rows["minute"], start), list(found)))
     mass = rows.groupby("array")["mass_g"]
-    # A perfectly steady record differs from its mean by rounding alone.
-    far = (
-        rows["mass_g"] - mass.transform("mean")
-    ).abs() > settings.outlier_sigmas * mass.transform("std") + 1e-6
+    reach = settings.outlier_sigmas * mass.transform("std") + _ROUNDING_G
+    far = (rows["mass_g"] - mass.transform("mean")).abs() > reach
     rows = without(f"mass beyond {settings.outlier_sigmas:g} σ", far)
     rows = without("no CO₂ above ambient", rows["mass_g"] <= 0)
-    if settings.wind_percentile < 100 and rows["wind_speed_m_s"].count():
-        limit = rows.groupby("leaf")["wind_speed_m_s"].transform(
-            "quantile", settings.wind_percentile / 100
-        )
-        rows = without(
-            f"wind not in the calmest {settings.wind_percentile:g} %",
-            ~(rows["wind_speed_m_s"] <= limit),
-        )
-    elif settings.wind_percentile < 100:
+    wind, percent = rows["wind_speed_m_s"], settings.wind_percentile
+    if percent < 100 and wind.count():
+        limit = wind.groupby(rows["leaf"]).transform("quantile", percent / 100)
+        rows = without(f"wind not in the calmest {percent:g} %", ~(wind <= limit))
+    elif percent < 100:
         notes.add("no_wind_speed", "With no wind speed, records in all winds are kept.")
     return rows, dropped

@@ -1,20 +1,28 @@
-"""Sort a facility's files into arrays, each with the weather beside it."""
+"""A facility's records, sorted into arrays, each with the weather beside it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
-from geoflux.analyses.residence.method.reading import MinuteMeans, read_minutes, usual_step
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Noted, Notes
-from geoflux.io.tables.options import ReadOptions, options_for
 from geoflux.io.tables.quantities import QUANTITIES
-from geoflux.io.unpack import Source
 
-_OVERLAP = 0.2  # files that share more of their minutes cannot be of one array
+_OVERLAP = 0.2  # a judgement: files that share more of their minutes cannot be of one array
+
+
+@dataclass(frozen=True, eq=False)
+class MinuteMeans:
+    """A file's means by minutes since 1970. It has ``inverse_length``, 1/L, which can be averaged."""
+
+    file: str
+    array: str | None
+    data: pd.DataFrame = field(repr=False)
+    notes: tuple[Finding, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,22 +34,9 @@ class Enrichment(Noted):
     notes: tuple[Finding, ...]
 
 
-def read_enrichment(
-    *files: Source,
-    mast: Source | None = None,
-    options: ReadOptions | Mapping[str, ReadOptions] | None = None,
-    one_array_a_file: bool = False,
-) -> Enrichment:
-    """Read raw or averaged records of any size.
-
-    Arrays are told apart by a column named array, ring or plot, or else by their files. A mast,
-    and any file with no elevated CO₂, serves every array.
-    """
-    if not files:
-        raise InputError("no record was given. Give at least one file.")
-    sources = [*files, *filter(None, [mast])]
-    parts = [part for file in sources for part in read_minutes(file, options_for(file, options))]
-    return gather_arrays(parts, one_array_a_file)
+def usual_step(minutes: pd.Index) -> int:
+    """Return the lower quartile of the steps between records, which gaps do not upset."""
+    return int(np.quantile(np.diff(minutes), 0.25, method="lower")) if len(minutes) > 1 else 1
 
 
 def gather_arrays(parts: Sequence[MinuteMeans], one_array_a_file: bool = False) -> Enrichment:
@@ -80,11 +75,11 @@ def gather_arrays(parts: Sequence[MinuteMeans], one_array_a_file: bool = False) 
 
 
 def _beside(data: pd.DataFrame, other: MinuteMeans) -> pd.DataFrame:
-    """A coarser record holds through its own period, and a finer one is averaged."""
-    step, values = usual_step(data.index), other.data
-    if other.step_min < step:
+    """Add another record's columns: a coarser one holds through its period, a finer is averaged."""
+    step, other_step, values = usual_step(data.index), usual_step(other.data.index), other.data
+    if other_step < step:
         values = values.groupby(values.index - (values.index - data.index[0]) % step).mean()
-    matched = values.reindex(data.index, method="ffill", tolerance=max(other.step_min, step) - 1)
+    matched = values.reindex(data.index, method="ffill", tolerance=max(other_step, step) - 1)
     if not matched.notna().any(axis=None):
         raise InputError(
             f"{other.file}: it has nothing that is needed at the times of the arrays. Check its columns and `timezone`."

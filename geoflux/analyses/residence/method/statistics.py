@@ -14,13 +14,12 @@ from geoflux.analyses.residence.summary import (
 )
 from geoflux.core import air
 
-FEWEST = 5
-SECTOR_DEG = 30
-QUINTILES = (20, 40, 60, 80)
+FEWEST, _FEWEST_USTARS = 5, 3  # judgements: the records, and distinct values of u*, for a fit
+SECTOR_DEG, QUINTILES = 30, (20, 40, 60, 80)  # the sectors' width, and the percentiles in each
 
 
 def describe(tau_s: pd.Series) -> Statistics:
-    """The centre, spread and skewness of some residence times."""
+    """Return the centre, spread and skewness of some residence times."""
     low, median, high = tau_s.quantile([0.25, 0.5, 0.75])
     return {
         "count": len(tau_s),
@@ -35,13 +34,13 @@ def describe(tau_s: pd.Series) -> Statistics:
 
 
 def describe_group(records: pd.DataFrame) -> GroupStatistics:
-    """The statistics of some records' times, with the exponent γ of τ ∝ u*^γ."""
+    """Return the statistics of some records' times, with the exponent γ of τ ∝ u*^γ."""
     law = power_law(records)
     return {**describe(records["tau_s"]), "ustar_exponent": law["exponent"] if law else None}
 
 
 def rank_tests(records: pd.DataFrame, key: str) -> list[RankTest]:
-    """The two-sided Mann-Whitney test between each pair of the groups in the column ``key``."""
+    """Run the two-sided Mann-Whitney test between each pair of the groups in the column ``key``."""
     from scipy.stats import mannwhitneyu
 
     groups = [(name, tau) for name, tau in records.groupby(key)["tau_s"] if len(tau) >= FEWEST]
@@ -52,9 +51,9 @@ def rank_tests(records: pd.DataFrame, key: str) -> list[RankTest]:
 
 
 def power_law(records: pd.DataFrame) -> PowerLaw | None:
-    """τ = scale · u*^exponent, by least squares on the logarithms."""
+    """Fit τ = scale · u*^exponent, by least squares on the logarithms."""
     known = records[records["friction_velocity_m_s"] > 0]
-    if len(known) < FEWEST or known["friction_velocity_m_s"].nunique() < 3:
+    if len(known) < FEWEST or known["friction_velocity_m_s"].nunique() < _FEWEST_USTARS:
         return None
     (slope, level), variance = np.polyfit(
         np.log(known["friction_velocity_m_s"]), np.log(known["tau_s"]), 1, cov=True
@@ -67,7 +66,7 @@ def power_law(records: pd.DataFrame) -> PowerLaw | None:
 
 
 def sector_quintiles(records: pd.DataFrame) -> list[Sector]:
-    """The median and quintiles of τ for each 30° sector of the wind that has five records.
+    """Return the median and quintiles of τ for each 30° sector of the wind that has five records.
 
     References
     ----------

@@ -1,4 +1,4 @@
-"""τ = M/F_in: the extra CO₂ that an array holds, over the rate at which it is released."""
+"""Residence time, τ = M/F_in: the extra CO₂ that an array holds, over the rate at which it is released."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,7 +20,7 @@ Volumes = float | Sequence[float] | Mapping[str, float]
 def residence_times(
     record: Enrichment, volumes_m3: Volumes, settings: ResidenceSettings
 ) -> ResidenceTimes:
-    """How long air stays in the canopy: τ = M / F_in, in each period that passes the filters.
+    """Compute how long air stays in the canopy, τ = M / F_in, in each period that passes the filters.
 
     M is the extra CO₂ that an array holds, and F_in the rate at which it is released.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.residence.method.days import running_hours
-from geoflux.analyses.residence.method.reading import usual_step
+from geoflux.analyses.residence.method.records import usual_step
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.summary import VentingSummary
 from geoflux.core.arrays import runs
@@ -16,7 +16,7 @@ from geoflux.core.summary import Summarised
 
 @dataclass(frozen=True, eq=False)
 class VentingEvent(Summarised):
-    """``evening`` is the array's record, by minutes after shutdown, with ``excess_ppm``."""
+    """A venting event. ``evening`` is the array's record, by minutes after shutdown, with ``excess_ppm``."""
 
     array: str
     shutdown: pd.Timestamp
@@ -28,7 +28,7 @@ class VentingEvent(Summarised):
 
     @property
     def start(self) -> pd.Timestamp:
-        """When the excess rose."""
+        """The time at which the excess rose."""
         return self.shutdown + pd.Timedelta(minutes=self.after_min)
 
     def summarise(self) -> VentingSummary:
@@ -38,7 +38,7 @@ class VentingEvent(Summarised):
 
 @dataclass(frozen=True, eq=False)
 class Venting:
-    """``decay`` has the mean and standard deviation of the excess, by minutes after shutdown."""
+    """The events, and in ``decay`` the excess's mean and spread by minutes after shutdown."""
 
     events: tuple[VentingEvent, ...]
     decay: pd.DataFrame = field(repr=False)
@@ -48,7 +48,7 @@ class Venting:
 def find_venting(
     arrays: Mapping[str, pd.DataFrame], day_start: int, settings: ResidenceSettings
 ) -> Venting:
-    """Times, well after shutdown, at which an array's CO₂ stays above ambient.
+    """Find the times, well after shutdown, at which an array's CO₂ stays above ambient.
 
     By default that is 15 ppm or more for 3 min, at least 15 min after shutdown.
 
@@ -64,39 +64,31 @@ def find_venting(
     events, evenings = [], []
     for array, data in arrays.items():
         step, hours = usual_step(data.index), running_hours(data, day_start, settings)
-        data = data.filter(like="wind_").assign(
-            excess_ppm=data["co2_elevated_ppm"] - data["co2_ambient_ppm"]
-        )
+        excess = data["co2_elevated_ppm"] - data["co2_ambient_ppm"]
+        data = data.filter(like="wind_").assign(excess_ppm=excess)
         restarts = hours["on"].shift(-1, fill_value=np.iinfo(np.int64).max)
         for off, restart in zip(hours["off"], restarts, strict=True):
             evening = data.loc[off : min(off + settings.venting_until_min, restart) - 1]
             if evening["excess_ppm"].count() * step <= settings.venting_after_min:
                 continue
             # A missing minute must break a run.
-            evening = evening.set_axis(evening.index - off).reindex(
-                range(0, settings.venting_until_min, step)
-            )
+            minutes = range(0, settings.venting_until_min, step)
+            evening = evening.set_axis(evening.index - off).reindex(minutes)
             evenings.append(evening["excess_ppm"])
-            high = (evening["excess_ppm"] >= settings.venting_ppm) & (
-                evening.index >= settings.venting_after_min
-            )
-            for first, last in runs(high.to_numpy()):
-                if (last - first) * step >= settings.venting_min:
-                    during = evening.iloc[first:last]
-                    wind = during["wind_speed_m_s"].mean() if "wind_speed_m_s" in during else np.nan
-                    shutdown = pd.Timestamp(off, unit="m", tz="UTC")
+            is_late = evening.index >= settings.venting_after_min
+            shutdown = pd.Timestamp(off, unit="m", tz="UTC")
+            for first, last in runs(
+                (evening["excess_ppm"] >= settings.venting_ppm).to_numpy() & is_late
+            ):
+                after, length, during = (
+                    first * step,
+                    (last - first) * step,
+                    evening.iloc[first:last],
+                )
+                if length >= settings.venting_min:
+                    wind = float(np.mean(during.get("wind_speed_m_s", np.nan)))
                     peak = float(during["excess_ppm"].max())
-                    events.append(
-                        VentingEvent(
-                            array,
-                            shutdown,
-                            first * step,
-                            (last - first) * step,
-                            peak,
-                            float(wind),
-                            evening,
-                        )
-                    )
+                    events.append(VentingEvent(array, shutdown, after, length, peak, wind, evening))
     excess = pd.concat(evenings) if evenings else pd.Series(dtype=float)
     decay = excess.groupby(level=0).agg(["mean", "std"]).dropna(subset="mean")
     return Venting(tuple(sorted(events, key=lambda event: event.start)), decay, len(evenings))

@@ -3,11 +3,10 @@
 from geoflux.analyses.residence.entry import EnrichmentEntry
 from geoflux.analyses.residence.summary import ResidenceSummary
 from geoflux.analyses.residence.views.map import residence_map, usual_layer
-from geoflux.analyses.residence.views.story import residence_story
+from geoflux.analyses.residence.views.story import median_card, residence_story
 from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views, basemap_of
 from geoflux.core.summary import known_place
-from geoflux.viz import words
 from geoflux.viz.cards import Card
 from geoflux.viz.overview import Headline
 from geoflux.viz.story import Chapter
@@ -15,15 +14,8 @@ from geoflux.viz.story import Chapter
 
 class ResidenceViews(Views):
     def cards(self, summary: ResidenceSummary) -> list[Card]:
-        low, high = (words.number(end, 2) for end in summary.quartiles_s)
-        return [
-            Card(
-                "Median residence time",
-                words.number(summary.median_s, 2),
-                "s",
-                f"Half lie between {low} and {high} s",
-            )
-        ]
+        figures, quality = (summary.median_s, summary.quartiles_s), summary.quality.restored()
+        return [median_card("Median residence time", *figures, quality, summary.times())]
 
     def headline(self, results: Results) -> Headline | None:
         if not (found := results.of(EnrichmentEntry, ResidenceSummary)):
@@ -36,14 +28,8 @@ class ResidenceViews(Views):
     def chapter(self, results: Results, entry: EnrichmentEntry) -> Chapter:
         result, campaign = results.full(entry), results.campaign
         canopy = campaign.path(entry.canopy) if entry.canopy else None
-        view = residence_map(
-            result,
-            entry.arrays,
-            canopy,
-            usual_layer(result),
-            basemap_of(campaign),
-            campaign.features(),
-        )
+        layer, basemap = usual_layer(result), basemap_of(campaign)
+        view = residence_map(result, entry.arrays, canopy, layer, basemap, campaign.features())
         story = residence_story(result, entry.published_median_s, entry.published_credit)
         about = (
             "The rings show how long the air stays",

@@ -21,10 +21,8 @@ def _curves(result: ResidenceTimes, tau: np.ndarray) -> dict[str, tuple[np.ndarr
         curves["Free fit"] = result.free_fit.density(tau), ORANGE
     if result.alpha:
         betas = np.quantile(result.turbulent["beta_s"], np.linspace(0.01, 0.99, 50))
-        curves["β = h/u*"] = (
-            InverseGamma(result.alpha, betas[:, None]).density(tau).mean(axis=0),
-            PURPLE,
-        )
+        mixture = InverseGamma(result.alpha, betas[:, None]).density(tau).mean(axis=0)
+        curves["β = h/u*"] = mixture, PURPLE
     if result.gerken:
         curves["Gerken"] = result.gerken.density(tau), BLUE
     return curves
@@ -33,37 +31,20 @@ def _curves(result: ResidenceTimes, tau: np.ndarray) -> dict[str, tuple[np.ndarr
 def distribution(result: ResidenceTimes, logarithmic: bool) -> alt.LayerChart:
     times = result.records["tau_s"].to_numpy()
     low, high = 0.8 * times.min(), 1.2 * times.max()
-    edges = (
-        np.geomspace(low, high, 36)
-        if logarithmic
-        else np.linspace(0, 1.3 * np.quantile(times, 0.93), 41)
-    )
+    linear_end = 1.3 * np.quantile(times, 0.93)
+    edges = np.geomspace(low, high, 36) if logarithmic else np.linspace(0, linear_end, 41)
     density = np.histogram(times, edges)[0] / np.diff(edges) / len(times)
-    seen = pd.DataFrame(
-        {"tau": (edges[1:] + edges[:-1]) / 2, "density": 100 * density, "what": "Records"}
-    )
-    seen, tau = (
-        seen[density > 0],
-        np.interp(np.linspace(0.05, len(edges) - 1, 140), range(len(edges)), edges),
-    )
+    middles = (edges[1:] + edges[:-1]) / 2
+    seen = pd.DataFrame({"tau": middles, "density": 100 * density, "what": "Records"})[density > 0]
+    tau = np.interp(np.linspace(0.05, len(edges) - 1, 140), range(len(edges)), edges)
     curves = _curves(result, tau)
-    colour = charts.named_colours(
-        "what", {"Records": TEAL} | {name: shade for name, (_, shade) in curves.items()}
-    )
-    x, y = (
-        alt.X("tau:Q", title=_TAU, axis=alt.Axis(tickCount=6)),
-        alt.Y("density:Q", title="Share per second (%)"),
-    )
+    shades = {name: shade for name, (_, shade) in curves.items()}
+    colour, title = charts.named_colours("what", {"Records": TEAL} | shades), "Share per second (%)"
+    x, y = alt.X("tau:Q", title=_TAU, axis=alt.Axis(tickCount=6)), alt.Y("density:Q", title=title)
     if logarithmic:
+        least, most = seen["density"].agg(["min", "max"])
         x = alt.X(**charts.log_axis("tau", _TAU, low, high))
-        y = alt.Y(
-            **charts.log_axis(
-                "density",
-                "Share per second (%)",
-                seen["density"].min() / 2,
-                3 * seen["density"].max(),
-            )
-        )
+        y = alt.Y(**charts.log_axis("density", title, least / 2, 3 * most))
     layers = [alt.Chart(seen).mark_circle(size=45, opacity=1).encode(x, y, colour)]
     for name, (values, _) in curves.items():
         fitted = pd.DataFrame(
@@ -94,11 +75,8 @@ def against_friction(result: ResidenceTimes) -> alt.LayerChart:
 
 def groups_chart(result: ResidenceTimes) -> alt.LayerChart:
     order = ["unstable", "near-neutral", "stable"]
-    named = {
-        name.capitalize(): result.groups["stability"][name]
-        for name in order
-        if name in result.groups["stability"]
-    }
+    classes = result.groups["stability"]
+    named = {name.capitalize(): classes[name] for name in order if name in classes}
     named |= {name.capitalize(): group for name, group in result.groups["leaf"].items()}
     named |= {f"Array {name}": group for name, group in result.groups["array"].items()}
     values = {
@@ -110,49 +88,30 @@ def groups_chart(result: ResidenceTimes) -> alt.LayerChart:
 
 def event_gas(venting: Venting, index: int) -> alt.LayerChart:
     event, decay = venting.events[index], venting.decay.fillna(0)
+    mean, sd, usual = decay["mean"], decay["std"], "Mean of all evenings, ± 1 SD"
     spread = pd.DataFrame(
-        {
-            "minute": decay.index,
-            "excess": decay["mean"],
-            "low": decay["mean"] - decay["std"],
-            "high": decay["mean"] + decay["std"],
-        }
+        {"minute": mean.index, "excess": mean, "low": mean - sd, "high": mean + sd}
     )
-    evening = pd.DataFrame(
-        {"minute": event.evening.index, "excess": event.evening["excess_ppm"]}
-    ).dropna()
-    x, y = (
-        alt.X("minute:Q", title="Minutes after shutdown"),
-        alt.Y("excess:Q", title="CO₂ above ambient (ppm)"),
-    )
-    colour = charts.named_colours(
-        "what", {"This evening": TEAL, "Mean of all evenings, ± 1 SD": GREY}
-    )
-    both = pd.concat(
-        [spread.assign(what="Mean of all evenings, ± 1 SD"), evening.assign(what="This evening")]
-    )
-    return alt.LayerChart(
-        layer=[
-            _during(venting, index),
-            alt.Chart(both[["minute", "excess", "what"]])
-            .mark_line(strokeWidth=1.8)
-            .encode(x, y, colour),
-            alt.Chart(spread).mark_area(color=GREY, opacity=0.25).encode(x, y="low:Q", y2="high:Q"),
-        ],
-        height=260,
-    )
+    excess = event.evening["excess_ppm"].dropna()
+    evening = pd.DataFrame({"minute": excess.index, "excess": excess, "what": "This evening"})
+    both = pd.concat([spread[["minute", "excess"]].assign(what=usual), evening])
+    y = alt.Y("excess:Q", title="CO₂ above ambient (ppm)")
+    colour = charts.named_colours("what", {"This evening": TEAL, usual: GREY})
+    lines = alt.Chart(both).mark_line(strokeWidth=1.8).encode(_minutes(), y, colour)
+    band = alt.Chart(spread).mark_area(color=GREY, opacity=0.25)
+    layers = [_during(venting, index), lines, band.encode(_minutes(), y="low:Q", y2="high:Q")]
+    return alt.LayerChart(layer=layers, height=260)
+
+
+def _minutes() -> alt.X:
+    return alt.X("minute:Q", title="Minutes after shutdown")
 
 
 def event_wind(venting: Venting, index: int) -> alt.LayerChart:
     evening = venting.events[index].evening
     data = pd.DataFrame({"minute": evening.index, "speed": evening["wind_speed_m_s"]}).dropna()
-    line = (
-        alt.Chart(data)
-        .mark_line(color=BLUE, strokeWidth=1.8)
-        .encode(
-            alt.X("minute:Q", title="Minutes after shutdown"), alt.Y("speed:Q", title="Wind (m/s)")
-        )
-    )
+    line = alt.Chart(data).mark_line(color=BLUE, strokeWidth=1.8)
+    line = line.encode(_minutes(), alt.Y("speed:Q", title="Wind (m/s)"))
     return alt.LayerChart(layer=[_during(venting, index), line], height=260)
 
 
@@ -205,8 +164,5 @@ def tests_table(result: ResidenceTimes) -> pd.DataFrame:
 
 
 def filters_table(result: ResidenceTimes) -> pd.DataFrame:
-    rows = [
-        ("Used", len(result.records)),
-        *((f"Dropped: {why}", count) for why, count in result.dropped.items()),
-    ]
-    return pd.DataFrame(rows, columns=["Records", "Count"])
+    dropped = [(f"Dropped: {why}", count) for why, count in result.dropped.items()]
+    return pd.DataFrame([("Used", len(result.records)), *dropped], columns=["Records", "Count"])

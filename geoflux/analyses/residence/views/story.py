@@ -1,21 +1,25 @@
 """Residence times in words and files."""
 
-from collections.abc import Iterator, Mapping
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from geoflux.analyses.residence.result import ResidenceTimes
 from geoflux.analyses.residence.views import charts
+from geoflux.core.quality import Quality
 from geoflux.io.atomic import to_json
 from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 from geoflux.viz.story import Panel, Story
 
 _LEAVES = {"leaf-on": "in leaf", "leaf-off": "without leaves"}
 
 
 def residence_sentence(result: ResidenceTimes) -> str:
+    if result.quality.verdict == "unusable":
+        return "These records cannot show how long air stays in the canopy."
     leaves = result.groups["leaf"]
     if _LEAVES.keys() <= leaves.keys():
         on, off = (words.number(leaves[state]["median_s"], 2) for state in _LEAVES)
@@ -26,53 +30,52 @@ def residence_sentence(result: ResidenceTimes) -> str:
 def residence_detail(result: ResidenceTimes) -> str:
     first, last = result.records["time"].agg(["min", "max"])
     share = result.settings.wind_percentile
-    winds = (
-        "all winds"
-        if share == 100 or not result.records["wind_speed_m_s"].count()
-        else f"the calmest {share:g} % of winds"
-    )
+    is_filtered = share < 100 and result.records["wind_speed_m_s"].count()
+    winds = f"the calmest {share:g} % of winds" if is_filtered else "all winds"
     return (
         f"Medians of {len(result.records):,} records from {words.counted(len(result.groups['array']), 'array')}, "
         f"{words.day(first)} to {words.day(last)}, in {winds}."
     )
 
 
+def median_card(
+    label: str,
+    median_s: float,
+    quartiles_s: Sequence[float],
+    quality: Quality,
+    times: Sequence[dt.datetime],
+    published_s: float | None = None,
+) -> Card:
+    median, low, high = (words.number(value, 2) for value in (median_s, *quartiles_s))
+    published = f". Published:\u00a0{published_s:g}\u00a0s" if published_s else ""
+    note = f"Half lie between {low} and {high} s{published}"
+    return present(label, words.Figure(median, "s"), quality, times, note=note)
+
+
 def residence_cards(result: ResidenceTimes, published: Mapping[str, float]) -> list[Card]:
-    cards = []
-    for state, group in sorted(
-        result.groups["leaf"].items(), key=lambda item: item[0] != "leaf-on"
-    ):
-        low, high = (words.number(end, 2) for end in group["quartiles_s"])
-        note = f"Half lie between {low} and {high} s" + (
-            f". Published:\u00a0{published[state]:g}\u00a0s" if state in published else ""
-        )
-        cards.append(
-            Card(
-                f"Median {_LEAVES.get(state, 'in other months')}",
-                words.number(group["median_s"], 2),
-                "s",
-                note,
-            )
-        )
-    note = f"With a lifetime of {result.settings.lifetime_s:,g} s; Damköhler number {words.number(result.damkohler, 2)}"
-    return [
-        *cards,
-        Card("Of a reactive gas, this much escapes", f"{100 * result.escaping:.0f}", "%", note),
-    ]
+    cards, leaves, quality = [], result.groups["leaf"], result.quality
+    spans = result.records.groupby("leaf")["time"].agg(["min", "max"])
+    for state in sorted(leaves, key=lambda state: state != "leaf-on"):
+        label, times = f"Median {_LEAVES.get(state, 'in other months')}", list(spans.loc[state])
+        figures = leaves[state]["median_s"], leaves[state]["quartiles_s"]
+        cards.append(median_card(label, *figures, quality, times, published.get(state)))
+    if quality.verdict != "unusable":
+        lifetime, damkohler = result.settings.lifetime_s, words.number(result.damkohler, 2)
+        note = f"With a lifetime of {lifetime:,g} s; Damköhler number {damkohler}"
+        escaping = f"{100 * result.escaping:.0f}"
+        cards.append(Card("Of a reactive gas, this much escapes", escaping, "%", note))
+    return cards
 
 
 def fits_sentence(result: ResidenceTimes) -> str:
-    parts = (
-        [f"Fitted freely, α is {fit.alpha:.2f} and β {words.number(float(fit.beta_s), 2)} s."]
-        if (fit := result.free_fit)
-        else []
-    )
-    parts += [f"With each record's β = h/u*, α is {result.alpha:.2f}."] if result.alpha else []
-    parts += (
-        [f"In unstable air, with β = 2h/w*, α is {result.unstable_alpha:.2f}."]
-        if result.unstable_alpha
-        else []
-    )
+    parts = []
+    if fit := result.free_fit:
+        beta = words.number(float(fit.beta_s), 2)
+        parts.append(f"Fitted freely, α is {fit.alpha:.2f} and β {beta} s.")
+    if result.alpha:
+        parts.append(f"With each record's β = h/u*, α is {result.alpha:.2f}.")
+    if result.unstable_alpha:
+        parts.append(f"In unstable air, with β = 2h/w*, α is {result.unstable_alpha:.2f}.")
     return " ".join(parts)
 
 
@@ -95,26 +98,19 @@ def _event_rows(result: ResidenceTimes, index: int) -> list[list[Panel]]:
 def residence_story(
     result: ResidenceTimes, published: Mapping[str, float], credit: str = "", event: int = 0
 ) -> Story:
-    spread = Panel(
-        "Most air leaves soon, and some lingers",
-        charts.distribution,
-        (result, False),
-        fits_sentence(result),
-    )
-    tail = Panel(
-        "The same, on log axes",
-        charts.distribution,
-        (result, True),
-        "Gerken's model has α = ½, so its tail is heavier.",
-    )
+    title, caption = "Most air leaves soon, and some lingers", fits_sentence(result)
+    spread = Panel(title, charts.distribution, (result, False), caption)
+    caption = "Gerken's model has α = ½, so its tail is heavier."
+    tail = Panel("The same, on log axes", charts.distribution, (result, True), caption)
     causes = [Panel("By stability, leaf and array", charts.groups_chart, (result,))]
     if law := result.power_law:
-        caption = f"The time goes as u* to the power {law['exponent']:.2f} ± {law['standard_error']:.2f}.".replace(
-            "-", "−"
+        power = f"{law['exponent']:.2f} ± {law['standard_error']:.2f}".replace("-", "−")
+        title, caption = (
+            "Turbulence flushes the canopy",
+            f"The time goes as u* to the power {power}.",
         )
-        causes.insert(
-            0, Panel("Turbulence flushes the canopy", charts.against_friction, (result,), caption)
-        )
+        causes.insert(0, Panel(title, charts.against_friction, (result,), caption))
+    statistics = [Panel("Statistics", charts.statistics_table, (result,))]
     counts = [Panel("Records", charts.filters_table, (result,))]
     counts += [Panel("Do the groups differ?", charts.tests_table, (result,))] * bool(result.tests)
     events = _event_rows(result, event)
@@ -122,13 +118,7 @@ def residence_story(
         residence_sentence(result),
         f"{residence_detail(result)} {credit}".strip(),
         residence_cards(result, published),
-        [
-            [spread, tail],
-            causes,
-            *events,
-            [Panel("Statistics", charts.statistics_table, (result,))],
-            counts,
-        ],
+        [[spread, tail], causes, *events, statistics, counts],
         result.assumptions,
         result.quality.findings,
         highlights=[spread, causes[0], *(row[0] for row in events[:1])],
@@ -139,15 +129,7 @@ def residence_files(result: ResidenceTimes) -> Iterator[tuple[str, bytes]]:
     yield "result.json", to_json(result.to_dict()).encode()
     yield "records.csv", csv_bytes(result.records)
     yield "statistics.csv", csv_bytes(charts.statistics_table(result))
-    yield (
-        "sectors.csv",
-        csv_bytes(
-            pd.DataFrame(
-                {"array": name, **one}
-                for name, sectors in result.sectors.items()
-                for one in sectors
-            )
-        ),
-    )
+    sectors = ({"array": name, **one} for name, own in result.sectors.items() for one in own)
+    yield "sectors.csv", csv_bytes(pd.DataFrame(sectors))
     if result.venting.events:
         yield "venting.csv", csv_bytes(charts.events_table(result.venting))

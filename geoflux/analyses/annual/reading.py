@@ -1,15 +1,16 @@
-"""A tower's files, read for a budget: fluxes, weather and any CO₂ profile."""
+"""Reading a tower's fluxes, weather and any CO₂ profile for a budget."""
 
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 
-from geoflux.analyses.annual.settings import AnnualSettings
+from geoflux.analyses.annual.method.budget import budget_of
+from geoflux.analyses.annual.result import AnnualBudget
+from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Notes
+from geoflux.core.quality import Notes
 from geoflux.io.tables.options import ReadOptions, keeping_only, options_for
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
@@ -22,29 +23,34 @@ BUDGET_QUANTITIES = (
 _INLET = re.compile(
     r"(?i)co2(?:[ _]?(?:dry|ppm|conc))*[ _(@]*(?:(\d+(?:\.\d+)?) ?m(?![a-z\d/]).*|\d+(?:_\d+)*)"
 )
-_MOST_INLETS = 20
+_MOST_INLETS = 20  # a judgement: a file with more heights than this is no mast's
 
 
-@dataclass(frozen=True, eq=False)
-class TowerRecord:
-    """``profile`` has CO₂ in ppm by time, with a column for each height."""
-
-    tables: Sequence[Table]
-    profile: pd.DataFrame | None = None
-    notes: tuple[Finding, ...] = ()
-
-    @property
-    def name(self) -> str:
-        first, *others = self.tables
-        return f"{first.name} and {len(others)} more" if others else first.name
-
-
-def read_record(
+def annual_budget(
     files: Sequence[Source | Table],
-    settings: AnnualSettings,
+    site: TowerSite,
+    settings: AnnualSettings | None = None,
     options: ReadOptions | Mapping[str, ReadOptions] | None = None,
-) -> TowerRecord:
-    """Files may follow each other in time, or hold different quantities of the same times."""
+) -> AnnualBudget:
+    """Sum a tower's net exchange over each month and year: Σ (F + S) Δt, upward positive.
+
+    F is the turbulent flux and S the storage below the sensor. Nights calmer than the u* threshold
+    are left out, and gaps are filled by marginal distribution sampling. A record that is too short
+    or too gapped to be called a year is refused.
+
+    Parameters
+    ----------
+    files
+        Half-hourly or hourly fluxes with their weather, and any CO₂ profile. They may follow each
+        other in time, or hold different quantities of the same times.
+    options
+        How to read the files: the same for all, or for each by its name.
+
+    References
+    ----------
+    Papale et al. (2006) and Reichstein et al. (2005), as in Wutzler et al. (2018).
+    """
+    settings = settings or AnnualSettings()
     if not files:
         raise InputError("no file was given. Give a tower's half-hourly fluxes.")
     tables, profiles, notes = [], [], Notes()
@@ -59,14 +65,17 @@ def read_record(
             profile = _row_for_each_inlet(name, raw, own)
         if profile is not None:
             profiles.append(profile)
-    if not profiles:
-        if settings.profile_heights_m:
-            raise InputError(
-                "`profile_heights_m` is set, but no file has columns such as CO2_1_1_1 and "
-                "CO2_1_2_1. Add the profile's file, or leave the heights out."
-            )
-        return TowerRecord(tables, None, tuple(notes))
-    return TowerRecord(tables, pd.concat(profiles).sort_index(axis=1), tuple(notes))
+    if settings.profile_heights_m and not profiles:
+        raise InputError(
+            "`profile_heights_m` is set, but no file has columns such as CO2_1_1_1 and "
+            "CO2_1_2_1. Add the profile's file, or leave the heights out."
+        )
+    profile = pd.concat(profiles).sort_index(axis=1) if profiles else None
+    try:
+        return budget_of(tables, profile, site, settings, notes)
+    except InputError as error:
+        more = f" and {len(tables) - 1} more" if len(tables) > 1 else ""
+        raise error.in_file(tables[0].name + more) from None
 
 
 def _column_for_each_inlet(

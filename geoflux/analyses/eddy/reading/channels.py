@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
+from geoflux.analyses.eddy.method.blocks import Measure
 from geoflux.analyses.eddy.method.screening import GAS_LIMITS_PPM
 from geoflux.analyses.eddy.settings import EddySettings
 from geoflux.core import air
@@ -21,20 +21,22 @@ from geoflux.io.tables.options import ReadOptions, keeping_only
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.units import KG_M3, Unit, words
 
-Measure = Literal["density", "wet", "dry"]
 EDDY_GASES = ("co2", "h2o", "ch4")
 AXES = ("wind_east", "wind_north", "wind_up")
 RAW_QUANTITIES = (*AXES, "temperature", "pressure", *EDDY_GASES)
 _SPEED = "(ms1?)?"
 _SOUND_SQUARED_A_KELVIN = 401.87  # γR of dry air, m²/(s² K)
-_DRIEST_AIR_PPM = 50.0
+_DRIEST_AIR_PPM = 50.0  # a judgement
+_MEDIAN_SAMPLES = 500  # enough for a typical value
+_SONIC_TEMPERATURE = "(aux\\d)?(ts|tsonic|tson|sonict|sonictemp(erature)?)(c|k|degc)?"
+_AIR_PRESSURE = "(box|ambient|amb|air)press(ure)?(kpa|hpa|pa)?"
 _CELL_TEMPERATURE = "(avg)?(cell(t|temp(erature)?)|(t|temp(erature)?)cell)(avg)?(c|k|degc)?"
 _CELL_PRESSURE = "((cell|total)(p|press(ure)?)|(p|press(ure)?)cell)(kpa|hpa|pa)?"
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """``series`` has u, v, w (m/s), ts (°C), p (hPa), and gases in mol/m³ or mol/mol."""
+    """A raw table's series, in the units of a `Chunk`, with the headers that they came from."""
 
     series: dict[str, Array]
     measures: dict[str, Measure]
@@ -44,7 +46,7 @@ class Channels:
 
 @dataclass
 class ChannelReader:
-    """Reads the pieces of a record, and remembers the units that the earlier ones showed."""
+    """A reader of a record's pieces, which remembers the units that the earlier ones showed."""
 
     settings: EddySettings
     notes: Notes
@@ -69,10 +71,8 @@ class ChannelReader:
         sonic_header, series["ts"] = _sonic_temperature(raw, columns, stated, self.notes)
         if "pressure" in columns:
             series["p"] = columns["pressure"].values
-        ambient = (
-            _typical(series.get("p"), self.usual_pressure(metadata)),
-            _typical(series["ts"], 15.0),
-        )
+        pressure = _typical(series.get("p"), self.usual_pressure(metadata))
+        ambient = pressure, _typical(series["ts"], air.STANDARD_TEMPERATURE_C)
         measures = {}
         for gas in (gas for gas in EDDY_GASES if gas in columns):
             measure, values = _gas(gas, columns[gas], wet_unless_said, self.notes)
@@ -87,23 +87,20 @@ class ChannelReader:
                 )
                 self.notes.add("open_path_fraction", message, subject=gas)
             per_mole = air.molar_density(*ambient) if measure == "density" else 1.0
-            series[gas] = values * self._slip(
-                gas, columns[gas], _typical(values / per_mole, np.nan)
-            )
+            fraction = _typical(values / per_mole, np.nan)
+            series[gas] = values * self._unit_factor(gas, columns[gas], fraction)
             measures[gas] = measure
         used = {sonic_header} | {c.header for name, c in columns.items() if name != "temperature"}
         return Channels(series, measures, used, "east" in columns["wind_east"].header.lower())
 
     def usual_pressure(self, metadata: Metadata) -> float:
-        """In hPa, where the files have none: the stated one, or the standard atmosphere's."""
-        return self.settings.pressure_hpa or float(
-            air.pressure_aloft(
-                air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C, metadata.altitude_m or 0.0
-            )
-        )
+        """Return the stated pressure in hPa, or else the standard atmosphere's at the site."""
+        sea_level = air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C
+        standard = air.pressure_aloft(*sea_level, metadata.altitude_m or 0.0)
+        return self.settings.pressure_hpa or float(standard)
 
     def _columns(self, raw: RawTable, dialect: Dialect, options: ReadOptions) -> dict[str, Column]:
-        """An hour of rain can leave a column with no sound value, which must not end a month's run."""
+        """Read the columns, in earlier pieces' units where rain has left one no sound value."""
         key = (*raw.cells.columns, *raw.units.values(), options.model_dump_json())
         earlier, notes = self._earlier.get(key, {}), Notes()
         try:
@@ -124,7 +121,7 @@ class ChannelReader:
     def _cell_air(
         self, raw: RawTable, options: ReadOptions, pressure_hpa: float, temperature_c: float
     ) -> Array:
-        """Moles of air per m³ in an enclosed analyser's cell, sample by sample."""
+        """Return the moles of air per m³ in an enclosed analyser's cell, sample by sample."""
         found = {"temperature": raw.find(_CELL_TEMPERATURE), "pressure": raw.find(_CELL_PRESSURE)}
         stated = {name: header for name, header in found.items() if header}
         only = keeping_only(options.changed(columns=stated), ())
@@ -139,8 +136,8 @@ class ChannelReader:
             cell["temperature"].values if "temperature" in cell else temperature_c,
         )
 
-    def _slip(self, gas: str, column: Column, fraction: float) -> float:
-        """What mends a label that is a thousand times off, as loggers' programs often have it."""
+    def _unit_factor(self, gas: str, column: Column, fraction: float) -> float:
+        """Return the factor that mends a unit's label, which loggers often get a thousand times off."""
         low, high = GAS_LIMITS_PPM[gas]
         low = max(low, _DRIEST_AIR_PPM) if gas == "h2o" else low
         # Methane's range is too wide to tell by.
@@ -158,37 +155,33 @@ class ChannelReader:
 
 
 def _typical(values: Array | None, otherwise: float) -> float:
-    sample = np.empty(0) if values is None else values[:: max(1, len(values) // 500)]
+    sample = np.empty(0) if values is None else values[:: max(1, len(values) // _MEDIAN_SAMPLES)]
     sample = sample[np.isfinite(sample)]
     return float(np.median(sample)) if len(sample) else otherwise
 
 
 def analyser_model(raw: RawTable, metadata: Metadata) -> str:
-    """Such as li7200; empty if the file does not say."""
+    """Return the analyser's model, such as li7200, or nothing if the file does not say."""
     named = re.search(r"(?m)^Model:\s*LI-(7\d00)", raw.preamble)
     return f"li{named[1]}" if named else metadata.analyser
 
 
 def _analyser_path(raw: RawTable, metadata: Metadata) -> str | None:
-    """None where the file does not show it: then a density means an open path."""
+    """Return "open" or "closed", or None if the file does not show it."""
     model = analyser_model(raw, metadata)
     if re.match("li75|ec150|irgason|generic_open", model):
         return "open"
     if re.match("li72|li7000|li6262|ec155|generic_closed", model):
         return "closed"
     # Campbell's open paths call the air's temperature cell_tmpr, so that name proves nothing.
-    in_a_cell = raw.find(
-        f"{_CELL_TEMPERATURE}|(ga|pump|sample)?flow(rate)?(s?lpm|lmin)?|temperatureinc?"
-    )
-    return "closed" if in_a_cell else None
+    flow = "(ga|pump|sample)?flow(rate)?(s?lpm|lmin)?"
+    return "closed" if raw.find(f"{_CELL_TEMPERATURE}|{flow}|temperatureinc?") else None
 
 
 def _described(raw: RawTable, metadata: Metadata, options: ReadOptions) -> dict[str, Column]:
-    """The anemometer's columns by an archive's metadata, since their headers may be just Aux 1."""
+    """Read the anemometer's columns by an archive's metadata, as headers may say just Aux 1."""
     headers = [header for header in raw.cells.columns if header != "DATAH"]
-    quantities = dict(
-        zip(("u", "v", "w", "sos", "ts"), (*AXES, "temperature", "temperature"), strict=True)
-    )
+    quantities = dict(zip("uvw", AXES, strict=True)) | {"sos": "temperature", "ts": "temperature"}
     columns = {}
     for variable, quantity in quantities.items():
         channel = metadata.channels.get(variable)
@@ -205,12 +198,8 @@ def _dialect(raw: RawTable, closed: bool) -> Dialect:
         axis: raw.find(f"(aux\\d|sonic|anem|wind)?({letter}|u{other})(sonic)?{_SPEED}")
         for axis, letter, other in zip(AXES, "uvw", "xyz", strict=True)
     }
-    found["temperature"] = raw.find(
-        "(aux\\d)?(ts|tsonic|tson|sonict|sonictemp(erature)?)(c|k|degc)?"
-    )
-    found["pressure"] = raw.find("(box|ambient|amb|air)press(ure)?(kpa|hpa|pa)?") or raw.find(
-        "cellpress"
-    )
+    found["temperature"] = raw.find(_SONIC_TEMPERATURE)
+    found["pressure"] = raw.find(_AIR_PRESSURE) or raw.find("cellpress")
     for gas in EDDY_GASES:
         # An open path's own mole fraction is worked out with a slow thermometer, so its density is used.
         density = raw.find(f"{gas}(density|conc)?(mmolm3|mgm3|gm3)|{gas}(density|dens)")

@@ -16,11 +16,11 @@ _FORMS = (
     (re.compile(rf"{_YEAR}[-_.]?(\d\d\d)[-_. ]?{_CLOCK}"), "%Y %j %H %M %S"),
 )
 _USUAL_RATES_HZ = np.array([4, 5, 8, 10, 16, 20, 125 / 6, 25, 32, 40, 50, 60, 100])
-_FILES_COUNTED = 3
+_FILES_COUNTED, _RATE_TOLERANCE = 3, 0.01  # judgements
 
 
 def time_in_name(name: str) -> pd.Timestamp | None:
-    """As in 20240715-1200, 2024_07_15_1200 or, by the day of the year, 2024197_1200."""
+    """Return the time in a name such as 20240715-1200 or, by the day of the year, 2024197_1200."""
     for pattern, form in _FORMS:
         if found := pattern.search(name):
             time = pd.to_datetime(" ".join(found.groups("00")), format=form, errors="coerce")
@@ -30,7 +30,7 @@ def time_in_name(name: str) -> pd.Timestamp | None:
 
 
 def sampling_rate_hz(files: Sequence[Source]) -> float:
-    """A full file's rows over the time to the next file, if that is a rate that loggers use."""
+    """Return a full file's rows over the time to the next file, if that is a rate that loggers use."""
     named = {time: file for file in files if (time := time_in_name(name_of(file)))}
     times = sorted(named)
     steps = np.array([step.total_seconds() for step in np.diff(np.array(times, object))])
@@ -39,7 +39,7 @@ def sampling_rate_hz(files: Sequence[Source]) -> float:
         counted = {times[index + later] for index in followed for later in (0, 1)}
         rate = max(count_rows(named[time]) for time in counted) / steps.min()
         nearest = _USUAL_RATES_HZ[np.abs(_USUAL_RATES_HZ / rate - 1).argmin()]
-        if abs(nearest / rate - 1) < 0.01:
+        if abs(nearest / rate - 1) < _RATE_TOLERANCE:
             return float(nearest)
     raise InputError(
         "it has its time only in its name, and the files do not show their sampling rate. "

@@ -1,17 +1,19 @@
-"""Raw records of a sonic anemometer and a gas analyser, with each gas kept as it was measured."""
+"""Raw files of a sonic anemometer and a gas analyser, streamed into the method."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.eddy.method import file_times
-from geoflux.analyses.eddy.method.channels import ChannelReader, Measure, analyser_model
+from geoflux.analyses.eddy.method.blocks import Chunk, Instruments
+from geoflux.analyses.eddy.method.record import record_fluxes
 from geoflux.analyses.eddy.method.screening import read_diagnostics
+from geoflux.analyses.eddy.reading import file_times
+from geoflux.analyses.eddy.reading.channels import ChannelReader, analyser_model
+from geoflux.analyses.eddy.result import EddyFluxes
 from geoflux.analyses.eddy.settings import EddySettings
-from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.io import formats
@@ -19,58 +21,70 @@ from geoflux.io.formats.ghg import Metadata, read_metadata
 from geoflux.io.tables.clock import read_clock, spread_repeats
 from geoflux.io.tables.dates import DateHints
 from geoflux.io.tables.headers import names_a_clock
-from geoflux.io.tables.options import ReadOptions
+from geoflux.io.tables.options import ReadOptions, options_for
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.stream import stream_cells
 from geoflux.io.tables.table import dates_in
 from geoflux.io.unpack import Source, name_of
 
-_ELAPSED_FROM_ZERO = 100  # a clock whose first value is under this counts from the file's start
+_ELAPSED_FROM_ZERO = 100  # a judgement: a clock that starts under this counts from the file's start
+_HIGHEST_SENSOR_M = 1000  # no tower is as tall
 
 
-@dataclass(frozen=True)
-class Setup:
-    """The instruments, by the user's word or else the file's. ``u_towards_deg`` may be unknown."""
+def eddy_fluxes(
+    files: Sequence[Source],
+    height_m: float,
+    settings: EddySettings | None = None,
+    options: ReadOptions | Mapping[str, ReadOptions] | None = None,
+) -> EddyFluxes:
+    """Compute the fluxes, F = n w′χ′, and the turbulence in each period of raw 10 or 20 Hz files.
 
-    u_towards_deg: float | None
-    separation_m: float
-    pressure_hpa: float  # where the samples have none
-    metadata: Metadata
+    Parameters
+    ----------
+    height_m
+        The sensors' height above the displacement plane.
+    options
+        How to read the files: the same for all, or for each by its name.
 
-
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    """A piece of a file. ``series`` has u, v, w (m/s), ts (°C), p (hPa), and gases in mol/m³ or mol/mol.
-
-    It is ``doubted`` if a diagnostic shows a fault throughout, which may be a code of another meaning.
+    References
+    ----------
+    Sun et al., section 3.3; Bannister et al. (2023), section 2.5.
     """
+    settings = settings or EddySettings()
+    if not 0 < height_m < _HIGHEST_SENSOR_M:
+        raise InputError(
+            f"the sensor must be above the displacement plane, not {height_m:g} m from it. Check `height_m`."
+        )
+    if not files:
+        raise InputError("no raw file was given. Give at least one.")
+    name = name_of(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    sources = [(file, options_for(file, options)) for file in files]
+    return record_fluxes(name, partial(_read_chunks, sources, settings), height_m, settings)
 
-    micros: Array
-    series: dict[str, Array]
-    measures: dict[str, Measure]
-    setup: Setup
-    doubted: bool
 
-
-def read_chunks(
+def _read_chunks(
     files: Sequence[tuple[Source, ReadOptions]], settings: EddySettings, notes: Notes
 ) -> Iterator[Chunk]:
-    """Each file a piece at a time, without its flagged samples. Assumptions go to ``notes``."""
+    """Yield each file a piece at a time, without its flagged samples."""
     channels = ChannelReader(settings, notes)
-    clock = _Clock([source for source, _ in files], settings, notes)
+    clock = _ChunkClock([source for source, _ in files], settings, notes)
     for source, options in files:
-        metadata = read_metadata(source)
         clock.start_file(source)
-        for raw in stream_cells(source):
-            try:
+        try:
+            metadata = read_metadata(source)
+            for raw in stream_cells(source):
                 if chunk := _chunk(raw, options, metadata, channels, clock):
                     yield chunk
-            except InputError as error:
-                raise error.in_file(name_of(source)) from None
+        except InputError as error:
+            raise error.in_file(clock.file) from None
 
 
 def _chunk(
-    raw: RawTable, options: ReadOptions, metadata: Metadata, reader: ChannelReader, clock: "_Clock"
+    raw: RawTable,
+    options: ReadOptions,
+    metadata: Metadata,
+    reader: ChannelReader,
+    clock: "_ChunkClock",
 ) -> Chunk | None:
     settings, notes = reader.settings, reader.notes
     if metadata.wind_format != "uvw":
@@ -80,14 +94,11 @@ def _chunk(
         )
     notes += raw.notes
     channels = reader.read(raw, options, metadata)
-    series, doubted = dict(channels.series), False
-    for one in (
-        read_diagnostics(raw, analyser_model(raw, metadata))
-        if not settings.ignore_diagnostics
-        else ()
-    ):
+    series, always_flagged = dict(channels.series), False
+    model = analyser_model(raw, metadata)
+    for one in () if settings.ignore_diagnostics else read_diagnostics(raw, model):
         if one.faulty is None:
-            doubted = True
+            always_flagged = True
             message = (
                 f"'{one.header}' never shows that all is well, so those periods are flagged 2."
             )
@@ -106,22 +117,19 @@ def _chunk(
         rows = rows[np.argsort(times.iloc[rows].to_numpy("datetime64[us]"), kind="stable")]
         times, series = times.iloc[rows], {name: values[rows] for name, values in series.items()}
     micros = spread_repeats(times, notes).to_numpy("datetime64[us]").view("int64")
-    bearings = (
-        settings.u_towards_deg,
-        metadata.u_towards_deg,
-        90.0 if channels.axes_are_compass else None,
-    )
+    by_headers = 90.0 if channels.axes_are_compass else None
+    bearings = settings.u_towards_deg, metadata.u_towards_deg, by_headers
     stated_apart = settings.separation_m != EddySettings().separation_m
-    setup = Setup(
+    setup = Instruments(
         next((bearing for bearing in bearings if bearing is not None), None),
         settings.separation_m if stated_apart else metadata.separation_m or settings.separation_m,
         reader.usual_pressure(metadata),
         metadata,
     )
-    return Chunk(micros, series, channels.measures, setup, doubted)
+    return Chunk(clock.file, micros, series, channels.measures, setup, always_flagged)
 
 
-class _Clock:
+class _ChunkClock:
     """The times of each piece: from its own columns, or counted from the time in its file's name."""
 
     def __init__(self, files: Sequence[Source], settings: EddySettings, notes: Notes) -> None:
@@ -131,13 +139,14 @@ class _Clock:
 
     def start_file(self, source: Source) -> None:
         self._source, self._rows_read, self._elapsed = source, 0, False
-        self._named = file_times.time_in_name(name_of(source))
+        self.file = name_of(source)
+        self._named = file_times.time_in_name(self.file)
 
     def read(self, raw: RawTable, options: ReadOptions, measured: set[str]) -> pd.Series:
         # Ts is a temperature here, though elsewhere it can be a time stamp.
         raw = replace(raw, cells=raw.cells.drop(columns=list(measured)))
         dialect, notes = formats.recognise(raw), Notes()
-        near = [*dates_in(name_of(self._source)), *self._near]
+        near = [*dates_in(self.file), *self._near]
         hints = DateHints(options.date_order, near, dialect.usual_date_order)
         try:
             times, header = read_clock(raw, dialect, options, hints, notes)

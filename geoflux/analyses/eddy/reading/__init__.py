@@ -1,0 +1,1 @@
+"""Reading raw files, a piece at a time."""

@@ -1,0 +1,1 @@
+"""Its headline figure."""
