@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 from timing import finish, report
 
-from geoflux.analyses.forest.simulation import SurfaceLayer, simulate_box, simulate_profile
+from geoflux.analyses.forest.simulation import CanopyAir, simulate_box, simulate_profile
 from geoflux.geometry.projection import LocalPlane
 from geoflux.simulation.plumes import write_simulated
 from geoflux.simulation.routes import Route, rectangle
@@ -27,7 +27,7 @@ def write_campaign(folder, count):
     )
     for number in range(count):
         layer, start = (
-            SurfaceLayer(-10, sideways_umol_m2_s=-3),
+            CanopyAir(-10, advection_umol_m2_s=-3),
             pd.Timestamp("2024-01-01", tz="UTC") + pd.Timedelta(hours=number),
         )
         if side := 50 * (number % 4):

@@ -8,8 +8,9 @@ import pandas as pd
 from timing import finish, report
 
 from geoflux import GradientSettings, InputError, gradient_flux, read_flight
-from geoflux.analyses.forest.method.budget import ForestBudget, box_flux
-from geoflux.analyses.forest.simulation import SurfaceLayer, simulate_box, simulate_profile
+from geoflux.analyses.forest.method.box import box_flux
+from geoflux.analyses.forest.result import ForestBudget
+from geoflux.analyses.forest.simulation import CanopyAir, simulate_box, simulate_profile
 from geoflux.core.arrays import in_quadrature
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.unpack import Upload
@@ -28,9 +29,9 @@ def box(seed, gusts, gradient):
     """The error of the walls' flux as a share of the truth, and whether its range holds."""
     rng = np.random.default_rng(seed)
     corners = rectangle(*[rng.choice([50, 100, 150])] * 2)[:: rng.choice([1, -1])]
-    layer = SurfaceLayer(
+    layer = CanopyAir(
         FLUX,
-        sideways_umol_m2_s=SIDEWAYS,
+        advection_umol_m2_s=SIDEWAYS,
         wind_from_deg=15 * rng.integers(24),
         gustiness=gusts,
         crosswind_ppm_m=gradient * rng.choice([1, -1]),
@@ -43,7 +44,7 @@ def box(seed, gusts, gradient):
 
 
 def profile(seed, length):
-    table = simulate_profile(SurfaceLayer(FLUX, obukhov_m=length), START, PLANE, seed)
+    table = simulate_profile(CanopyAir(FLUX, obukhov_m=length), START, PLANE, seed)
     table = table[table["height_agl_m"] < 50]
     try:
         return gradient_flux(flown(table), GradientSettings(displacement_m=13.5, height_m=31))

@@ -8,12 +8,14 @@ from dashboard.widgets.adding import save_new
 from dashboard.widgets.flight_files import FILES_HINT, flight_from
 from dashboard.widgets.intake import uploads
 from geoflux.analyses.forest.entry import BoxEntry, ProfileEntry
-from geoflux.analyses.forest.method.budget import BOX_SETTINGS, box_flux
+from geoflux.analyses.forest.method.box import BOX_SETTINGS, box_flux
 from geoflux.analyses.forest.method.gradient import gradient_flux
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.campaign.editing import change_table
 from geoflux.campaign.flown import FlownEntry
 from geoflux.campaign.views import cards_of
+
+_HOVER_SPREAD_DEG = 1e-4  # a judgement: a profile stays within about 10 m, and a box does not
 
 
 def add_forest_flight() -> None:
@@ -24,7 +26,7 @@ def add_forest_flight() -> None:
     own = campaign and not Workspace.current().is_sample(campaign.folder)
     saved = campaign.config.table(ForestSettings) if campaign and own else None
     with pieces.panel("The flight"):
-        moves = "latitude" in flight.data and flight.data["latitude"].std() > 1e-4
+        moves = "latitude" in flight.data and flight.data["latitude"].std() > _HOVER_SPREAD_DEG
         is_box = st.radio("It is", ["A profile", "A box"], int(moves), horizontal=True) == "A box"
         left, right = st.columns(2)
         displacement = left.number_input(

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dashboard.widgets.forms import Form
-from geoflux.analyses.forest.gathering import Forest, forest_of
+from geoflux.analyses.forest.gathering import forest_of
+from geoflux.analyses.forest.result import Forest
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.inventory.method.activity import parse_unit
 from geoflux.analyses.inventory.method.factors import Factor, library

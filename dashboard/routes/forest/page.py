@@ -1,4 +1,4 @@
-"""How much carbon does the forest take up?"""
+"""The page that says how much carbon a forest takes up."""
 
 from dataclasses import replace
 
@@ -45,31 +45,19 @@ with pieces.errors_shown():
         top = st.container()
         pieces.show_failures(results)
         forest = forest_now(state_of(shown), results)
-        answered = [
-            entry
-            for entry in campaign.config.entries(ProfileEntry)
-            if entry.id in set(forest.exchange.profiles["id"])
-        ]
-        flight_set = flight_set_of(
-            results, forest, choose_entry("Flights", answered, forest.best_profile).id
-        )
+        ids = set(forest.exchange.profiles["id"])
+        answered = [entry for entry in campaign.config.entries(ProfileEntry) if entry.id in ids]
+        chosen = choose_entry("Flights", answered, forest.best_profile)
+        flight_set = flight_set_of(results, forest, chosen.id)
         story, view = forest_story(forest, flight_set), None
         with top:
             show_answer(campaign, story)
         if boxes := tuple(flight_set.boxes.values()):
             with st.container(horizontal=True, vertical_alignment="center"):
                 basemap = choose_basemap(campaign)
-                st.caption(
-                    pieces.plain(f"{flight_set.entry.title}. Choose other flights in the sidebar.")
-                )
-            view = cached_map(
-                forest_map,
-                boxes,
-                flight_set.tower,
-                settings.displacement_m,
-                basemap,
-                campaign.features(),
-            )
+                st.caption(pieces.plain(f"{chosen.title}. Choose other flights in the sidebar."))
+            tower, features = flight_set.tower, campaign.features()
+            view = cached_map(forest_map, boxes, tower, settings.displacement_m, basemap, features)
             show_map(view, "forest")
     show_evidence(story)
     with st.container(horizontal=True):

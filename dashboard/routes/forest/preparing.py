@@ -1,9 +1,9 @@
-"""The first sets of flights, each of which takes a second or two."""
+"""The background preparation of the first sets of flights, which each take a second or two."""
 
 from geoflux.analyses.forest.gathering import flight_set_of, forest_of
 from geoflux.campaign.results import Results
 
-_MOST_SETS = 12
+_MOST_SETS = 12  # a judgement: three times of day in each season
 
 
 def prepare(results: Results) -> None:

@@ -8,7 +8,7 @@ import typer
 from geoflux.analyses.forest.settings import GradientSettings
 from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Reading
-from geoflux.cli.output import print_json, print_list, print_story, print_table
+from geoflux.cli.output import print_json, print_list, print_story
 from geoflux.core.errors import InputError
 
 
@@ -22,33 +22,15 @@ def gradient(
     as_json: Json = False,
 ) -> None:
     from geoflux.analyses.forest.method.gradient import gradient_flux
-    from geoflux.viz import words
 
     result = gradient_flux(instruments.read(files, reading), settings)
     if as_json:
         return print_json(result.to_dict())
-    from geoflux.analyses.forest.views.story import stability_sentence
+    from geoflux.analyses.forest.views.story import gradient_story
 
-    found = result.estimate
-    figure = words.Figure.of(found.flux_umol_m2_s, *found.interval_95_umol_m2_s, words.FLUX_UNIT)
-    print(f"{words.gas_label(result.gas)} at {found.height_m:g} m: {figure}. Uptake is negative.")
-    print(f"That is {words.per_hectare(found.flux_umol_m2_s, result.gas)}, if it held all year.")
-    print(stability_sentence(result))
-    print(
-        f"u* is {found.friction_velocity_m_s:.2f} m/s, and the Richardson number {found.richardson:z.3f}.\n"
-    )
-    print_table(
-        {
-            "Height (m)": f"{one.height_m:g}",
-            "Flux": words.number(one.flux_umol_m2_s),
-            "95 % range": words.with_range(one.flux_umol_m2_s, *one.interval_95_umol_m2_s)[1],
-            "u*": f"{one.friction_velocity_m_s:.2f}",
-            "Ri": f"{one.richardson:z.3f}",
-        }
-        for one in result.profile
-    )
-    print_list("No answer", (f"{height:g} m: {why}." for height, why in result.no_answer.items()))
-    return print_list("Assumed", result.assumptions)
+    print_story(gradient_story(result))
+    reasons = (f"{height:g} m: {why}." for height, why in result.no_answer.items())
+    return print_list("No answer", reasons)
 
 
 def forest(

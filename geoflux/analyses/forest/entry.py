@@ -7,12 +7,7 @@ from pydantic import model_validator
 
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
-from geoflux.analyses.inventory import (
-    Activity,
-    find_factor,
-    inventory_of,
-    library,
-)
+from geoflux.analyses.inventory import Activity, find_factor, inventory_of, library
 from geoflux.analyses.massbalance import MassBalanceSettings
 from geoflux.campaign.entries import TomlTable
 from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
@@ -22,8 +17,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, setting
 
 if TYPE_CHECKING:
-    from geoflux.analyses.forest.method.budget import BoxFlux
-    from geoflux.analyses.forest.result import GradientFlux
+    from geoflux.analyses.forest.result import BoxFlux, GradientFlux
 
 HECTARE = "1 ha"
 
@@ -40,9 +34,8 @@ class ProfileEntry(FlownEntry):
     def run(self, campaign: Campaign) -> "GradientFlux":
         from geoflux.analyses.forest.method.gradient import gradient_flux
 
-        return gradient_flux(
-            load_flight(self, cells_in(campaign)), forest_settings(campaign.config).gradient
-        )
+        settings = forest_settings(campaign.config).gradient
+        return gradient_flux(load_flight(self, cells_in(campaign)), settings)
 
 
 class BoxEntry(FlownEntry):
@@ -66,7 +59,7 @@ class BoxEntry(FlownEntry):
         return [self.profile] if self.profile else []
 
     def run(self, campaign: Campaign) -> "BoxFlux":
-        from geoflux.analyses.forest.method.budget import BOX_SETTINGS, box_flux
+        from geoflux.analyses.forest.method.box import BOX_SETTINGS, box_flux
 
         settings = BOX_SETTINGS.changed(**self.settings.model_dump(exclude_defaults=True))
         return box_flux(load_flight(self, cells_in(campaign)), settings)

@@ -1,15 +1,12 @@
 """A forest campaign's flights together, against its tower and its factor."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
-from geoflux.analyses.footprints import TowerEntry, TowerFootprint, tower_table
+from geoflux.analyses.footprints import TowerEntry, tower_table
 from geoflux.analyses.forest.entry import HECTARE, BoxEntry, ProfileEntry, forest_settings
-from geoflux.analyses.forest.method.budget import MG_PER_UMOL, BoxFlux
-from geoflux.analyses.forest.method.exchange import ForestExchange
 from geoflux.analyses.forest.method.pairing import forest_exchange
-from geoflux.analyses.forest.result import GradientFlux
-from geoflux.analyses.forest.summary import BoxSummary, ForestSummary, GradientSummary
+from geoflux.analyses.forest.result import MG_PER_UMOL, FlightSet, Forest, ForestExchange
+from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.analyses.inventory import (
     Activity,
     Comparison,
@@ -22,11 +19,11 @@ from geoflux.analyses.inventory import (
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
-from geoflux.core.summary import Summarised, known_place
+from geoflux.core.summary import known_place
 
 
 def _exchange(results: Results) -> ForestExchange:
-    """The campaign's first tower is the one compared with."""
+    """Pair the campaign's boxes and profiles, and set them against its first tower."""
     config = results.campaign.config
     boxes = {entry.id: summary for entry, summary in results.of(BoxEntry, BoxSummary)}
     profiles = {entry.id: summary for entry, summary in results.of(ProfileEntry, GradientSummary)}
@@ -46,7 +43,7 @@ def _exchange(results: Results) -> ForestExchange:
 
 
 def _against_factor(campaign: Campaign, exchange: ForestExchange) -> dict[str, Comparison]:
-    """For one hectare: the flights' mean and the tower's, against the chosen factor."""
+    """Compare the flights' mean and the tower's with the chosen factor, for one hectare."""
     if exchange.settings.factor is None:
         return {}
     factor = find_factor(exchange.settings.factor, library(inventory_of(campaign.config).factors))
@@ -60,38 +57,9 @@ def _against_factor(campaign: Campaign, exchange: ForestExchange) -> dict[str, C
     return found
 
 
-@dataclass(frozen=True, eq=False)
-class Forest(Summarised):
-    exchange: ForestExchange
-    comparisons: dict[str, Comparison]
-
-    @property
-    def best_profile(self) -> str:
-        """The one with the most boxes, and among those the largest flux."""
-        profiles = self.exchange.profiles
-        counts = profiles["id"].map(self.exchange.boxes["profile"].value_counts()).fillna(0)
-        return str(
-            max(zip(counts, profiles["flux_umol_m2_s"].abs(), profiles["id"], strict=True))[2]
-        )
-
-    def summarise(self) -> ForestSummary:
-        against = {name.lower(): one.summarise() for name, one in self.comparisons.items()}
-        return ForestSummary(**dict(self.exchange.summarise()), against_factor=against)
-
-
 def forest_of(results: Results) -> Forest:
     exchange = _exchange(results)
     return Forest(exchange, _against_factor(results.campaign, exchange))
-
-
-@dataclass(frozen=True)
-class FlightSet:
-    """A profile in full, with its boxes from small to large, and the tower's footprint at that time."""
-
-    entry: ProfileEntry
-    profile: GradientFlux
-    boxes: dict[str, BoxFlux]
-    tower: TowerFootprint | None
 
 
 def flight_set_of(results: Results, forest: Forest, profile: str) -> FlightSet:
@@ -99,14 +67,13 @@ def flight_set_of(results: Results, forest: Forest, profile: str) -> FlightSet:
     entry = next(one for one in config.entries(ProfileEntry) if one.id == profile)
     by_id = {box.id: box for box in config.entries(BoxEntry)}
     paired = forest.exchange.boxes.sort_values("size_m")
-    boxes = {
-        box: results.full(by_id[box]) for box in paired.loc[paired["profile"] == profile, "id"]
-    }
+    own = paired.loc[paired["profile"] == profile, "id"]
+    boxes = {box: results.full(by_id[box]) for box in own}
     time, footprint = forest.exchange.profiles.set_index("id").loc[profile, "time"], None
     for tower in config.entries(TowerEntry)[:1]:
         table = tower_table(campaign, tower)
         start = time if table.stamps_the_end else time - table.period
         settings = tower.settings.changed(start=start, end=start + table.period)
-        with suppress(InputError):  # the tower may have no valid record then
+        with suppress(InputError):  # The tower may have no valid record then.
             footprint = results.full(tower.changed(settings=settings))
-    return FlightSet(entry, results.full(entry), boxes, footprint)
+    return FlightSet(entry.id, entry.title, results.full(entry), boxes, footprint)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.footprints import Tower, simulate_tower
-from geoflux.analyses.forest.simulation import SurfaceLayer, simulate_box, simulate_profile
+from geoflux.analyses.forest.simulation import CanopyAir, simulate_box, simulate_profile
 from geoflux.core import sun
 from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.merge import epoch_seconds
@@ -26,29 +26,19 @@ _SEASONS = {
 }
 _LOCAL_HOURS = {"morning": 7, "noon": 13, "evening": 19}
 _SIDES_M = {"morning": (100,), "noon": (50, 100, 150), "evening": (100,)}
-_LEAST_OBUKHOV_M = 40.0
+_LEAST_OBUKHOV_M = 40.0  # a judgement, so that similarity holds up to the flights' top
 _ZONE = "Asia/Shanghai"
 
 
 def _tower_days(day: str, photosynthesis: float, respiration: float, seed: int) -> pd.DataFrame:
     start = pd.Timestamp(day, tz=_ZONE).tz_convert("UTC") - pd.Timedelta(days=2)
     times = pd.Series(pd.date_range(start, periods=5 * 48, freq="30min"))
-    light = np.sin(np.radians(sun.solar_elevation_deg(epoch_seconds(times) + 900, *_place()))).clip(
-        0
-    )
+    elevation = sun.solar_elevation_deg(epoch_seconds(times) + 900, TOWER.latitude, TOWER.longitude)
+    light = np.sin(np.radians(elevation)).clip(0)
     data = simulate_tower(TOWER, times, seed, 1.2, 150.0)
     return data.assign(
         co2_flux_umol_m2_s=respiration - photosynthesis * 1.6 * light / (light + 0.6)
     )
-
-
-def _obukhov_m(at_tower: float) -> float:
-    """The tower's, within the range in which similarity holds up to the flights' top."""
-    return float(np.sign(at_tower) * max(abs(at_tower), _LEAST_OBUKHOV_M))
-
-
-def _place() -> tuple[float, float]:
-    return TOWER.latitude, TOWER.longitude
 
 
 def write(folder: Path) -> None:
@@ -56,16 +46,15 @@ def write(folder: Path) -> None:
     for number, (season, (day, celsius, *rates)) in enumerate(_SEASONS.items()):
         towers.append(tower := _tower_days(day, rates[0], rates[1], number))
         for part, hour in _LOCAL_HOURS.items():
-            start = (pd.Timestamp(day, tz=_ZONE) + pd.Timedelta(hours=hour, minutes=10)).tz_convert(
-                "UTC"
-            )
+            start = pd.Timestamp(f"{day} {hour}:10", tz=_ZONE).tz_convert("UTC")
             now = tower[tower["time"] <= start].iloc[-1]
             # Three minutes of flight see a flux that scatters about the half-hour's, most in weak turbulence.
             flux = now["co2_flux_umol_m2_s"] + rng.normal(0, 1.6 if part == "evening" else 0.9)
-            layer = SurfaceLayer(
+            length = now["obukhov_length_m"]
+            layer = CanopyAir(
                 flux,
                 now["friction_velocity_m_s"] * rng.normal(1, 0.07),
-                _obukhov_m(now["obukhov_length_m"]),
+                float(np.sign(length) * max(abs(length), _LEAST_OBUKHOV_M)),
                 rng.normal(0.25, 0.1) * flux,
                 wind_from_deg=now["wind_from_deg"],
                 temperature_c=celsius,
@@ -73,19 +62,12 @@ def write(folder: Path) -> None:
                 crosswind_ppm_m=rng.normal(0, 0.001),
             )
             seed = int(rng.integers(1_000_000))
-            write_simulated(
-                folder / "data" / f"{season}-{part}.csv.gz",
-                simulate_profile(layer, start, PLANE, seed),
-            )
+            profile = simulate_profile(layer, start, PLANE, seed)
+            write_simulated(folder / "data" / f"{season}-{part}.csv.gz", profile)
             start -= pd.Timedelta(minutes=8) if part == "noon" else pd.Timedelta(minutes=-4)
             for side in _SIDES_M[part]:
-                route = Route(
-                    "box",
-                    rectangle(side, side),
-                    _LEVELS_M,
-                    speed_m_s=6,
-                    sample_rate_hz=min(1, 75 / side),
-                )
+                corners, rate = rectangle(side, side), min(1, 75 / side)
+                route = Route("box", corners, _LEVELS_M, speed_m_s=6, sample_rate_hz=rate)
                 box = simulate_box(layer, route, start, PLANE, seed + side)
                 write_simulated(folder / "data" / f"{season}-{part}-{side}.csv.gz", box)
                 start += pd.Timedelta(seconds=round(route.duration_s) + 240 * (side == 50))

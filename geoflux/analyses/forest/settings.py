@@ -94,6 +94,5 @@ class ForestSettings(GradientSettings):
 
     @property
     def gradient(self) -> GradientSettings:
-        return GradientSettings(
-            **{name: getattr(self, name) for name in GradientSettings.model_fields} | {"gas": "co2"}
-        )
+        own = {name: getattr(self, name) for name in GradientSettings.model_fields}
+        return GradientSettings(**own | {"gas": "co2"})

@@ -13,6 +13,7 @@ from geoflux.core.summary import (
     Number,
     Pair,
     Place,
+    ResultSummary,
     Summary,
     Time,
     absent,
@@ -20,7 +21,7 @@ from geoflux.core.summary import (
 )
 
 
-class EstimateSummary(Summary):
+class LevelFluxSummary(Summary):
     height_m: Number
     flux_umol_m2_s: Number
     friction_velocity_m_s: Number
@@ -34,7 +35,7 @@ class NoAnswerSummary(Summary):
     reason: str
 
 
-class GradientSummary(EstimateSummary):
+class GradientSummary(ResultSummary, LevelFluxSummary):
     gas: str
     latitude: float | None = Field(None, exclude_if=absent)
     longitude: float | None = Field(None, exclude_if=absent)
@@ -42,9 +43,8 @@ class GradientSummary(EstimateSummary):
     end: Time
     by_stability_umol_m2_s: dict[Stability, float | None] = Field(default_factory=dict)
     ascents: int
-    profile: list[EstimateSummary]
+    profile: list[LevelFluxSummary]
     no_answer: list[NoAnswerSummary]
-    assumptions: list[str]
 
     def place(self) -> Place | None:
         return known_place(self.latitude, self.longitude)
@@ -53,7 +53,7 @@ class GradientSummary(EstimateSummary):
         return self.start, self.end
 
 
-class BoxSummary(Summary):
+class BoxSummary(ResultSummary):
     start: Time
     end: Time
     latitude: float
@@ -63,7 +63,6 @@ class BoxSummary(Summary):
     horizontal_by_level_kg_h: Number
     terms_kg_h: dict[str, Number]
     findings: list[Finding]
-    assumptions: list[str]
 
     def place(self) -> Place | None:
         return known_place(self.latitude, self.longitude)
@@ -72,8 +71,8 @@ class BoxSummary(Summary):
         return self.start, self.end
 
 
-class ExchangeSummary(Summary):
-    """The lists hold the rows of `ForestExchange`'s tables."""
+class ForestExchangeSummary(ResultSummary):
+    """A forest's exchange, with the rows of its tables as lists."""
 
     net_mg_m2_s: float | None
     interval_95_mg_m2_s: Pair | None
@@ -83,8 +82,7 @@ class ExchangeSummary(Summary):
     patterns: list[dict[str, object]]
     regressions: dict[str, dict[str, Regression]]
     anova: dict[str, Anova | None]
-    assumptions: list[str]
 
 
-class ForestSummary(ExchangeSummary):
+class ForestSummary(ForestExchangeSummary):
     against_factor: dict[str, ComparisonSummary]

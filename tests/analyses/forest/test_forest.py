@@ -7,11 +7,12 @@ from pylr2 import regress2
 from statsmodels.stats.oneway import anova_oneway
 
 from geoflux import InputError, open_campaign, run_campaigns
-from geoflux.analyses.forest.method.budget import ForestBudget, box_flux
+from geoflux.analyses.forest.method.box import box_flux
 from geoflux.analyses.forest.method.pairing import forest_exchange
 from geoflux.analyses.forest.method.statistics import one_way_anova, reduced_major_axis
+from geoflux.analyses.forest.result import ForestBudget
 from geoflux.analyses.forest.settings import ForestSettings
-from geoflux.analyses.forest.simulation import SurfaceLayer, simulate_box
+from geoflux.analyses.forest.simulation import CanopyAir, simulate_box
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.core.resources import SAMPLES
 from geoflux.geometry.projection import LocalPlane
@@ -41,7 +42,7 @@ def box_through(layer, seed=0):
 
 @pytest.mark.parametrize("sideways", [-6, 6])
 def test_a_box_gives_uptake_or_release_through_a_layered_background(sideways):
-    found = box_through(SurfaceLayer(-12, sideways_umol_m2_s=sideways, gustiness=0))
+    found = box_through(CanopyAir(-12, advection_umol_m2_s=sideways, gustiness=0))
     rates = [found.horizontal_kg_h, found.horizontal_by_level_kg_h]
     assert rates == pytest.approx([sideways * KG_H_PER_FLUX] * 2, abs=0.6)
 
@@ -51,7 +52,7 @@ def test_in_gusts_a_boxs_range_holds_and_is_narrow(sideways):
     """One box's range rests on four degrees of freedom, so its width is judged over several."""
     halves = []
     for seed in range(3):
-        found = box_through(SurfaceLayer(-12, sideways_umol_m2_s=sideways), seed)
+        found = box_through(CanopyAir(-12, advection_umol_m2_s=sideways), seed)
         halves.append(1.96 * np.linalg.norm(list(found.terms_kg_h.values())))
         rates = [found.horizontal_kg_h, found.horizontal_by_level_kg_h]
         assert rates == pytest.approx([sideways * KG_H_PER_FLUX] * 2, abs=halves[-1])
@@ -59,7 +60,7 @@ def test_in_gusts_a_boxs_range_holds_and_is_narrow(sideways):
 
 
 def steady_box(**air):
-    return box_through(SurfaceLayer(-12, sideways_umol_m2_s=-3, gustiness=0, **air))
+    return box_through(CanopyAir(-12, advection_umol_m2_s=-3, gustiness=0, **air))
 
 
 @pytest.mark.parametrize(

@@ -60,10 +60,10 @@ def test_stable_and_unstable_layers_with_their_own_functions(length):
     assert np.sign(found.richardson) == np.sign(length)
 
 
-@pytest.mark.parametrize("theta_rise", [-0.2, 0.2])
-def test_suns_factor_by_its_formula(theta_rise):
-    logs, richardson = np.log(22.5 / 12.5), GRAVITY / 300 * theta_rise * 10 / 0.6**2
-    friction, flux = Layer(12.5, 22.5, 0.6, theta_rise, 1.0, 300, 40).solve("sun")
+@pytest.mark.parametrize("delta_theta", [-0.2, 0.2])
+def test_suns_factor_by_its_formula(delta_theta):
+    logs, richardson = np.log(22.5 / 12.5), GRAVITY / 300 * delta_theta * 10 / 0.6**2
+    friction, flux = Layer(12.5, 22.5, 0.6, delta_theta, 1.0, 300, 40).solve("sun")
     assert friction == pytest.approx(KAPPA * 0.6 / logs)
     assert flux == pytest.approx(-40 * KAPPA**2 * np.sqrt(1 - richardson) * 0.6 / logs**2)
 

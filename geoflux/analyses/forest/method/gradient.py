@@ -6,17 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.forest.method.layers import find_ascents, read_layer
+from geoflux.analyses.forest.method.layers import find_ascents, layer_differences
 from geoflux.analyses.forest.method.similarity import HOGSTROM, Layer
-from geoflux.analyses.forest.result import Estimate, GradientFlux
+from geoflux.analyses.forest.result import GradientFlux, LevelFlux
 from geoflux.analyses.forest.settings import STABILITY_NAMES, GradientSettings, Stability
 from geoflux.core.arrays import in_quadrature
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.signals.flight import Flight
 
 _DISPLACEMENT_SHARE = 0.05 / 0.75  # d is 0.7 to 0.8 of the canopy's height
-_PROFILE_STEP_M = 5.0
-_CLEAR_DIFFERENCE = 1.3
+# These are judgements. The flux is listed in steps, which grow with each stretch of a tall ascent.
+_PROFILE_STEP_M, _STRETCH_M = 5.0, 200.0
+_CLEARANCE_M, _TOP_TOLERANCE_M = 1.0, 0.5  # above the displacement plane, and short of the top
+_CLEAR_DIFFERENCE = 1.3  # the ratio between the two corrections' fluxes that is worth a note
 STABILITY_NOTES: dict[Stability, str] = {
     "businger-dyer": "Stability is corrected by the Businger-Dyer functions, the default. A result from an earlier "
     "version of geoflux had the factor of Sun et al., unless `stability` was stated.",
@@ -26,7 +29,7 @@ STABILITY_NOTES: dict[Stability, str] = {
 
 
 def gradient_flux(flight: Flight, settings: GradientSettings) -> GradientFlux:
-    """The vertical flux, u* and Richardson number from a flight's ascents.
+    """Compute the vertical flux, u* and Richardson number from a flight's ascents.
 
         u* = κ Δu / Φ_m        F = −n κ u* Δχ / Φ_h
 
@@ -38,64 +41,63 @@ def gradient_flux(flight: Flight, settings: GradientSettings) -> GradientFlux:
     ----------
     Sun et al., preprint, section 3.2.2, as revised in review.
     """
-    notes, gas = list(flight.assumptions), flight.chosen_gas(settings.gas)
+    notes, gas = Notes(flight.notes), flight.chosen_gas(settings.gas)
     try:
         ascents = find_ascents(flight, gas, notes)
         profile, no_answer = _profile(ascents, settings)
-        if settings.height_m is None and not profile:
-            raise InputError(
-                "the gradient method has no answer at any height: "
-                f"{next(iter(no_answer.values()), 'the ascent is too short')}."
-            )
-        estimate = (
-            profile[0]
-            if settings.height_m is None
-            else _chosen(ascents, settings.height_m, settings, notes)
-        )
+        if settings.height_m is not None:
+            estimate = _at_chosen_height(ascents, settings.height_m, settings, notes)
+        elif profile:
+            estimate = profile[0]
+        else:
+            why = next(iter(no_answer.values()), "the ascent is too short")
+            raise InputError(f"the gradient method has no answer at any height: {why}.")
     except InputError as error:
         raise error.in_file(flight.name) from None
-    notes.append(
+    notes.add(
+        "steady_air",
         f"The flux is from {len(ascents)} ascent(s). "
-        "It assumes steady air over even ground; close above a canopy the method tends to read low."
+        "It assumes steady air over even ground; close above a canopy the method tends to read low.",
     )
-    notes.append(STABILITY_NOTES[settings.stability])
+    notes.add("stability_correction", STABILITY_NOTES[settings.stability])
     by_stability: dict[Stability, float | None] = {}
     for name in STABILITY_NAMES:
-        found, _ = _each(ascents, estimate.height_m, settings.changed(stability=name))
+        found, _ = _by_ascent(ascents, estimate.height_m, settings.changed(stability=name))
         by_stability[name] = _mean(found).flux_umol_m2_s if found else None
-    notes += _disagreement(by_stability, settings.stability)
+    _note_disagreement(by_stability, settings.stability, notes)
     return GradientFlux(
         gas, estimate, profile, no_answer, tuple(ascents), tuple(notes), by_stability
     )
 
 
-def _disagreement(fluxes: dict[Stability, float | None], chosen: Stability) -> list[str]:
-    """Away from neutral air the two corrections part ways, by more than any other term."""
+def _note_disagreement(
+    fluxes: dict[Stability, float | None], chosen: Stability, notes: Notes
+) -> None:
+    """Note where the two corrections differ, as they do by more than any term away from neutral."""
     other = next(name for name in fluxes if name != chosen)
     flux = fluxes[other]
     if (
-        flux is not None
-        and 1 / _CLEAR_DIFFERENCE <= flux / (fluxes[chosen] or 1) <= _CLEAR_DIFFERENCE
+        flux is None
+        or not 1 / _CLEAR_DIFFERENCE <= flux / (fluxes[chosen] or 1) <= _CLEAR_DIFFERENCE
     ):
-        return []
-    gives = "has no answer" if flux is None else f"gives {flux:.3g} µmol/(m² s)".replace("-", "−")
-    return [
-        f"The air is not neutral: the factor of {STABILITY_NAMES[other]} {gives} (`stability`)."
-    ]
+        gives = (
+            "has no answer" if flux is None else f"gives {flux:.3g} µmol/(m² s)".replace("-", "−")
+        )
+        message = f"the factor of {STABILITY_NAMES[other]} {gives} (`stability`)."
+        notes.add("not_neutral", f"The air is not neutral: {message}", subject=other)
 
 
 def _profile(
     ascents: list[pd.DataFrame], settings: GradientSettings
-) -> tuple[tuple[Estimate, ...], dict[float, str]]:
-    half = settings.span_m / 2
-    bottom = max(min(ascent["height_m"].min() for ascent in ascents), settings.displacement_m + 1)
-    top = max(ascent["height_m"].max() for ascent in ascents)
-    step = _PROFILE_STEP_M * max(1, round((top - bottom) / 200))
+) -> tuple[tuple[LevelFlux, ...], dict[float, str]]:
+    """Return the flux at each height that has an answer, and the reason at each that has none."""
+    half, heights = settings.span_m / 2, pd.concat(ascent["height_m"] for ascent in ascents)
+    bottom, top = max(heights.min(), settings.displacement_m + _CLEARANCE_M), heights.max()
+    step = _PROFILE_STEP_M * max(1, round((top - bottom) / _STRETCH_M))
+    lowest = np.ceil((bottom + half) / step) * step
     profile, no_answer = [], {}
-    for height in np.arange(
-        np.ceil((bottom + half) / step) * step, top - half + 0.5, step
-    ).tolist():
-        found, reasons = _each(ascents, height, settings)
+    for height in np.arange(lowest, top - half + _TOP_TOLERANCE_M, step).tolist():
+        found, reasons = _by_ascent(ascents, height, settings)
         if found:
             profile.append(_mean(found))
         else:
@@ -103,21 +105,22 @@ def _profile(
     return tuple(profile), no_answer
 
 
-def _chosen(
-    ascents: list[pd.DataFrame], height_m: float, settings: GradientSettings, notes: list[str]
-) -> Estimate:
-    found, reasons = _each(ascents, height_m, settings)
+def _at_chosen_height(
+    ascents: list[pd.DataFrame], height_m: float, settings: GradientSettings, notes: Notes
+) -> LevelFlux:
+    found, reasons = _by_ascent(ascents, height_m, settings)
     if not found:
         raise InputError(
             f"the gradient method has no answer at {height_m:g} m: {reasons[0]}. Try another `height_m`."
         )
-    notes += [f"An ascent is left out: {reason}." for reason in reasons]
+    for reason in reasons:
+        notes.add("ascent_left_out", f"An ascent is left out: {reason}.")
     return _mean(found)
 
 
-def _each(
+def _by_ascent(
     ascents: list[pd.DataFrame], height_m: float, settings: GradientSettings
-) -> tuple[list[Estimate], list[str]]:
+) -> tuple[list[LevelFlux], list[str]]:
     found, reasons = [], []
     for ascent in ascents:
         try:
@@ -127,7 +130,7 @@ def _each(
     return found, reasons
 
 
-def _mean(found: list[Estimate]) -> Estimate:
+def _mean(found: list[LevelFlux]) -> LevelFlux:
     means = np.mean(
         [(one.flux_umol_m2_s, one.friction_velocity_m_s, one.richardson) for one in found], axis=0
     )
@@ -137,15 +140,15 @@ def _mean(found: list[Estimate]) -> Estimate:
     }
     scatter = float(np.std([one.flux_umol_m2_s for one in found], ddof=len(found) > 1))
     terms["sampling"] = max(terms["sampling"], scatter) / len(found) ** 0.5
-    return Estimate(found[0].height_m, float(means[0]), float(means[1]), float(means[2]), terms)
+    return LevelFlux(found[0].height_m, float(means[0]), float(means[1]), float(means[2]), terms)
 
 
-def _estimate(ascent: pd.DataFrame, height_m: float, settings: GradientSettings) -> Estimate:
-    layer, errors = read_layer(ascent, height_m, settings.displacement_m, settings.span_m)
+def _estimate(ascent: pd.DataFrame, height_m: float, settings: GradientSettings) -> LevelFlux:
+    layer, errors = layer_differences(ascent, height_m, settings.displacement_m, settings.span_m)
     friction, flux = layer.solve(settings.stability)
 
     def change(*others: Layer) -> float:
-        """An alteration that leaves no answer counts as the whole flux."""
+        """Return the flux's mean change, counting a layer with no answer as the whole flux."""
         changes = [abs(flux)] * len(others)
         for index, other in enumerate(others):
             with suppress(InputError):
@@ -157,27 +160,24 @@ def _estimate(ascent: pd.DataFrame, height_m: float, settings: GradientSettings)
         return [replace(layer, **move) for move in moves]
 
     plane = min(_DISPLACEMENT_SHARE * settings.displacement_m, layer.lower_m / 2)
+    sampling = (change(*shifted([name], error)) for name, error in errors.items())
+    calibration = layer.delta_wind * settings.accuracy.wind_calibration_pct / 100
+    densities = ascent["moles_m3"].agg(["min", "max"])
     terms = {
-        "sampling": in_quadrature(
-            *(change(*shifted([name], error)) for name, error in errors.items())
-        ),
+        "sampling": in_quadrature(*sampling),
         "displacement": change(*shifted(["lower_m", "upper_m"], plane)),
         "stability": _stability_term(layer, flux),
-        "wind_calibration": change(
-            *shifted(["wind_rise"], layer.wind_rise * settings.accuracy.wind_calibration_pct / 100)
-        ),
+        "wind_calibration": change(*shifted(["delta_wind"], calibration)),
         "analyser": abs(flux) * settings.accuracy.analyser_pct / 100,
-        "air_density": change(
-            *(replace(layer, moles_m3=n) for n in ascent["moles_m3"].agg(["min", "max"]))
-        ),
+        "air_density": change(*(replace(layer, moles_m3=moles) for moles in densities)),
     }
-    return Estimate(height_m, flux, friction, layer.richardson, terms)
+    return LevelFlux(height_m, flux, friction, layer.richardson, terms)
 
 
 def _stability_term(layer: Layer, flux: float) -> float:
-    """The published similarity functions bound the flux, and a bound is √3 standard uncertainties."""
+    """Bound the flux by the published similarity functions, as √3 standard uncertainties."""
     try:
         fluxes = [layer.solve("businger-dyer")[1], layer.by_similarity(HOGSTROM)[1]]
-    except InputError:  # too stable for them, so there may be no turbulent flux at all
+    except InputError:  # The air is too stable for them, so there may be no turbulent flux.
         fluxes = [0.0]
     return max(abs(other - flux) for other in fluxes) / 3**0.5

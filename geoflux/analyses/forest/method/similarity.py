@@ -9,8 +9,9 @@ from geoflux.analyses.forest.settings import Stability
 from geoflux.core import air
 from geoflux.core.errors import InputError
 
+# The Richardson number at which each has no answer: √(1 − Ri) ends at 1, and Businger-Dyer at 1/β.
 _CRITICAL = {"sun": 1.0, "businger-dyer": 0.2}
-_MOST_INVERSE_LENGTH = 1e3  # 1/m
+_MOST_INVERSE_LENGTH = 1e3  # 1/m; it only brackets the root, far beyond any real air
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class SimilarityFunctions:
     def integrals(
         self, lower_m: float, upper_m: float, inverse_length: float
     ) -> tuple[float, float]:
-        """Φ_m and Φ_h, each ∫ φ dz/z across a layer."""
+        """Return Φ_m and Φ_h, each ∫ φ dz/z across a layer."""
         neutral = float(np.log(upper_m / lower_m))
         if inverse_length >= 0:
             rise = (upper_m - lower_m) * inverse_length
@@ -47,29 +48,24 @@ HOGSTROM = SimilarityFunctions(19.3, 11.6, 6, 7.8, 0.95)  # his 1988 revision of
 
 @dataclass(frozen=True)
 class Layer:
-    """Heights are above the displacement plane, and each rise is the upper value less the lower."""
+    """The air between two heights above the displacement plane. A delta is upper less lower."""
 
     lower_m: float
     upper_m: float
-    wind_rise: float  # m/s
-    theta_rise: float  # K
-    gas_rise: float  # ppm
+    delta_wind: float  # m/s
+    delta_theta: float  # K
+    delta_gas: float  # ppm
     theta_k: float
     moles_m3: float
 
     @property
     def richardson(self) -> float:
-        """Ri = (g/θ̄) Δθ Δz / Δu²."""
-        return (
-            air.GRAVITY
-            / self.theta_k
-            * self.theta_rise
-            * (self.upper_m - self.lower_m)
-            / self.wind_rise**2
-        )
+        """The gradient Richardson number, Ri = (g/θ̄) Δθ Δz / Δu²."""
+        depth = self.upper_m - self.lower_m
+        return air.GRAVITY / self.theta_k * self.delta_theta * depth / self.delta_wind**2
 
     def solve(self, stability: Stability) -> tuple[float, float]:
-        """u* = κ Δu/Φ_m in m/s, and the flux F = −n κ u* Δχ/Φ_h in µmol/(m² s), upward positive.
+        """Return u* = κ Δu/Φ_m in m/s, and the upward flux F = −n κ u* Δχ/Φ_h in µmol/(m² s).
 
         With Λ = ln(z₂/z₁):
 
@@ -80,9 +76,9 @@ class Layer:
         ----------
         Sun et al., preprint, equations 3.7 to 3.12, as revised in review.
         """
-        if self.wind_rise <= 0:
+        if self.delta_wind <= 0:
             raise InputError(
-                f"the wind does not rise with height there (it changes by {self.wind_rise:.2f} m/s)"
+                f"the wind does not rise with height there (it changes by {self.delta_wind:.2f} m/s)"
             )
         if self.richardson >= _CRITICAL[stability]:
             raise InputError(
@@ -95,7 +91,7 @@ class Layer:
         return self._fluxes(neutral, neutral / np.sqrt(1 - self.richardson))
 
     def by_similarity(self, functions: SimilarityFunctions) -> tuple[float, float]:
-        """u* and the flux from Monin-Obukhov profiles. The wind must rise, and Ri be under 0.2."""
+        """Return u* and the flux from Monin-Obukhov profiles, for Δu > 0 and Ri < 0.2."""
 
         def excess(inverse_length: float) -> float:
             momentum, scalar = functions.integrals(self.lower_m, self.upper_m, inverse_length)
@@ -107,5 +103,5 @@ class Layer:
         return self._fluxes(*functions.integrals(self.lower_m, self.upper_m, inverse))
 
     def _fluxes(self, momentum: float, scalar: float) -> tuple[float, float]:
-        friction = air.VON_KARMAN * self.wind_rise / momentum
-        return friction, float(-self.moles_m3 * friction * air.VON_KARMAN * self.gas_rise / scalar)
+        friction = air.VON_KARMAN * self.delta_wind / momentum
+        return friction, float(-self.moles_m3 * friction * air.VON_KARMAN * self.delta_gas / scalar)

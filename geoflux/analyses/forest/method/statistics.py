@@ -7,8 +7,8 @@ import numpy as np
 
 from geoflux.core.arrays import Array
 
-FEWEST_PAIRS = 3
-_FEWEST_FOR_INTERVALS = 6  # fewer have too few resamples to show their spread
+# These are judgements. Under six pairs have too few distinct resamples to show their spread.
+_FEWEST_PAIRS, _FEWEST_FOR_INTERVALS = 3, 6
 _RESAMPLES = 2000
 
 
@@ -26,9 +26,9 @@ class Regression:
 
 
 def reduced_major_axis(x: Array, y: Array, through_origin: bool = False) -> Regression | None:
-    """The line between two quantities that both have errors: slope = sign(r) s_y / s_x.
+    """Fit the line between two quantities that both have errors: slope = sign(r) s_y / s_x.
 
-    The intervals come from a seeded bootstrap. None with under three distinct pairs.
+    The intervals come from a seeded bootstrap. Under three distinct pairs give None.
 
     Parameters
     ----------
@@ -37,16 +37,14 @@ def reduced_major_axis(x: Array, y: Array, through_origin: bool = False) -> Regr
     """
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
-    if len(x) < FEWEST_PAIRS or not (np.ptp(x) and np.ptp(y)):
+    if len(x) < _FEWEST_PAIRS or not (np.ptp(x) and np.ptp(y)):
         return None
     picks = np.random.default_rng(0).integers(len(x), size=(_RESAMPLES, len(x)))
-    picks = np.vstack(
-        [np.arange(len(x)), picks[(np.ptp(x[picks], axis=1) > 0) & (np.ptp(y[picks], axis=1) > 0)]]
-    )
+    varied = (np.ptp(x[picks], axis=1) > 0) & (np.ptp(y[picks], axis=1) > 0)
+    picks = np.vstack([np.arange(len(x)), picks[varied]])
     xs, ys = x[picks], y[picks]
-    r = ((xs * ys).mean(axis=1) - xs.mean(axis=1) * ys.mean(axis=1)) / (
-        xs.std(axis=1) * ys.std(axis=1)
-    )
+    covariance = (xs * ys).mean(axis=1) - xs.mean(axis=1) * ys.mean(axis=1)
+    r = covariance / (xs.std(axis=1) * ys.std(axis=1))
     if through_origin:
         slope = np.sign((xs * ys).sum(axis=1)) * np.sqrt((ys**2).sum(axis=1) / (xs**2).sum(axis=1))
     else:
@@ -57,15 +55,8 @@ def reduced_major_axis(x: Array, y: Array, through_origin: bool = False) -> Regr
         low, high = np.quantile(values[1:], [0.025, 0.975]).tolist()
         return (low, high) if len(x) >= _FEWEST_FOR_INTERVALS else (np.nan, np.nan)
 
-    return Regression(
-        len(x),
-        float(slope[0]),
-        float(intercept[0]),
-        float(r[0]),
-        span(slope),
-        span(intercept),
-        span(r),
-    )
+    best = float(slope[0]), float(intercept[0]), float(r[0])
+    return Regression(len(x), *best, span(slope), span(intercept), span(r))
 
 
 @dataclass(frozen=True)
@@ -79,7 +70,7 @@ class Anova:
 
 
 def one_way_anova(groups: Sequence[Array]) -> Anova | None:
-    """F, the mean square between the groups over that within them. None with nothing to compare."""
+    """Test whether the groups' means differ, or return None if there is nothing to compare."""
     from scipy.stats import f_oneway
 
     count = sum(map(len, groups))

@@ -4,9 +4,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.forest.method.budget import FOREST_TERM_LABELS
-from geoflux.analyses.forest.method.exchange import TIMES_OF_DAY, ForestExchange
-from geoflux.analyses.forest.result import GradientFlux
+from geoflux.analyses.forest.result import TIMES_OF_DAY, ForestExchange, GradientFlux
+from geoflux.analyses.massbalance import TERM_LABELS
 from geoflux.core import sun
 from geoflux.viz import charts, words
 from geoflux.viz.colours import BLUE, GREY, ORANGE, PURPLE, TEAL
@@ -14,13 +13,17 @@ from geoflux.viz.colours import BLUE, GREY, ORANGE, PURPLE, TEAL
 _TIME_COLOURS = dict(zip(TIMES_OF_DAY, (TEAL, ORANGE, PURPLE, BLUE), strict=True))
 _NET_TITLE = f"Net exchange, {words.MASS_FLUX_UNIT}"
 _MEASURED = {"gas_ppm": "CO₂ (ppm)", "wind_speed_m_s": "Wind (m/s)"}
+_TERM_LABELS = TERM_LABELS | {
+    "sampling": "Sampling turbulent air",
+    "displacement": "Displacement height",
+    "stability": "Stability correction",
+    "crosswind": "Gradient across the wind",
+}
 
 
 def _by_time_of_day(data: pd.DataFrame) -> alt.Color:
-    present = set(data["time_of_day"])
-    return charts.named_colours(
-        "time_of_day", {k: c for k, c in _TIME_COLOURS.items() if k in present}
-    )
+    colours = {name: c for name, c in _TIME_COLOURS.items() if name in set(data["time_of_day"])}
+    return charts.named_colours("time_of_day", colours)
 
 
 def measured_profile(result: GradientFlux, column: str) -> alt.LayerChart:
@@ -28,26 +31,16 @@ def measured_profile(result: GradientFlux, column: str) -> alt.LayerChart:
         ascent[["height_m", column]].iloc[:: len(ascent) // 400 + 1].assign(ascent=number)
         for number, ascent in enumerate(result.ascents)
     )
-    line = (
-        alt.Chart(data)
-        .mark_line(color=TEAL, strokeWidth=1.6)
-        .encode(
-            alt.X(
-                f"{column}:Q",
-                title=_MEASURED[column],
-                scale=alt.Scale(zero=False),
-                axis=alt.Axis(tickCount=4),
-            ),
-            alt.Y("height_m:Q", title="Height (m)"),
-            order="height_m:Q",
-            detail="ascent:N",
-        )
+    scale, axis = alt.Scale(zero=False), alt.Axis(tickCount=4)
+    line = alt.Chart(data, mark=alt.MarkDef("line", color=TEAL, strokeWidth=1.6)).encode(
+        alt.X(f"{column}:Q", title=_MEASURED[column], scale=scale, axis=axis),
+        alt.Y("height_m:Q", title="Height (m)"),
+        order="height_m:Q",
+        detail="ascent:N",
     )
     level = alt.Chart(pd.DataFrame({"height_m": [result.estimate.height_m]}))
-    return alt.LayerChart(
-        layer=[line, level.mark_rule(color=GREY, strokeDash=[4, 4]).encode(y="height_m:Q")],
-        height=260,
-    )
+    rule = level.mark_rule(color=GREY, strokeDash=[4, 4]).encode(y="height_m:Q")
+    return alt.LayerChart(layer=[line, rule], height=260)
 
 
 def flux_profile(result: GradientFlux) -> alt.LayerChart:
@@ -59,21 +52,27 @@ def flux_profile(result: GradientFlux) -> alt.LayerChart:
     # High up the gradients fade into the noise, and one wild range would flatten the rest.
     limit = 1.6 * float(np.median(data[["low", "high"]].abs().max(axis=1)))
     data[["low", "high"]] = data[["low", "high"]].clip(-limit, limit)
-    base = alt.Chart(data[data["flux"].abs() <= limit]).encode(
-        alt.Y("height:Q", title="Height (m)")
+    shown = data[data["flux"].abs() <= limit]
+    base = alt.Chart(shown).encode(alt.Y("height:Q", title="Height (m)"))
+    spans = base.mark_rule(strokeWidth=4, opacity=0.4, color=TEAL).encode(
+        alt.X("low:Q", title=f"Flux, {words.FLUX_UNIT}", axis=alt.Axis(tickCount=4)), x2="high:Q"
     )
-    return alt.LayerChart(
-        layer=[
-            base.mark_rule(strokeWidth=4, opacity=0.4, color=TEAL).encode(
-                alt.X("low:Q", title=f"Flux, {words.FLUX_UNIT}", axis=alt.Axis(tickCount=4)),
-                x2="high:Q",
-            ),
-            base.mark_circle(size=55, opacity=1, color=TEAL).encode(
-                x="flux:Q", tooltip=["height:Q", alt.Tooltip("flux:Q", format=".3~r")]
-            ),
-            charts.zero_line("x"),
-        ],
-        height=260,
+    dots = base.mark_circle(size=55, opacity=1, color=TEAL).encode(
+        x="flux:Q", tooltip=["height:Q", alt.Tooltip("flux:Q", format=".3~r")]
+    )
+    return alt.LayerChart(layer=[spans, dots, charts.zero_line("x")], height=260)
+
+
+def levels_table(result: GradientFlux) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Height (m)": f"{one.height_m:g}",
+            "Flux": words.number(one.flux_umol_m2_s),
+            "95 % range": words.with_range(one.flux_umol_m2_s, *one.interval_95_umol_m2_s)[1],
+            "u*": f"{one.friction_velocity_m_s:.2f}",
+            "Ri": f"{one.richardson:z.3f}",
+        }
+        for one in result.profile
     )
 
 
@@ -83,14 +82,11 @@ def pattern_chart(exchange: ForestExchange) -> alt.LayerChart:
         alt.X("season:N", sort=list(sun.SEASONS), title=None, axis=alt.Axis(labelAngle=0)),
         alt.XOffset("time_of_day:N", sort=list(TIMES_OF_DAY)),
     )
+    tip = alt.Tooltip("net_mg_m2_s:Q", title=words.MASS_FLUX_UNIT, format=".2~r")
     bars = base.mark_bar(cornerRadiusEnd=3).encode(
         alt.Y("net_mg_m2_s:Q", title=_NET_TITLE),
         _by_time_of_day(data),
-        tooltip=[
-            "season:N",
-            "boxes:Q",
-            alt.Tooltip("net_mg_m2_s:Q", title=words.MASS_FLUX_UNIT, format=".2~r"),
-        ],
+        tooltip=["season:N", "boxes:Q", tip],
     )
     spans = base.mark_rule(color=GREY, strokeWidth=2).encode(y="low:Q", y2="high:Q")
     return alt.LayerChart(layer=[bars, spans, charts.zero_line()], height=300)
@@ -103,10 +99,8 @@ def against_tower(exchange: ForestExchange) -> alt.LayerChart:
     both = data[["tower", "drone"]].to_numpy()
     ends = np.array([both.min() - 1, both.max() + 1])
     scale = alt.Scale(domain=ends.tolist(), nice=False)
-    x, y = (
-        axis(f"{name}:Q", title=f"{name.capitalize()}, {words.FLUX_UNIT}", scale=scale)
-        for axis, name in ((alt.X, "tower"), (alt.Y, "drone"))
-    )
+    x = alt.X("tower:Q", title=f"Tower, {words.FLUX_UNIT}", scale=scale)
+    y = alt.Y("drone:Q", title=f"Drone, {words.FLUX_UNIT}", scale=scale)
     lines = [(ends, [4, 4])]
     if fit := exchange.regressions["flux"].get("all"):
         lines.append((fit.intercept + fit.slope * ends, [1, 0]))
@@ -116,43 +110,29 @@ def against_tower(exchange: ForestExchange) -> alt.LayerChart:
         .encode(x, y)
         for values, dash in lines
     ]
-    dots = (
-        alt.Chart(data)
-        .mark_point(size=90, filled=True, opacity=0.9)
-        .encode(
-            x,
-            y,
-            _by_time_of_day(data),
-            shape=alt.condition("datum.weak_turbulence", alt.value("cross"), alt.value("circle")),
-            tooltip=[
-                "id:N",
-                *(alt.Tooltip(f"{name}:Q", format=".3~r") for name in ("tower", "drone")),
-            ],
-        )
-    )
+    shape = alt.condition("datum.weak_turbulence", alt.value("cross"), alt.value("circle"))
+    tips = [alt.Tooltip(f"{name}:Q", format=".3~r") for name in ("tower", "drone")]
+    dots = alt.Chart(data).mark_point(size=90, filled=True, opacity=0.9)
+    dots = dots.encode(x, y, _by_time_of_day(data), shape=shape, tooltip=["id:N", *tips])
     return alt.LayerChart(layer=[*layers, dots], height=300)
 
 
 def sizes_chart(exchange: ForestExchange) -> alt.LayerChart:
-    sizes = {
-        f"{size:g} m box": exchange.net(boxes)
-        for size, boxes in exchange.compared.groupby("size_m")
-    }
+    groups = exchange.compared.groupby("size_m")
+    sizes = {f"{size:g} m box": exchange.net(boxes) for size, boxes in groups}
     return charts.ranges(sizes, f"{_NET_TITLE}, with its 95 % range")
 
 
 def terms_chart(exchange: ForestExchange, box: str) -> alt.LayerChart:
     terms = sorted(exchange.budgets[box].terms_kg_h.items(), key=lambda item: -item[1])
-    values = {FOREST_TERM_LABELS[name]: size for name, size in terms if size > 0.01 * terms[0][1]}
-    return charts.bars(
-        values, "Standard uncertainty, kg/h", [words.number(size, 2) for size in values.values()]
-    )
+    values = {_TERM_LABELS[name]: size for name, size in terms if size > 0.01 * terms[0][1]}
+    labels = [words.number(size, 2) for size in values.values()]
+    return charts.bars(values, "Standard uncertainty, kg/h", labels)
 
 
 def budget_table(exchange: ForestExchange, profile: str | None = None) -> pd.DataFrame:
-    boxes = (
-        exchange.boxes if profile is None else exchange.boxes[exchange.boxes["profile"] == profile]
-    )
+    boxes = exchange.boxes
+    boxes = boxes if profile is None else boxes[boxes["profile"] == profile]
     titles = {
         "size_m": "Side (m)",
         "horizontal_kg_h": "Walls (kg/h)",
@@ -160,18 +140,18 @@ def budget_table(exchange: ForestExchange, profile: str | None = None) -> pd.Dat
         "vertical_kg_h": "Vertical (kg/h)",
         "horizontal_to_vertical": "Ratio",
         "net_kg_h": "Net (kg/h)",
-        "net_mg_m2_s": f"{words.MASS_FLUX_UNIT}",
+        "net_mg_m2_s": words.MASS_FLUX_UNIT,
     }
     figures = boxes[list(titles)].map(lambda value: words.significant(value, 2 + (abs(value) > 10)))
     figures["95 % range"] = [
         words.with_range(net, net - half, net + half)[1]
         for net, half in zip(boxes["net_mg_m2_s"], boxes["half_width_mg_m2_s"], strict=True)
     ]
-    verdicts = boxes["verdict"] + np.where(boxes["weak_turbulence"], ", weak turbulence", "")
-    return pd.concat(
-        [boxes["id"].rename("Box"), figures.rename(columns=titles), verdicts.rename("Verdict")],
-        axis=1,
+    figures["Verdict"] = boxes["verdict"] + np.where(
+        boxes["weak_turbulence"], ", weak turbulence", ""
     )
+    figures.insert(0, "Box", boxes["id"])
+    return figures.rename(columns=titles)
 
 
 def regression_table(exchange: ForestExchange) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoflux.analyses.footprints import TowerFootprint
-from geoflux.analyses.forest.method.budget import GAS, BoxFlux
+from geoflux.analyses.forest.result import GAS, BoxFlux
 from geoflux.analyses.massbalance import add_track, add_walls, add_wind, wall_scale
 from geoflux.io.geodata.features import Features
 from geoflux.signals.airborne import points_of
@@ -27,7 +27,7 @@ def forest_map(
     widest, screens = boxes[-1], [box.screen for box in boxes]
     plane, corners = widest.balance.plane, widest.screen.path.vertices
     top = max(float(screen.wall["height"][-1]) for screen in screens)
-    # From the side, so that the walls do not hide the footprint.
+    # The view is from the side, so that the walls do not hide the footprint.
     bearing = (widest.screen.wind_from_deg + 65 + 180) % 360 - 180
     scene = Scene.around(
         plane, corners.mean() + 1.25 * (corners - corners.mean()), basemap, top, bearing
@@ -48,10 +48,10 @@ def forest_map(
         scene.add_lines("tower", [mast], rgb(WHITE), 4, "The flux tower")
         scene.add_label("Tower", mast[0], lift_px=-13)
     scale = wall_scale(screens, GAS, "enhancement")
-    # Three walls deep, pale noise would fog everything.
+    # The noise is left clear, since behind three walls even a pale tint would hide the map.
     scale = replace(scale, clear=max(scale.clear, 0.4 * max(scale.high, -scale.low)))
     for box in boxes:
-        own = replace(scene, plane=box.balance.plane)  # it draws on the same layers
+        own = replace(scene, plane=box.balance.plane)  # The copy draws on the same layers.
         samples = box.screen.samples
         add_track(own, points_of(samples), samples["height_m"].to_numpy(), 60)
         add_walls(own, [box.screen], GAS, "enhancement", scale)
