@@ -32,10 +32,9 @@ _ROLES = {
 
 def _likely_role(file: Received, has_drone: bool) -> str:
     columns, name = set(file.table.data), file.upload.name.lower()
-    if named := next(
-        (role for role in ("chambers", "pulse", "step") if role.rstrip("s") in name), None
-    ):
-        return named
+    for role in ("chambers", "pulse", "step"):
+        if role.rstrip("s") in name:
+            return role
     if not has_drone or "latitude" in columns:
         return "flight"
     if level_columns(file.cells):
@@ -44,13 +43,8 @@ def _likely_role(file: Received, has_drone: bool) -> str:
 
 
 def add_night() -> None:
-    cards = receive(
-        uploads(
-            "Files", "new-night", "One night's profiles, and any mast, surface or chamber records."
-        ),
-        _QUANTITIES,
-    )
-    if not cards:
+    hint = "One night's profiles, and any mast, surface or chamber records."
+    if not (cards := receive(uploads("Files", "new-night", hint), _QUANTITIES)):
         return
     has_drone = any("latitude" in file.table.data for file, _ in cards)
     files = [
@@ -58,25 +52,15 @@ def add_night() -> None:
         for file, room in cards
     ]
     with st.expander("A weather model, or STILT's output", icon=":material/air:"):
-        weather = list(
-            uploads(
-                "ERA5 or IFS on pressure levels",
-                "new-weather",
-                "NetCDF with u, v and w, zipped or not.",
-            ).values()
-        )
-        stilt = list(
-            uploads("STILT runs", "new-stilt", "Gridded footprints or particle tables.").values()
-        )
+        hint = "NetCDF with u, v and w, zipped or not."
+        weather = uploads("ERA5 or IFS on pressure levels", "new-weather", hint).values()
+        stilt = uploads(
+            "STILT runs", "new-stilt", "Gridded footprints or particle tables."
+        ).values()
         files += [{"path": path_for(one), "role": "weather"} for one in weather]
         for one in stilt:
-            height = st.number_input(
-                pieces.plain(f"{one.name}: release height (m)"),
-                0.5,
-                5000.0,
-                None,
-                placeholder="From the file",
-            )
+            label = pieces.plain(f"{one.name}: release height (m)")
+            height = st.number_input(label, 0.5, 5000.0, None, placeholder="From the file")
             files.append({"path": path_for(one), "role": "stilt", "height_m": height})
     others = {path_for(one): one for one in (*weather, *stilt)}
     with pieces.panel("The night"):
@@ -94,14 +78,8 @@ def add_night() -> None:
         st.caption(story.night_detail(budget))
         pieces.show_cards(story.night_cards(budget))
         pieces.show_chart(charts.profiles, budget)
-    save_new(
-        entry,
-        [file for file, _ in cards],
-        f"Night of {budget.t0:%Y-%m-%d}",
-        "night",
-        others,
-        summary=budget.summarise(),
-    )
+    title, received = f"Night of {budget.t0:%Y-%m-%d}", [file for file, _ in cards]
+    save_new(entry, received, title, "night", others, summary=budget.summarise())
 
 
 KINDS = {"Night of profiles": add_night}

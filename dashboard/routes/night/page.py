@@ -1,4 +1,4 @@
-"""How much does the land breathe out at night, and which land?"""
+"""The page that says how much the land gives off at night, and which land."""
 
 import streamlit as st
 
@@ -45,38 +45,31 @@ with panel:
 with pieces.errors_shown():
     with answer:
         top = st.container()
-        result, seen, view = result_of(campaign, entry), None, None
+        result, chosen, view = result_of(campaign, entry), None, None
         if found := result.footprints:
-            choices = {"Whole night": found.mean} | {
-                f"{time:%H:%M}": one for time, one in found.flights.items()
-            }
-            seen = choices[
-                st.select_slider("Flight (UTC)", list(choices), key=f"{key}-flight-{len(choices)}")
-            ]
+            choices = {"Whole night": found.mean}
+            choices |= {f"{time:%H:%M}": one for time, one in found.flights.items()}
+            slider = f"{key}-flight-{len(choices)}"
+            chosen = choices[st.select_slider("Flight (UTC)", list(choices), key=slider)]
             with st.container(horizontal=True, vertical_alignment="center"):
                 layers = ["Source of the flux"]
-                if seen.stay_min is not None:
+                if chosen.stay_min is not None:
                     layers.append(LINGERING)
                 layer = st.segmented_control(
                     "Layer", layers, default=layers[0], required=True, label_visibility="collapsed"
                 )
                 basemap = choose_basemap(campaign)
-                offer_landcover(campaign, seen.footprint.grid)
-            view = cached_map(
-                night_map,
-                found,
-                seen,
-                basemap,
+                offer_landcover(campaign, chosen.footprint.grid)
+            features, credit, lingering = (
                 campaign.features(),
                 site.landcover_credit,
                 layer == LINGERING,
             )
+            view = cached_map(night_map, found, chosen, basemap, features, credit, lingering)
         else:
-            st.info(
-                pieces.plain(with_labels(f"There is no map: {result.no_footprint}")),
-                icon=":material/map:",
-            )
-        story = night_story(result, seen)
+            why = with_labels(f"There is no map: {result.no_footprint}")
+            st.info(pieces.plain(why), icon=":material/map:")
+        story = night_story(result, chosen)
         with top:
             show_answer(campaign, story)
         if view:

@@ -9,20 +9,16 @@ from geoflux.analyses.night.settings import ColumnSettings, NightFiles, NightSet
 from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.landcover import CoverOptions
 from geoflux.cli.options import Json, Out, Reading, numbers
-from geoflux.cli.output import (
-    print_json,
-    print_story,
-    write_files,
-)
+from geoflux.cli.output import print_json, print_story, write_files
 
 if TYPE_CHECKING:
     from geoflux.analyses.night.method.footprint import StiltRun
 
-_COVER_REACH_M = 30_000
+_COVER_REACH_M = 30_000  # a judgement: how far out land cover is fetched with no stated extent
 
 
 def _stilt_run(text: str) -> "StiltRun":
-    """From FILE[=HEIGHT[,FLIGHT]]."""
+    """Read the run that FILE[=HEIGHT[,FLIGHT]] names."""
     from geoflux.analyses.night.method.footprint import StiltRun
     from geoflux.io.geodata.stilt import read_stilt
 
@@ -47,14 +43,12 @@ def night(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.night.method.budget import night_budget
-    from geoflux.analyses.night.method.footprint import night_footprints
-    from geoflux.analyses.night.method.records import read_night
+    from geoflux.analyses.night.analysis import night_budget, night_footprints
+    from geoflux.analyses.night.reading import read_night
     from geoflux.analyses.night.result import Night
 
-    tables = beside.model_dump(
-        include={"mast", "surface", "chambers"}
-    ) | instruments.records.model_dump(include={"pulse", "step"})
+    tables = beside.model_dump(include={"mast", "surface", "chambers"})
+    tables |= instruments.records.model_dump(include={"pulse", "step"})
     options = reading.for_files([*files, *filter(None, tables.values())])
     records = read_night(
         *files,
@@ -66,15 +60,10 @@ def night(
     )
     budget, footprints = night_budget(records, settings), None
     if footprint or beside.stilt or column.model_fields_set or cover.landcover:
-        with cover.opened(
-            *budget.place or (0.0, 0.0), column.extent_m or _COVER_REACH_M
-        ) as landcover:
-            footprints = night_footprints(
-                budget,
-                column,
-                stilt=[_stilt_run(text) for text in beside.stilt],
-                landcover=landcover,
-            )
+        place, reach = budget.place or (0.0, 0.0), column.extent_m or _COVER_REACH_M
+        with cover.opened(*place, reach) as landcover:
+            runs = [_stilt_run(text) for text in beside.stilt]
+            footprints = night_footprints(budget, column, stilt=runs, landcover=landcover)
     result = Night(budget, footprints)
     if out is not None or not as_json:
         from geoflux.analyses.night.views.story import night_files, night_story

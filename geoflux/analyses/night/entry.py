@@ -50,7 +50,8 @@ class NightEntry(Entry):
         return self
 
     def run(self, campaign: Campaign) -> "Night":
-        from geoflux.analyses.night.method.footprint import StiltRun, night_footprints
+        from geoflux.analyses.night.analysis import night_footprints
+        from geoflux.analyses.night.method.footprint import StiltRun
         from geoflux.analyses.night.result import Night
         from geoflux.campaign.site import site_landcover
         from geoflux.io.geodata.stilt import read_stilt
@@ -66,11 +67,10 @@ class NightEntry(Entry):
                 if file.role == "stilt"
             ]
             cover = site_landcover(campaign)
-            return Night(
-                budget, night_footprints(budget, self.footprint, stilt=runs, landcover=cover)
-            )
+            footprints = night_footprints(budget, self.footprint, stilt=runs, landcover=cover)
         except InputError as error:
             return Night(budget, None, str(error))
+        return Night(budget, footprints)
 
 
 TABLES = [TomlTable("nights", NightEntry)]
@@ -81,8 +81,9 @@ def _key(source: Source) -> str:
 
 
 def budget_of(entry: NightEntry, source_of: Callable[[str], Source]) -> "NightBudget":
-    from geoflux.analyses.night.method.budget import night_budget
-    from geoflux.analyses.night.method.records import read_night
+    """Compute an entry's budget from the files that ``source_of`` gives for its paths."""
+    from geoflux.analyses.night.analysis import night_budget
+    from geoflux.analyses.night.reading import read_night
 
     files = [(file, source_of(file.path)) for file in entry.files]
     others: Mapping[str, Any] = {

@@ -6,48 +6,46 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.night.method import timing
+from geoflux.analyses.night import summary
 from geoflux.analyses.night.method.records import NightRecords
 from geoflux.analyses.night.method.soundings import Sounding
-from geoflux.analyses.night.summary import (
-    BudgetSummary,
-    ColumnSummary,
-    FlightColumnSummary,
-    FlightSummary,
-    FootprintsSummary,
-    NightSummary,
-    SensitivitySummary,
-)
 from geoflux.core.arrays import Array
-from geoflux.core.quality import Quality
-from geoflux.core.summary import JsonObject, QualitySummary, Summarised
+from geoflux.core.quality import Finding, Quality
+from geoflux.core.summary import JsonObject, Place, Result, Summarised
 from geoflux.dispersion.footprint import Contour, Footprint
 from geoflux.dispersion.landcover import LandCover
 from geoflux.io.geodata.weather import WeatherColumn
 
+_CONTOUR_LEVEL = 0.01  # as in Kunz et al.
+_LAST_PERIOD = pd.Timedelta(minutes=30)  # A tower may stamp the last profile's period at its end.
+
 
 @dataclass(frozen=True, eq=False)
 class FlightFlux(Summarised):
-    """Fluxes are in µmol/(m² s). They are NaN for a profile from before t₀."""
+    """The fluxes of one profile, which are NaN if it is from before t₀."""
 
     sounding: Sounding = field(repr=False)
     storage_umol_m2_s: float
     subsidence_umol_m2_s: float
     half_width_umol_m2_s: float
-    left_out: str | None  # of the night's mean, and why
+    left_out: str | None  # why it is left out of the night's mean
 
     @property
     def flux_umol_m2_s(self) -> float:
         return self.storage_umol_m2_s + self.subsidence_umol_m2_s
 
-    def summarise(self) -> FlightSummary:
+    @property
+    def interval_95_umol_m2_s(self) -> tuple[float, float]:
         flux, half = self.flux_umol_m2_s, self.half_width_umol_m2_s
-        return FlightSummary(
+        return flux - half, flux + half
+
+    def summarise(self) -> summary.FlightSummary:
+        return summary.FlightSummary(
             time=self.sounding.time,
             storage_umol_m2_s=self.storage_umol_m2_s,
             subsidence_umol_m2_s=self.subsidence_umol_m2_s,
-            flux_umol_m2_s=flux,
-            interval_95_umol_m2_s=(flux - half, flux + half),
+            flux_umol_m2_s=self.flux_umol_m2_s,
+            interval_95_umol_m2_s=self.interval_95_umol_m2_s,
             reach_m=self.sounding.reach_m,
             inversion_m=self.sounding.inversion_m,
             left_out=self.left_out,
@@ -55,8 +53,8 @@ class FlightFlux(Summarised):
 
 
 @dataclass(frozen=True, eq=False)
-class NightBudget(Summarised):
-    """``sensitivity`` is the night's mean flux under each alteration."""
+class NightBudget(Result):
+    """A night's mean flux. ``sensitivity`` has the same for each sensitivity run."""
 
     gas: str
     t0: pd.Timestamp
@@ -65,41 +63,35 @@ class NightBudget(Summarised):
     flights: tuple[FlightFlux, ...]
     flux_umol_m2_s: float
     interval_95_umol_m2_s: tuple[float, float]
+    systematic_umol_m2_s: float  # the standard uncertainty that more nights would not shrink
     sensitivity: dict[str, float]
-    quality: Quality
-    place: timing.Place | None
+    place: Place | None
     records: NightRecords = field(repr=False)
     weather: WeatherColumn | None = field(repr=False)
-    assumptions: tuple[str, ...]
-    systematic_umol_m2_s: float  # the standard uncertainty that more nights would not shrink
+    findings: tuple[Finding, ...]
+    notes: tuple[Finding, ...]
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.of(self.findings, super().quality.findings)
 
     @property
     def used(self) -> list[FlightFlux]:
         return [flight for flight in self.flights if flight.left_out is None]
 
     def others(self) -> dict[str, pd.DataFrame]:
-        """A tower's and chambers' fluxes during the night, as time and flux."""
-        column, last = f"{self.gas}_flux_umol_m2_s", self.flights[-1].sounding.time
-        found = {
-            name: table.data.loc[
-                table.data["time"].between(self.t0, last + pd.Timedelta(minutes=30)),
-                ["time", column],
-            ]
-            for name, table in (
-                ("Tower", self.records.surface),
-                ("Chambers", self.records.chambers),
-            )
-            if table and column in table.data
-        }
-        return {
-            name: data.dropna().set_axis(["time", "flux"], axis=1)
-            for name, data in found.items()
-            if data[column].count()
-        }
+        """Return a tower's and chambers' fluxes during the night, as time and flux."""
+        column, end = f"{self.gas}_flux_umol_m2_s", self.flights[-1].sounding.time + _LAST_PERIOD
+        found = {}
+        for name, table in (("Tower", self.records.surface), ("Chambers", self.records.chambers)):
+            if table and column in table.data:
+                data = table.data[["time", column]].dropna().set_axis(["time", "flux"], axis=1)
+                found[name] = data[data["time"].between(self.t0, end)]
+        return {name: data for name, data in found.items() if len(data)}
 
-    def summarise(self) -> BudgetSummary:
+    def summarise(self) -> summary.NightBudgetSummary:
         latitude, longitude = self.place or (None, None)
-        return BudgetSummary(
+        return summary.NightBudgetSummary(
             gas=self.gas,
             t0=self.t0,
             top_m=self.top_m,
@@ -111,7 +103,7 @@ class NightBudget(Summarised):
             systematic_umol_m2_s=self.systematic_umol_m2_s,
             flights=[flight.summarise() for flight in self.flights],
             sensitivity={
-                name: SensitivitySummary(
+                name: summary.SensitivitySummary(
                     flux_umol_m2_s=flux, change_umol_m2_s=flux - self.flux_umol_m2_s
                 )
                 for name, flux in self.sensitivity.items()
@@ -119,17 +111,13 @@ class NightBudget(Summarised):
             others_umol_m2_s={
                 name.lower(): data["flux"].mean() for name, data in self.others().items()
             },
-            quality=QualitySummary.of(self.quality),
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )
-
-
-CONTOUR_LEVEL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class ColumnFootprint:
-    """``stay_min`` is how long the column's air spent over each cell since t₀, where that is known."""
+    """A flux footprint, with how long the air spent over each cell since t₀ if that is known."""
 
     footprint: Footprint
     stay_min: Array | None
@@ -137,10 +125,10 @@ class ColumnFootprint:
     @cached_property
     def contour(self) -> Contour:
         """The cells that each hold at least 1 % of the whole."""
-        return self.footprint.contour("1 %", CONTOUR_LEVEL * max(self.footprint.captured, 1e-12))
+        return self.footprint.contour("1 %", _CONTOUR_LEVEL * max(self.footprint.captured, 1e-12))
 
-    def summarise(self, cover: LandCover | None) -> ColumnSummary:
-        return ColumnSummary(
+    def summarise(self, cover: LandCover | None) -> summary.ColumnFootprintSummary:
+        return summary.ColumnFootprintSummary(
             total=self.footprint.captured,
             contour_area_m2=self.contour.area_m2,
             contour_share=self.contour.share / max(self.footprint.captured, 1e-12),
@@ -152,11 +140,18 @@ class ColumnFootprint:
 
 
 @dataclass(frozen=True, eq=False)
-class NightFootprints(Summarised):
+class NightFootprints(Result):
+    """The footprints of a night's profiles. ``findings`` are inherited from its budget."""
+
     source: str
     flights: dict[pd.Timestamp, ColumnFootprint] = field(repr=False)
-    cover: LandCover | None = field(repr=False)
-    assumptions: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    notes: tuple[Finding, ...]
+    cover: LandCover | None = field(default=None, repr=False)
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.of(self.findings, super().quality.findings)
 
     @cached_property
     def mean(self) -> ColumnFootprint:
@@ -167,31 +162,36 @@ class NightFootprints(Summarised):
             Footprint(each[0].footprint.grid, shares), np.mean(stays, axis=0) if stays else None
         )
 
-    def summarise(self) -> FootprintsSummary:
-        return FootprintsSummary(
+    def summarise(self) -> summary.FootprintsSummary:
+        return summary.FootprintsSummary(
             **dict(self.mean.summarise(self.cover)),
             source=self.source,
             cell_m=self.mean.footprint.grid.cell_m,
             flights=[
-                FlightColumnSummary(**dict(one.summarise(self.cover)), time=time)
+                summary.FlightColumnSummary(**dict(one.summarise(self.cover)), time=time)
                 for time, one in self.flights.items()
             ],
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )
 
 
 @dataclass(frozen=True, eq=False)
-class Night(Summarised):
-    """A budget stands without its footprint; ``no_footprint`` then says why there is none."""
+class Night(Result):
+    """A night's budget with its footprints, or with ``no_footprint`` to say why it has none."""
 
     budget: NightBudget
     footprints: NightFootprints | None
     no_footprint: str = ""
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        return (*self.budget.assumptions, *(self.footprints.assumptions if self.footprints else ()))
+    def notes(self) -> tuple[Finding, ...]:
+        return (*self.budget.notes, *(self.footprints.notes if self.footprints else ()))
 
-    def summarise(self) -> NightSummary:
+    @property
+    def quality(self) -> Quality:
+        """The budget's quality, since the flux does not rest on the footprints, which have their own."""
+        return self.budget.quality
+
+    def summarise(self) -> summary.NightSummary:
         footprint = self.footprints.summarise() if self.footprints else None
-        return NightSummary(**dict(self.budget.summarise()), footprint=footprint)
+        return summary.NightSummary(**dict(self.budget.summarise()), footprint=footprint)

@@ -24,7 +24,7 @@ _INLETS_M = (1, 3, 9)
 
 
 def _landcover() -> bytes:
-    """In WorldCover's codes: trees, grass, crops, villages and lakes."""
+    """Return a made-up GeoTIFF in WorldCover's codes: trees, grass, crops, villages and lakes."""
     grid, rng = GroundGrid.reaching(LocalPlane(*PLACE), 36_000, 150), np.random.default_rng(5)
     woods, fields, towns, lakes = (
         (noise := gaussian_filter(rng.standard_normal((grid.size,) * 2), width)) / noise.std()

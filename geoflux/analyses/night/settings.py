@@ -102,7 +102,7 @@ class NightSettings(Options):
 
 
 class ColumnSettings(Options):
-    """Of the footprint of a night's profiles."""
+    """The settings of the footprint of a night's profiles."""
 
     particles: int = setting(
         1000,

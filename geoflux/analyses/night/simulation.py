@@ -39,7 +39,7 @@ class CalmNight:
         return {name: np.interp(heights, column, values) for name, values in profiles.items()}
 
     def flight(self, since_s: float, rng: np.random.Generator) -> pd.DataFrame:
-        """Up at 1 m/s and down at 2 m/s. The layer swells and shrinks a little from flight to flight."""
+        """Simulate a flight up at 1 m/s and down at 2 m/s, in a layer whose depth varies a little."""
         heights = np.concatenate([np.arange(0.5, _TOP_M, 1.0), np.arange(_TOP_M, 0, -2.0)])
         seconds = round(since_s) + np.arange(len(heights)) - _TOP_M // 2
         data = self.air_at(since_s, heights)

@@ -3,16 +3,8 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from geoflux.core.repeats import Repeat
-from geoflux.core.summary import (
-    Number,
-    Pair,
-    Place,
-    QualitySummary,
-    Summary,
-    Time,
-    known_place,
-)
+from geoflux.core.repeats import Z_95, Repeat
+from geoflux.core.summary import Number, Pair, Place, ResultSummary, Summary, Time, known_place
 
 
 class FlightSummary(Summary):
@@ -31,7 +23,7 @@ class SensitivitySummary(Summary):
     change_umol_m2_s: Number
 
 
-class BudgetSummary(Summary):
+class NightBudgetSummary(ResultSummary):
     gas: str
     t0: Time
     top_m: Number
@@ -44,15 +36,13 @@ class BudgetSummary(Summary):
     flights: list[FlightSummary]
     sensitivity: dict[str, SensitivitySummary]
     others_umol_m2_s: dict[str, Number]
-    quality: QualitySummary
-    assumptions: list[str]
 
     def as_repeat(self) -> Repeat:
-        """Its flux, for a mean of nights. Where the systematic part was not stored, all of the range is."""
+        """Return the flux for a mean of nights, with all its range systematic if not told apart."""
         low, high = self.interval_95_umol_m2_s
         systematic = self.systematic_umol_m2_s
         if systematic is None:
-            systematic = (high - low) / 2 / 1.96
+            systematic = (high - low) / 2 / Z_95
         return Repeat(self.flux_umol_m2_s, (low, high), systematic)
 
     def place(self) -> Place | None:
@@ -62,23 +52,22 @@ class BudgetSummary(Summary):
         return (self.t0,)
 
 
-class ColumnSummary(Summary):
+class ColumnFootprintSummary(Summary):
     total: Number
     contour_area_m2: Number
     contour_share: Number
     landcover: dict[str, Number]
 
 
-class FlightColumnSummary(ColumnSummary):
+class FlightColumnSummary(ColumnFootprintSummary):
     time: Time
 
 
-class FootprintsSummary(ColumnSummary):
+class FootprintsSummary(ResultSummary, ColumnFootprintSummary):
     source: str
     cell_m: float
     flights: list[FlightColumnSummary]
-    assumptions: list[str]
 
 
-class NightSummary(BudgetSummary):
+class NightSummary(NightBudgetSummary):
     footprint: FootprintsSummary | None

@@ -14,7 +14,11 @@ from geoflux.analyses.forest.result import ForestBudget
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.simulation import CanopyAir, simulate_box
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
+from geoflux.analyses.forest.views.campaign import VIEWS
+from geoflux.analyses.forest.views.story import forest_sentence, net_card
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.resources import SAMPLES
+from geoflux.core.summary import QualitySummary
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
@@ -30,13 +34,11 @@ def test_suns_check_values():
     assert ForestBudget(1e4, 0, 0).per_area(-10.732) == pytest.approx(-0.30, abs=0.005)
 
 
-def box_through(layer, seed=0):
+def box_through(layer, seed=0, day="2024-08-08"):
     """Unrounded: with no noise to dither it, rounding to 0.01 ppm doubles the top lap's 0.006."""
     levels = (35, 40, 45, 50, 60, 80, 100)
     route = Route("box", rectangle(100, 100), levels, speed_m_s=5, wander_m=0.4 * layer.gustiness)
-    table = simulate_box(
-        layer, route, pd.Timestamp("2024-08-08", tz="UTC"), LocalPlane(27, 115), seed
-    )
+    table = simulate_box(layer, route, pd.Timestamp(day, tz="UTC"), LocalPlane(27, 115), seed)
     return box_flux(read_flight(Upload("box.csv", table.to_csv(index=False).encode()))).summarise()
 
 
@@ -82,6 +84,16 @@ def test_a_gradient_across_the_wind_widens_the_range_by_what_a_degree_of_it_carr
     )
 
 
+def test_a_box_inherits_the_cautions_of_its_file_and_its_wall_but_none_about_a_plume():
+    air = CanopyAir(-12, advection_umol_m2_s=-3)
+    assert box_through(air).quality.verdict == "good"
+    (card,) = VIEWS.cards(future := box_through(air, day="2090-08-08"))
+    (reason,) = future.quality.restored().reasons
+    assert (card.verdict, card.reason) == ("caution", reason.message)
+    calm = box_through(CanopyAir(-1, friction_m_s=0.15))
+    assert "light_wind" in [finding.code for finding in calm.quality.findings]
+
+
 def test_a_depletion_gets_a_scale_of_its_own():
     scale = ColourScale.for_anomaly("CO₂", "ppm", np.linspace(-2, 0, 50))
     assert (round(scale.low), scale.high) == (-2, 0)
@@ -110,23 +122,25 @@ def test_the_anova_against_statsmodels():
     assert (ours.f, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue))
 
 
-def flown(time):
+def flown(time, severity):
     start = pd.Timestamp(f"2024-01-10 {time}", tz="UTC")
-    return {"start": start, "end": start + pd.Timedelta(minutes=4), "assumptions": []}
+    findings = (Finding("fault", severity, "It is at fault.", ""),) if severity else ()
+    evidence = {"quality": QualitySummary.of(Quality(findings)), "assumptions": []}
+    return {"start": start, "end": start + pd.Timedelta(minutes=4), **evidence}
 
 
-def profile_at(time, friction=0.5, terms=(("sampling", 1),)):
+def profile_at(time, friction=0.5, terms=(("sampling", 1),), severity=None):
     return GradientSummary(
         gas="co2", height_m=31, flux_umol_m2_s=-10, friction_velocity_m_s=friction, richardson=0,
         terms_umol_m2_s=dict(terms), interval_95_umol_m2_s=(-12, -8), ascents=1, profile=[], no_answer=[],
-        **flown(time),
+        **flown(time, severity),
     )  # fmt: skip
 
 
-def box_at(time, area_m2=1e4):
+def box_at(time, area_m2=1e4, severity=None):
     return BoxSummary(
         latitude=-30, longitude=0, area_m2=area_m2, horizontal_kg_h=-1, horizontal_by_level_kg_h=-1,
-        terms_kg_h={"sampling": 0.1}, findings=[], **flown(time),
+        terms_kg_h={"sampling": 0.1}, findings=[], **flown(time, severity),
     )  # fmt: skip
 
 
@@ -161,7 +175,43 @@ def test_pairing_matching_and_flags():
     assert found.boxes["verdict"].tolist() == ["good"] * 3 + ["caution"]
     assert set(found.boxes["season"]) == {"summer"}
     assert found.compared["size_m"].tolist() == [50, 100]
-    assert any("'23:00' is left out" in note for note in found.assumptions)
+    assert [note.subject for note in found.notes if note.code == "box_unpaired"] == ["23:00"]
+    assert [(one.code, one.subject) for one in found.quality.reasons] == [
+        ("weak_turbulence", "dusk")
+    ]
+
+
+def exchange_of(boxes, profiles):
+    return forest_exchange(boxes, profiles, None, ForestSettings(displacement_m=10), (-30, 0))
+
+
+def test_a_mean_inherits_the_cautions_of_its_own_boxes_and_their_profiles():
+    hours = {"morning": "07", "noon": "13", "evening": "19"}
+    profiles = {f"up-{name}": profile_at(f"{hour}:00") for name, hour in hours.items()}
+    boxes = {name: box_at(f"{hour}:10") for name, hour in hours.items()}
+    profiles["up-morning"] = profile_at("07:00", severity="caution")
+    boxes["noon"] = box_at("13:10", severity="caution")
+    found = exchange_of(boxes, profiles)
+    cards = [net_card(found, name) for name in hours]
+    assert [card.verdict for card in cards] == ["caution", "caution", "good"]
+    assert [card.reason.split(":")[0] for card in cards] == ["up-morning", "noon", ""]
+    assert found.boxes["verdict"].tolist() == ["caution", "caution", "good"]
+    assert found.to_dict()["quality"]["verdict"] == "caution"
+
+
+def test_an_unusable_box_is_left_out_and_alone_gives_no_figure():
+    profiles, bad = {"up": profile_at("13:00")}, {"bad": box_at("13:10", severity="unusable")}
+    assert exchange_of(bad | {"fine": box_at("13:20")}, profiles).quality.verdict == "good"
+    alone = exchange_of(bad, profiles)
+    assert (alone.quality.verdict, net_card(alone, "noon").value) == ("unusable", "No figure")
+    assert not any(map(str.isdigit, forest_sentence(alone)))
+
+
+def test_profiles_with_no_box_keep_their_cautions():
+    assert (
+        exchange_of({}, {"up": profile_at("13:00", severity="caution")}).quality.verdict
+        == "caution"
+    )
 
 
 def test_the_sample_runs_and_a_changed_setting_redoes_only_the_profiles(cli, tmp_path):

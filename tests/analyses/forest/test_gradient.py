@@ -69,9 +69,21 @@ def test_suns_factor_by_its_formula(delta_theta):
 
 
 def test_a_clear_difference_between_the_factors_is_named():
-    assert any("√(1 − Ri) gives" in note for note in estimate(ascent(length=60)).assumptions)
-    by_sun = estimate(ascent(length=60), stability="sun")
-    assert any("Businger-Dyer gives" in note for note in by_sun.assumptions)
+    for chosen, other in (("businger-dyer", "sun"), ("sun", "businger-dyer")):
+        found = estimate(ascent(length=60), stability=chosen)
+        assert [note.subject for note in found.notes if note.code == "not_neutral"] == [other]
+        assert found.quality.verdict == "good"
+    assert not estimate(ascent()).has_note("not_neutral")
+
+
+def test_a_caution_in_the_file_stands_beside_the_flux(cli, tmp_path):
+    future = pd.date_range("2090-08-08", periods=600, freq="200ms", tz="UTC")
+    ascent(time=future).to_csv(path := tmp_path / "profile.csv", index=False)
+    (reason,) = read_flight(path).quality.reasons
+    arguments = "gradient", path, "--height", 31, "--displacement", 13.5
+    quality = cli.json(*arguments)["quality"]
+    assert (quality["verdict"], quality["findings"][0]["code"]) == ("caution", reason.code)
+    assert f"Use with caution. {reason.message}" in cli.text(*arguments).splitlines()[1]
 
 
 @pytest.mark.parametrize("length", [-30, -100, 1e9, 200, 80])

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nights import T0, budget, file, flights
 
-from geoflux import InputError
+from geoflux import ColumnSettings, InputError, night_footprints
 from geoflux.analyses.night.method import terms
+from geoflux.analyses.night.result import Night
+from geoflux.analyses.night.views.story import night_story
 from geoflux.core.repeats import mean_of_repeats
 from geoflux.io.geodata.weather import read_weather
 
@@ -126,6 +128,25 @@ def test_the_inversion_is_found_and_one_above_the_top_is_a_warning():
     assert [finding.code for finding in budget(flights(warm_to=500)).quality.findings] == [
         "inversion_above_top"
     ]
+
+
+def test_a_caution_in_the_profiles_reaches_the_flux_its_card_and_its_footprint():
+    later, table = pd.Timedelta(days=27_028), flights(minutes=(0, 40))
+    table = table.assign(time=table["time"] + later, wind_speed_m_s=1.0, wind_from_deg=90.0)
+    night = budget(table, t0=T0 + later)
+    (reason,) = night.records.profiles.quality.reasons
+    footprints = night_footprints(night, ColumnSettings(particles=10))
+    assert night.quality.reasons == footprints.quality.reasons == (reason,)
+    story = night_story(result := Night(night, footprints))
+    assert (story.cards[0].verdict, story.cards[0].reason) == ("caution", reason.message)
+    assert (story.findings, result.summarise().quality.findings) == ((reason,), [reason])
+
+
+def test_a_caution_in_a_record_beside_the_profiles_is_inherited_too():
+    times = pd.date_range("2090-07-06", periods=20, freq="30min", tz="UTC")
+    surface = pd.DataFrame({"time": times, "temperature_c": 14.0})
+    night = budget(flights(), {"surface": file(surface, "surface.csv")})
+    assert [one.subject for one in night.quality.reasons] == ["surface.csv"]
 
 
 def test_a_wrong_start_is_named(cli, known):

@@ -9,148 +9,120 @@ from geoflux.analyses.night.settings import ColumnSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.dispersion.hanna import turbulence
 from geoflux.dispersion.particles import Atmosphere
 from geoflux.signals.merge import epoch_seconds
 
-_SLICE_S = 600.0
-_LAYERS = 300
-_USUAL_OBUKHOV_M, _SHALLOWEST_M, _LEAST_FRICTION = 30.0, 30.0, 0.03
+# These are judgements.
+_SLICE_S, _LAYERS = 600.0, 300
+_USUAL_OBUKHOV_M, _SHALLOWEST_M, _LEAST_FRICTION_M_S = 30.0, 30.0, 0.03  # of a calm night
+_LID_OVER_TOP, _LID_OVER_MIXING_HEIGHT = 2.4, 1.5  # The default lid is the higher of the two.
+_OLDEST_S = 3 * 3600  # for a surface record of turbulence
+_ZETA_RANGE = (-2, 1)  # in which the similarity functions are used
+_LEAST_INVERSE_LENGTH = 1e-6  # 1/m; it keeps L finite in neutral air
+_WIND_HEIGHT_M = 10.0  # the standard one, from which u* is estimated
 Winds = Callable[[Array, Array], Array]  # from times and heights, as (time, height)
 
 
 def night_atmosphere(
-    night: NightBudget, released_s: float, settings: ColumnSettings, notes: list[str]
+    night: NightBudget, released_s: float, settings: ColumnSettings, notes: Notes
 ) -> Atmosphere:
-    """The wind and turbulence that particles meet, in ten-minute slices back from their release to
-    t₀.
+    """Return the wind and turbulence that particles meet, in slices from their release back to t₀.
 
     The wind is the drone's, the weather file's or the surface record's, in that order. Turbulence
     is Hanna's. Where none was measured, u* = κ ū / (ln(z/z₀) − ψ) at 10 m.
 
-    Parameters
-    ----------
-    released_s
-        The profile's time, in seconds since 1970.
-    notes
-        Receives what was assumed.
+    ``released_s`` is the profile's time, in seconds since 1970.
     """
-    times = released_s - _SLICE_S * (
-        np.arange(np.ceil((released_s - night.t0.timestamp()) / _SLICE_S)) + 0.5
-    )
-    depth = _depth(night, times, settings, notes)
-    heights = np.linspace(
-        0, settings.lid_m or max(2.4 * night.top_m, 1.5 * depth.max()), _LAYERS + 1
-    )
-    winds = _winds(night, settings, notes)
-    length = _surface(night, "obukhov_length_m", times, inverse=True)
-    if length is None:
-        length = np.full(len(times), _USUAL_OBUKHOV_M)
-        notes.append(
-            f"With no Obukhov length, the night is taken as stable, with L = {_USUAL_OBUKHOV_M:g} m."
-        )
-    friction = _surface(night, "friction_velocity_m_s", times)
-    if friction is None:
-        profile = np.log(10 / settings.roughness_m) - air.psi_momentum(np.clip(10 / length, -2, 1))
-        friction = air.VON_KARMAN * np.abs(winds(times, np.array([10.0]))[:, 0]) / profile
-        notes.append(
-            f"u* is estimated from the wind at 10 m, with a roughness length of {settings.roughness_m:g} m."
-        )
-    layers = [
-        turbulence(heights, *values)
-        for values in zip(np.maximum(friction, _LEAST_FRICTION), length, depth, strict=True)
-    ]
-    sigma, time_scale = np.moveaxis(np.array(layers), 1, 0)
-    return Atmosphere(
-        _SLICE_S,
-        heights,
-        winds(times, heights),
-        sigma,
-        time_scale,
-        np.minimum(depth, heights[-1]) / 2,
-    )
+    slices = np.arange(np.ceil((released_s - night.t0.timestamp()) / _SLICE_S))
+    times = released_s - _SLICE_S * (slices + 0.5)
+    depth = _mixing_height(night, times, settings, notes)
+    lid = settings.lid_m or max(_LID_OVER_TOP * night.top_m, _LID_OVER_MIXING_HEIGHT * depth.max())
+    heights, winds = np.linspace(0, lid, _LAYERS + 1), _winds(night, settings, notes)
+    length = _obukhov_length(night, times, notes)
+    if readings := night.records.readings_near("friction_velocity_m_s", times, _OLDEST_S):
+        friction = np.interp(times, *readings)
+    else:
+        zeta = np.clip(_WIND_HEIGHT_M / length, *_ZETA_RANGE)
+        profile = np.log(_WIND_HEIGHT_M / settings.roughness_m) - air.psi_momentum(zeta)
+        friction = air.VON_KARMAN * np.abs(winds(times, np.array([_WIND_HEIGHT_M]))[:, 0]) / profile
+        source = f"{_WIND_HEIGHT_M:g} m, with a roughness length of {settings.roughness_m:g} m"
+        notes.add("friction_from_wind", f"u* is estimated from the wind at {source}.")
+    scales = zip(np.maximum(friction, _LEAST_FRICTION_M_S), length, depth, strict=True)
+    sigma, time_scale = np.moveaxis(np.array([turbulence(heights, *one) for one in scales]), 1, 0)
+    surface_m = np.minimum(depth, lid) / 2
+    return Atmosphere(_SLICE_S, heights, winds(times, heights), sigma, time_scale, surface_m)
 
 
-def _surface(night: NightBudget, column: str, times: Array, inverse: bool = False) -> Array | None:
-    """``inverse`` interpolates the reciprocal, which passes smoothly through neutral."""
-    data = night.records.at_ground(column)
-    if data is None or np.abs(epoch_seconds(data["time"]) - times.mean()).min() > 3 * 3600:
-        return None
-    values = data[column].to_numpy()
-    if not inverse:
-        return np.asarray(np.interp(times, epoch_seconds(data["time"]), values))
-    reciprocal = np.interp(
-        times, epoch_seconds(data["time"]), 1 / np.where(values == 0, 1.0, values)
+def _obukhov_length(night: NightBudget, times: Array, notes: Notes) -> Array:
+    """Interpolate L by its inverse, which passes smoothly through neutral."""
+    if readings := night.records.readings_near("obukhov_length_m", times, _OLDEST_S):
+        clock, lengths = readings
+        inverse = np.interp(times, clock, 1 / np.where(lengths == 0, 1.0, lengths))
+        return 1 / np.where(np.abs(inverse) < _LEAST_INVERSE_LENGTH, _LEAST_INVERSE_LENGTH, inverse)
+    message = (
+        f"With no Obukhov length, the night is taken as stable, with L = {_USUAL_OBUKHOV_M:g} m."
     )
-    return np.asarray(1 / np.where(np.abs(reciprocal) < 1e-6, 1e-6, reciprocal))
+    notes.add("stable_night", message)
+    return np.full(len(times), _USUAL_OBUKHOV_M)
 
 
-def _depth(night: NightBudget, times: Array, settings: ColumnSettings, notes: list[str]) -> Array:
+def _mixing_height(
+    night: NightBudget, times: Array, settings: ColumnSettings, notes: Notes
+) -> Array:
     if settings.mixing_height_m:
         return np.full(len(times), settings.mixing_height_m)
-    if (measured := _surface(night, "boundary_layer_height_m", times)) is not None:
-        return np.maximum(measured, _SHALLOWEST_M)
-    seen = [
-        (one.time.timestamp(), min(one.inversion_m, one.reach_m))
-        for one in (f.sounding for f in night.used)
-        if one.inversion_m
-    ]
-    notes.append(
-        "The mixing height is taken as "
-        f"{'that of the inversion' if seen else 'the top of the budget'} (`mixing_height_m`)."
-    )
-    moments, depths = np.transpose(seen or [(0, night.top_m)])
-    return np.asarray(np.maximum(np.interp(times, moments, depths), _SHALLOWEST_M))
+    readings = night.records.readings_near("boundary_layer_height_m", times, _OLDEST_S)
+    if readings is None:
+        inversions = [
+            (one.time.timestamp(), min(one.inversion_m, one.reach_m))
+            for one in (flight.sounding for flight in night.used)
+            if one.inversion_m
+        ]
+        source = "that of the inversion" if inversions else "the top of the budget"
+        notes.add("mixing_height", f"The mixing height is taken as {source} (`mixing_height_m`).")
+        moments, depths = np.transpose(inversions or [(0, night.top_m)])
+        readings = moments, depths
+    return np.asarray(np.maximum(np.interp(times, *readings), _SHALLOWEST_M))
 
 
-def _winds(night: NightBudget, settings: ColumnSettings, notes: list[str]) -> Winds:
-    def below(levels: Array, heights: Array) -> Array:
-        return np.minimum(air.log_wind_ratio(heights, levels[0], settings.roughness_m), 1)
-
-    first = night.flights[0].sounding
+def _winds(night: NightBudget, settings: ColumnSettings, notes: Notes) -> Winds:
+    first, weather = night.flights[0].sounding, night.weather
+    soundings = (flight.sounding for flight in night.flights)
     flown = [
-        (one.time.timestamp(), one.heights, one.wind)
-        for one in (f.sounding for f in night.flights)
-        if one.wind is not None
+        (one.time.timestamp(), one.heights, one.wind) for one in soundings if one.wind is not None
     ]
-    east, north = (night.records.at_ground(f"wind_{side}_m_s") for side in ("east", "north"))
 
     def measured(times: Array, heights: Array) -> Array:
+        clock = [time for time, _, _ in flown]
         profiles = np.array([np.interp(heights, levels, wind) for _, levels, wind in flown])
-        return np.transpose(
-            [np.interp(times, [time for time, _, _ in flown], level) for level in profiles.T]
-        )
+        return np.transpose([np.interp(times, clock, level) for level in profiles.T])
 
     def modelled(times: Array, heights: Array) -> Array:
-        assert night.weather is not None
-        levels, (u, v) = night.weather.above_ground(
-            times, first.ground_hpa, first.ground_c, "u", "v"
-        )
-        return np.asarray(
-            [np.interp(heights, levels, wind) for wind in u + 1j * v] * below(levels, heights)
-        )
+        assert weather is not None
+        levels, (u, v) = weather.above_ground(times, first.ground_hpa, first.ground_c, "u", "v")
+        below = np.minimum(air.log_wind_ratio(heights, levels[0], settings.roughness_m), 1)
+        return np.asarray([np.interp(heights, levels, wind) for wind in u + 1j * v] * below)
+
+    def note(source: str) -> None:
+        notes.add("particle_wind", f"The particles follow {source}.")
 
     if flown:
-        notes.append("The particles follow the drone's wind profiles, interpolated in time.")
+        note("the drone's wind profiles, interpolated in time")
         return measured
-    if night.weather is not None:
-        notes.append(
-            f"The particles follow the wind of {night.weather.name}, with a log profile below its lowest level."
-        )
+    if weather is not None:
+        note(f"the wind of {weather.name}, with a log profile below its lowest level")
         return modelled
+    east, north = (night.records.at_ground(f"wind_{side}_m_s") for side in ("east", "north"))
     if east is None or north is None:
         raise InputError(
             "a footprint needs the wind. Give it with the profiles, in `weather` or in `surface`."
         )
-    notes.append(
-        "The particles follow the surface wind, "
-        f"scaled from {settings.wind_height_m:g} m by a log profile (`wind_height_m`)."
-    )
-    clock, wind = (
-        epoch_seconds(east["time"]),
-        east.iloc[:, 1].to_numpy() + 1j * north.iloc[:, 1].to_numpy(),
-    )
+    height = settings.wind_height_m
+    note(f"the surface wind, scaled from {height:g} m by a log profile (`wind_height_m`)")
+    clock = epoch_seconds(east["time"])
+    wind = east.iloc[:, 1].to_numpy() + 1j * north.iloc[:, 1].to_numpy()
     return lambda times, heights: np.outer(
-        np.interp(times, clock, wind),
-        air.log_wind_ratio(heights, settings.wind_height_m, settings.roughness_m),
+        np.interp(times, clock, wind), air.log_wind_ratio(heights, height, settings.roughness_m)
     )

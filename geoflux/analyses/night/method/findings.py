@@ -1,16 +1,22 @@
-"""What casts doubt on a night's budget."""
+"""The checks of a night against the method's assumptions."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.night.method.column import Alteration, Column
+from geoflux.analyses.night.method.column import AirColumn, SensitivityRun
+from geoflux.analyses.night.method.timing import sunrise
 from geoflux.core.arrays import Array
-from geoflux.core.quality import Finding
+from geoflux.core.quality import Finding, Notes
+from geoflux.core.summary import Place
 
-_DISAGREEMENT = 0.2
-NO_PRESSURE = Finding(
+# These are judgements.
+_DISAGREEMENT = 0.2  # between ascent and descent, as a share of the flux
+_AFTER_SUNRISE = pd.Timedelta(minutes=30)  # The inversion lasts about this long.
+_MOST_LISTED = 4  # times in a message
+_NO_PRESSURE = Finding(
     "no_pressure",
     "caution",
     "With no pressure, the site is taken to lie at sea level. Each 100 m higher makes the flux 1.2 % too large.",
@@ -18,21 +24,14 @@ NO_PRESSURE = Finding(
 )
 
 
-def night_findings(night: Column, used: Array, dawn: pd.Timestamp | None) -> Iterator[Finding]:
-    """Where the night breaks the method's assumptions.
-
-    Parameters
-    ----------
-    used
-        Which soundings enter the mean.
-    dawn
-        Sunrise, if the place is known.
-    """
-    soundings = [one for one, kept in zip(night.soundings, used, strict=True) if kept]
-    up, down = (
-        night.fluxes(Alteration(profile=legs, mast=False))[used, 0]
-        for legs in ("gas_ppm", "descent_ppm")
-    )
+def night_findings(
+    column: AirColumn, used: Array, place: Place | None, notes: Notes
+) -> Iterator[Finding]:
+    """Yield a caution for each assumption that is broken by a sounding that is ``used``."""
+    soundings = list(compress(column.soundings, used))
+    dawn = sunrise(column.t0, place) if place else None
+    up = column.fluxes(SensitivityRun(mast=False))[used, 0]
+    down = column.fluxes(SensitivityRun(profile="descent_ppm", mast=False))[used, 0]
     missing = sorted({height for one in soundings for height in one.missing_inlets_m})
     cases = (
         (
@@ -44,7 +43,7 @@ def night_findings(night: Column, used: Array, dawn: pd.Timestamp | None) -> Ite
         ),
         (
             "inversion_above_top",
-            [(one.inversion_m or 0) > night.top_m for one in soundings],
+            [(one.inversion_m or 0) > column.top_m for one in soundings],
             "the profile does not reach above the inversion, so some gas may lie higher and the flux is too low",
             "Fly higher, and raise the top.",
         ),
@@ -62,18 +61,15 @@ def night_findings(night: Column, used: Array, dawn: pd.Timestamp | None) -> Ite
         ),
         (
             "after_sunrise",
-            [dawn is not None and one.time > dawn + pd.Timedelta(minutes=30) for one in soundings],
+            [dawn is not None and one.time > dawn + _AFTER_SUNRISE for one in soundings],
             "the sun has risen",
             "Set the night's end to leave these out.",
         ),
     )
     for code, applies, message, advice in cases:
-        if times := [
-            f"{one.time:%H:%M}" for one, found in zip(soundings, applies, strict=True) if found
-        ]:
-            listed = (
-                ", ".join(times)
-                if len(times) < 5
-                else f"{len(times)} times from {times[0]} to {times[-1]}"
-            )
+        if times := [f"{one.time:%H:%M}" for one in compress(soundings, applies)]:
+            span = f"{len(times)} times from {times[0]} to {times[-1]}"
+            listed = ", ".join(times) if len(times) <= _MOST_LISTED else span
             yield Finding(code, "caution", f"At {listed} UTC, {message}.", advice)
+    if any(note.code == "sea_level_pressure" for note in notes):
+        yield _NO_PRESSURE

@@ -10,14 +10,17 @@ from geoflux.io.tables.table import Table
 from geoflux.signals.flight import GAS_COLUMNS
 from geoflux.signals.merge import epoch_seconds
 
-_SHARED_TIMES = 0.3  # of the readings; with more, the inlets are read at once
+# These are judgements.
+_SHARED_TIMES = 0.3  # If a larger share of the readings repeat a time, the inlets are read at once.
 _CLEAR_PAUSE = 1.5  # times the usual step from one inlet to the next
+_OUTAGE_STEPS, _SHORTEST_OUTAGE = 2, pd.Timedelta(minutes=10)
 _STUCK_REPEATS = 3
-_CLEAR_CHANGE = 0.01  # as a share of the reading
+_CLEAR_CHANGE = 0.01  # of an inlet above a stuck one, as a share of the reading
+_LOWEST_M = 0.1  # It keeps the logarithm of a height finite.
 
 
 def in_rounds(tables: Sequence[Table]) -> pd.DataFrame:
-    """The tables' rows, with one time for each round of the inlets.
+    """Join the tables' rows, with one time for each round of the inlets.
 
     Where one analyser is switched from inlet to inlet, each visit is averaged and stamped with the
     mean time of its round. Rows with no gas keep their own times.
@@ -42,11 +45,11 @@ def in_rounds(tables: Sequence[Table]) -> pd.DataFrame:
 
 def _after_an_outage(times: pd.Series) -> pd.Series:
     steps = times.diff()
-    return steps > max(2 * steps.median(), pd.Timedelta(minutes=10))
+    return steps > max(_OUTAGE_STEPS * steps.median(), _SHORTEST_OUTAGE)
 
 
 def number_rounds(seconds: Array, heights: Array) -> Array:
-    """The round of each visit, from 0.
+    """Number the round of each visit, from 0.
 
     A round ends when the valve goes back in its usual order, or when a whole period has passed.
     So a skipped inlet leaves a gap in its own round, and shifts no later one.
@@ -65,7 +68,7 @@ def number_rounds(seconds: Array, heights: Array) -> Array:
 
 
 def _usual_order(seconds: Array, heights: Array) -> list[float]:
-    """It starts after the valve's longest pause, or else as the record does."""
+    """Return the valve's order of inlets, from after its longest pause or else the first row."""
     pauses = pd.Series(np.diff(seconds)).groupby(heights[1:]).median()
     has_pause = pauses.max() > _CLEAR_PAUSE * pauses.min()
     order = [float(pauses.idxmax() if has_pause else heights[0])]
@@ -76,7 +79,7 @@ def _usual_order(seconds: Array, heights: Array) -> list[float]:
 
 
 def without_stuck(values: Array) -> Array:
-    """Readings as (time, height), less those that a logger merely repeats.
+    """Blank those of the readings, as (time, height), that a logger merely repeats.
 
     The air changes most near the ground. So an inlet is stuck if it gives exactly the same value
     time after time, while one above it changes.
@@ -91,8 +94,8 @@ def without_stuck(values: Array) -> Array:
     return kept
 
 
-def with_stand_ins(heights: Array, values: Array, aloft_ppm: float) -> tuple[Array, Array]:
-    """A profile with a stand-in for each missing inlet, and the same with each at its bound.
+def fill_missing_inlets(heights: Array, values: Array, aloft_ppm: float) -> tuple[Array, Array]:
+    """Return a profile with a stand-in for each missing inlet, and the same with each at its bound.
 
     | Missing | Stand-in                                       | Bound                         |
     |---------|------------------------------------------------|-------------------------------|
@@ -113,7 +116,7 @@ def with_stand_ins(heights: Array, values: Array, aloft_ppm: float) -> tuple[Arr
     bound = gas[np.minimum(np.searchsorted(z, heights), len(z) - 1)]
 
     low, high = heights < z[0], heights > z[-1]
-    logs = np.log(np.maximum(heights, 0.1) / max(z[0], 0.1))
+    logs = np.log(np.maximum(heights, _LOWEST_M) / max(z[0], _LOWEST_M))
     best[low] = gas[0] + (gas[1] - gas[0]) * (heights[low] - z[0]) / (z[1] - z[0])
     bound[low] = gas[0] + (gas[1] - gas[0]) * logs[low] / logs[known][1]
     onward = gas[-1] + (gas[-1] - gas[-2]) * (heights[high] - z[-1]) / (z[-1] - z[-2])

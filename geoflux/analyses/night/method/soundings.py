@@ -10,18 +10,22 @@ from geoflux.analyses.night.method.ground import GroundAir
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.geometry.ascents import Leg, find_legs, group_flights
 from geoflux.signals.airborne import dry_density, filled_in_time, wind_of, with_heights
 from geoflux.signals.merge import epoch_seconds
 
+# These are judgements.
 STEP_M = 0.5
-_INVERSION_K_M = 0.01  # in θv: the air is no longer warmer with height
-_INVERSION_SMOOTHING_M = 15.0
+_INVERSION_K_M = 0.01  # Below this rise in θv, the air is no longer warmer with height.
+_INVERSION_SMOOTHING_M, _INVERSION_SEARCH_M = 15.0, 45.0  # A ground inversion is steepest this low.
+_HELD_STEPS = 3  # by which a leg's last value is carried upward
+_LEAST_WIND_SHARE = 0.5  # of an ascent's samples, for a wind profile
 
 
 @dataclass(frozen=True, eq=False)
 class Sounding:
-    """Values are at ``heights``, from the ground up, and are held level below the lowest sample."""
+    """A profile of the air at ``heights``, which is held level below the lowest sample."""
 
     time: pd.Timestamp
     gas_ppm: Array
@@ -37,37 +41,35 @@ class Sounding:
 
     @property
     def heights(self) -> Array:
-        """In metres above the ground."""
+        """The heights of the values, in metres above the ground."""
         return STEP_M * np.arange(len(self.gas_ppm))
 
     @property
     def reach_m(self) -> float:
-        """The highest of them."""
+        """The height of the last value."""
         return STEP_M * (len(self.gas_ppm) - 1)
 
     @property
     def ground_c(self) -> float:
         """The temperature at the ground, from T = p / (n R)."""
-        return float(
-            100 * self.ground_hpa / (air.GAS_CONSTANT * self.moles_m3[0]) - air.ZERO_CELSIUS
-        )
+        kelvin = 100 * self.ground_hpa / (air.GAS_CONSTANT * self.moles_m3[0])
+        return float(kelvin - air.ZERO_CELSIUS)
 
     def spliced(self, values: Array) -> Array:
-        """The values with their foot replaced by the mast's inlets, if there are any."""
+        """Return the values with their foot replaced by the mast's inlets, if there are any."""
         if self.mast is None:
             return values
-        return np.where(
-            self.heights <= self.mast[0][-1], np.interp(self.heights, *self.mast), values
-        )
+        is_low = self.heights <= self.mast[0][-1]
+        return np.where(is_low, np.interp(self.heights, *self.mast), values)
 
     @property
     def inversion_m(self) -> float | None:
-        """Where the ground inversion ends: 0 if there is none, inf if it is not reached, None if unknown."""
+        """The top of the ground inversion: 0 with none, inf if not reached, and None if unknown."""
         if self.theta_v_k is None or len(self.theta_v_k) < 3:
             return None
         span = round(_INVERSION_SMOOTHING_M / STEP_M)
         slope = uniform_filter1d(np.gradient(self.theta_v_k, STEP_M), span, mode="reflect")
-        strongest = int(slope[: 3 * span].argmax())
+        strongest = int(slope[: round(_INVERSION_SEARCH_M / STEP_M)].argmax())
         if slope[strongest] < _INVERSION_K_M:
             return 0.0
         above = np.flatnonzero(slope[strongest:] < _INVERSION_K_M)
@@ -94,9 +96,9 @@ def _theta_v(data: pd.DataFrame, heights: Array, pressure: Array) -> Array | Non
 
 
 def flown_soundings(
-    data: pd.DataFrame, gas: str, ground: GroundAir, notes: list[str]
+    data: pd.DataFrame, gas: str, ground: GroundAir, notes: Notes
 ) -> list[Sounding]:
-    """One sounding for each flight: the mean of its ascents, in half-metre steps.
+    """Return a sounding for each flight: the mean of its ascents, in half-metre steps.
 
     The rotors stir the air that a descent samples, so descents serve only as a check.
 
@@ -110,29 +112,26 @@ def flown_soundings(
     Kunz et al., amt-2019-221, sections 3.1 and 4.4.
     """
     data = with_heights(data.dropna(subset=f"{gas}_ppm"), notes)
-    seconds, heights, values = (
-        epoch_seconds(data["time"]),
-        data["height_m"].to_numpy(),
-        data[f"{gas}_ppm"].to_numpy(),
-    )
+    seconds, heights = epoch_seconds(data["time"]), data["height_m"].to_numpy()
+    values = data[f"{gas}_ppm"].to_numpy()
     pressure = filled_in_time(data, "pressure_hpa")
     if pressure is None:
-        pressure = air.pressure_aloft(ground.pressure_hpa(seconds, notes), 15.0, heights)
+        pressure = air.pressure_aloft(
+            ground.pressure_hpa(seconds, notes), air.STANDARD_TEMPERATURE_C, heights
+        )
     state = data.assign(pressure_hpa=pressure)
     if filled_in_time(data, "temperature_c") is None:
         state["temperature_c"] = ground.temperature_c(seconds, notes)
     moles = dry_density(state, heights, notes) / air.AIR_MOLAR_MASS
-    theta, wind = (
-        _theta_v(data, heights, pressure),
-        wind_of(data) if "wind_east_m_s" in data else None,
-    )
+    theta = _theta_v(data, heights, pressure)
+    wind = wind_of(data) if "wind_east_m_s" in data else np.full(len(data), np.nan)
+    ground_hpa = air.pressure_aloft(pressure, air.STANDARD_TEMPERATURE_C, -heights)
 
     def mean_of(legs: list[Leg], column: Array, size: int) -> Array:
-        """Each leg counts once wherever it came, however slowly it was flown."""
+        """Average the legs by height, counting each once however slowly it was flown."""
         each = [_on_grid(heights[leg.rows], column[leg.rows], size, np.nan) for leg in legs]
-        return np.asarray(
-            pd.DataFrame(each, columns=range(size), dtype=float).mean().ffill(limit=3).to_numpy()
-        )
+        mean = pd.DataFrame(each, columns=range(size), dtype=float).mean()
+        return np.asarray(mean.ffill(limit=_HELD_STEPS).to_numpy())
 
     soundings = []
     for legs in group_flights(seconds, find_legs(seconds, heights)):
@@ -140,18 +139,20 @@ def flown_soundings(
             continue
         rows = np.concatenate([np.arange(leg.rows.start, leg.rows.stop) for leg in ups])
         size, downs = int(heights[rows].max() / STEP_M), [leg for leg in legs if not leg.rising]
-        has_wind = wind is not None and np.isfinite(wind[rows]).mean() > 0.5
+        wind_profile = None
+        if np.isfinite(wind[rows]).mean() > _LEAST_WIND_SHARE:
+            east, north = (
+                _on_grid(heights[rows], part[rows], size) for part in (wind.real, wind.imag)
+            )
+            wind_profile = east + 1j * north
         soundings.append(
             Sounding(
                 pd.Timestamp(seconds[rows].mean(), unit="s", tz="UTC").round("s"),
                 mean_of(ups, values, size),
                 mean_of(ups, moles, size),
                 None if theta is None else mean_of(ups, theta, size),
-                float(np.median(air.pressure_aloft(pressure[rows], 15.0, -heights[rows]))),
-                _on_grid(heights[rows], wind[rows].real, size)
-                + 1j * _on_grid(heights[rows], wind[rows].imag, size)
-                if has_wind and wind is not None
-                else None,
+                float(np.median(ground_hpa[rows])),
+                wind_profile,
                 mean_of(downs, values, size) if downs else None,
                 mean_of(legs, values, size),
             )

@@ -9,10 +9,11 @@ from geoflux.analyses.night.settings import NightSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.geodata.weather import WeatherColumn
 
 _DENSITY_SCALE_M = 10_400.0  # of the standard atmosphere near the ground
-_FASTEST_M_S = 1.0
+_FASTEST_M_S = 1.0  # a judgement: a calm night's is far less, so more points to a wrong unit
 
 
 def vertical_wind(
@@ -21,9 +22,9 @@ def vertical_wind(
     first: Sounding,
     t0: pd.Timestamp,
     top_m: float,
-    notes: list[str],
+    notes: Notes,
 ) -> terms.VerticalWind | None:
-    """w at any time and height, upward positive; None if there is nothing to take it from.
+    """Return the upward wind w by time and height, or None if there is nothing to take it from.
 
     A stated w falls evenly from the top to the ground. A weather model's is w = −ω / (ρ g).
 
@@ -37,27 +38,26 @@ def vertical_wind(
     Kunz et al., amt-2019-221, section 3.3.
     """
     if (stated := settings.vertical_wind_m_s) is not None:
-        notes.append(
+        message = (
             "The stated vertical wind holds at the top, and falls evenly to zero at the ground."
         )
+        notes.add("stated_vertical_wind", message)
         return lambda _, heights: stated * heights / top_m
     if weather is None:
-        notes.append(
+        message = (
             "With no vertical wind, subsidence is taken as zero (`vertical_wind_m_s`, `weather`)."
         )
+        notes.add("no_vertical_wind", message)
         return None
     is_omega = "upward" not in weather.fields
     form = "as −ω/(ρg)" if is_omega else "in m/s"
-    notes.append(f"The vertical wind is from {weather.name}, {form}, and zero at the ground.")
-    notes.extend(weather.assumptions)
+    message = f"The vertical wind is from {weather.name}, {form}, and zero at the ground."
+    notes.add("modelled_vertical_wind", message)
+    notes.extend(weather.notes)
 
     def modelled(since_s: Array, heights: Array) -> Array:
-        levels, (upward,) = weather.above_ground(
-            t0.timestamp() + since_s,
-            first.ground_hpa,
-            first.ground_c,
-            "w" if is_omega else "upward",
-        )
+        seconds, name = t0.timestamp() + since_s, "w" if is_omega else "upward"
+        levels, (upward,) = weather.above_ground(seconds, first.ground_hpa, first.ground_c, name)
         if is_omega:
             density = air.AIR_MOLAR_MASS * first.moles_m3[0] * np.exp(-levels / _DENSITY_SCALE_M)
             upward = -upward / (density * air.GRAVITY)

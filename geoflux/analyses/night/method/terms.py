@@ -7,11 +7,11 @@ import numpy as np
 from geoflux.core.arrays import Array
 
 VerticalWind = Callable[[Array, Array], Array]  # from times since t₀, and heights as (time, height)
-_TIME_STEPS = 48
+_TIME_STEPS = 48  # a judgement; a test holds the sum within 0.1 % of a closed form
 
 
 def storage(heights: Array, excess_ppm: Array, moles_m3: Array, elapsed_s: float) -> float:
-    """The gas that has gathered in the column, as a flux: ∫ n (χ − χ₀) dz / (t − t₀).
+    """Return the gas that has gathered in the column, as a flux: ∫ n (χ − χ₀) dz / (t − t₀).
 
     Differencing the mole fraction keeps air that cools and grows denser from passing for a source.
 
@@ -32,7 +32,7 @@ def storage(heights: Array, excess_ppm: Array, moles_m3: Array, elapsed_s: float
 def subsidence(
     heights: Array, excess_ppm: Array, moles_m3: Array, elapsed_s: float, wind: VerticalWind
 ) -> float:
-    """What the mean vertical wind has carried off, as a flux: ∬ w n ∂χ/∂z dz dt′ / (t − t₀).
+    """Return what the mean vertical wind has carried off: ∬ w n ∂χ/∂z dz dt′ / (t − t₀).
 
     The profile is taken to have deepened in step with time, χ(z, t′) = χ(z (t − t₀)/(t′ − t₀), t),
     with χ₀ above it.

@@ -4,19 +4,21 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core import sun
+from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
+from geoflux.core.summary import Place
 from geoflux.signals.merge import epoch_seconds
 
-Place = tuple[float, float]
-# Net radiation turns negative about an hour before sunset, when the sun is about this high.
-EVENING_SUN_DEG = 10.0
-_LONGEST_NIGHT = pd.Timedelta(hours=18)
-_USUAL_NIGHT = pd.Timedelta(hours=12)
-_LEAST_DARK_S = 3 * 3600
+# These are judgements. Net radiation turns negative about an hour before sunset, when the sun is
+# about this high, and stays so for longer than under a passing cloud.
+_EVENING_SUN_DEG, _LEAST_DARK_S = 10.0, 3 * 3600
+LONGEST_NIGHT, _USUAL_NIGHT = pd.Timedelta(hours=18), pd.Timedelta(hours=12)
+_USUAL_TIME_AFTER_T0 = pd.Timedelta(hours=4)  # of the moment by which a night is chosen
 
 
-def _falls_through_zero(seconds: np.ndarray, values: np.ndarray) -> list[pd.Timestamp]:
-    """Those after which the values stay below zero, unlike under a passing cloud."""
+def _falls_through_zero(seconds: Array, values: Array) -> list[pd.Timestamp]:
+    """Return the moments at which the values fall below zero and stay there."""
     found = []
     for row in np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0)):
         if (values[(seconds > seconds[row]) & (seconds < seconds[row] + _LEAST_DARK_S)] <= 0).all():
@@ -25,15 +27,15 @@ def _falls_through_zero(seconds: np.ndarray, values: np.ndarray) -> list[pd.Time
     return found
 
 
-def _sun_path(start: pd.Timestamp, place: Place, hours: float) -> tuple[np.ndarray, np.ndarray]:
+def _sun_path(start: pd.Timestamp, place: Place, hours: float) -> tuple[Array, Array]:
     seconds = start.timestamp() + np.arange(0, hours * 3600, 60.0)
     return seconds, sun.solar_elevation_deg(seconds, *place)
 
 
 def find_t0(
-    near: pd.Timestamp, radiation: pd.DataFrame | None, place: Place | None, notes: list[str]
+    near: pd.Timestamp, radiation: pd.DataFrame | None, place: Place | None, notes: Notes
 ) -> pd.Timestamp:
-    """t₀, when net radiation turns negative, or else when the sun sinks to 10°.
+    """Find t₀, when net radiation turns negative, or else when the sun sinks to 10°.
 
     Parameters
     ----------
@@ -47,30 +49,22 @@ def find_t0(
     Kunz et al., amt-2019-221, section 3.3.
     """
 
-    def latest(moments: list[pd.Timestamp]) -> pd.Timestamp | None:
-        close = [moment for moment in moments if abs(moment - near) < _LONGEST_NIGHT]
-        return min(
-            close, key=lambda moment: abs(moment + pd.Timedelta(hours=4) - near), default=None
-        )
+    def dusk(seconds: Array, values: Array) -> pd.Timestamp | None:
+        close = [t for t in _falls_through_zero(seconds, values) if abs(t - near) < LONGEST_NIGHT]
+        return min(close, key=lambda t: abs(t + _USUAL_TIME_AFTER_T0 - near), default=None)
 
     if radiation is not None and (
-        found := latest(
-            _falls_through_zero(epoch_seconds(radiation["time"]), radiation.iloc[:, 1].to_numpy())
-        )
+        t0 := dusk(epoch_seconds(radiation["time"]), radiation.iloc[:, 1].to_numpy())
     ):
-        notes.append(
-            f"t₀ is {found:%Y-%m-%d %H:%M} UTC, when net radiation turned negative (`t0`)."
-        )
-        return found
+        message = f"t₀ is {t0:%Y-%m-%d %H:%M} UTC, when net radiation turned negative (`t0`)."
+        notes.add("t0_from_radiation", message)
+        return t0
     if place is not None:
-        seconds, elevation = _sun_path(near - _LONGEST_NIGHT, place, 40)
-        if found := latest(
-            _falls_through_zero(seconds, elevation - min(EVENING_SUN_DEG, elevation.max() / 2))
-        ):
-            notes.append(
-                f"t₀ is estimated from the sun's height as {found:%Y-%m-%d %H:%M} UTC. Net radiation is surer (`t0`)."
-            )
-            return found
+        seconds, elevation = _sun_path(near - LONGEST_NIGHT, place, hours=40)
+        if t0 := dusk(seconds, elevation - min(_EVENING_SUN_DEG, elevation.max() / 2)):
+            message = f"t₀ is estimated from the sun's height as {t0:%Y-%m-%d %H:%M} UTC."
+            notes.add("t0_from_sun", message, "Net radiation is surer (`t0`).")
+            return t0
     raise InputError(
         "the start of the night cannot be found. State it with `t0`, give net radiation with `surface`, "
         "or give the place with `latitude` and `longitude`."
@@ -78,13 +72,9 @@ def find_t0(
 
 
 def sunrise(t0: pd.Timestamp, place: Place | None) -> pd.Timestamp:
-    """The first sunrise after t₀; twelve hours on, where the place is unknown or the sun does not
-    rise.
-    """
-    if place is None:
-        return t0 + _USUAL_NIGHT
-    seconds, elevation = _sun_path(t0, place, 24)
-    rising = np.flatnonzero((elevation[:-1] < 0) & (elevation[1:] >= 0))
-    return (
-        pd.Timestamp(seconds[rising[0]], unit="s", tz="UTC") if len(rising) else t0 + _USUAL_NIGHT
-    )
+    """Return the first sunrise after t₀, or the end of a usual night where there is none."""
+    if place is not None:
+        seconds, elevation = _sun_path(t0, place, hours=24)
+        if len(rising := np.flatnonzero((elevation[:-1] < 0) & (elevation[1:] >= 0))):
+            return pd.Timestamp(seconds[rising[0]], unit="s", tz="UTC")
+    return t0 + _USUAL_NIGHT

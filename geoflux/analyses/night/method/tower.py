@@ -6,25 +6,28 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.night.method.ground import GroundAir
-from geoflux.analyses.night.method.inlets import with_stand_ins, without_stuck
+from geoflux.analyses.night.method.inlets import fill_missing_inlets, without_stuck
 from geoflux.analyses.night.method.soundings import STEP_M, Sounding
 from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.signals.merge import epoch_seconds, resample, typical_step
 
-_BRIDGED_S = 3700.0
-_BRIDGED_STEPS = 2.1  # one skipped reading
-_DEAD_SHARE = 0.5  # of the air's usual level; an inlet that reads less has failed
+# These are judgements. A gap of just over an hour, or of one skipped reading, is interpolated.
+_BRIDGED_S, _BRIDGED_STEPS = 3700.0, 2.1
+_DEAD_SHARE = 0.5  # An inlet that reads less than this share of the air's usual level has failed.
+_SOUNDING_INTERVAL = "30min"  # A faster record is thinned, since each profile counts as one flux.
 
 
 def _by_height(
     data: pd.DataFrame, column: str, at: Array, hold_ends: bool = True
 ) -> tuple[Array, Array]:
-    """Each height's values at some times, as (time, height). Rows with no height count as the ground's.
+    """Return the heights, and their values at some times as (time, height).
 
-    With ``hold_ends``, a height's first and last readings serve for one more step.
+    Rows with no height count as the ground's. With ``hold_ends``, a height's first and last
+    readings serve for one more step.
     """
     known = data.dropna(subset=column) if column in data else data.iloc[:0]
     heights, values = [], []
@@ -44,8 +47,8 @@ def _known(heights: Array, values: Array) -> tuple[Array, Array] | None:
     return (heights[known], values[known]) if known.any() else None
 
 
-def _alive(data: pd.DataFrame, gas: str) -> pd.DataFrame:
-    """A failed line often logs zero. A record of enhancements alone is left as it is."""
+def _without_failed_readings(data: pd.DataFrame, gas: str) -> pd.DataFrame:
+    """Blank the zeros that a failed line often logs, unless the record is of enhancements."""
     column, least = f"{gas}_ppm", _DEAD_SHARE * GASES[gas].ambient_ppm
     if column not in data or data[column].median() < least:
         return data
@@ -53,9 +56,9 @@ def _alive(data: pd.DataFrame, gas: str) -> pd.DataFrame:
 
 
 def with_mast(
-    soundings: list[Sounding], mast: pd.DataFrame, gas: str, notes: list[str]
+    soundings: list[Sounding], mast: pd.DataFrame, gas: str, notes: Notes
 ) -> list[Sounding]:
-    """The soundings, each with what the mast's inlets read at its time.
+    """Return the soundings, each with what the mast's inlets read at its time.
 
     Where a mast has lost its lowest inlet, the one above would be held down to the ground, so a
     profile then keeps its own values below that one.
@@ -65,18 +68,16 @@ def with_mast(
     Kunz et al., amt-2019-221, section 3.1.
     """
     column, at = f"{gas}_ppm", np.array([one.time.timestamp() for one in soundings])
-    heights, values = _by_height(_alive(mast, gas), column, at)
+    heights, values = _by_height(_without_failed_readings(mast, gas), column, at)
     spliced = []
     for one, row in zip(soundings, values, strict=True):
-        inlets = _known(heights, row)
-        if inlets is not None:
+        if inlets := _known(heights, row):
             lost = heights < inlets[0][0]
             row[lost] = np.interp(heights[lost], one.heights, one.gas_ppm)
         spliced.append(replace(one, mast=_known(heights, row)))
-    covered = sum(one.mast is not None for one in spliced)
-    notes.append(
-        f"The mast's inlets replace the lowest {heights.max(initial=0):g} m of {covered} of {len(spliced)} profiles."
-    )
+    covered = f"{sum(one.mast is not None for one in spliced)} of {len(spliced)} profiles"
+    message = f"The mast's inlets replace the lowest {heights.max(initial=0):g} m of {covered}."
+    notes.add("mast_spliced", message)
     return spliced
 
 
@@ -85,9 +86,9 @@ def tower_soundings(
     gas: str,
     night: tuple[pd.Timestamp, pd.Timestamp],
     ground: GroundAir,
-    notes: list[str],
+    notes: Notes,
 ) -> list[Sounding]:
-    """At most one sounding each half-hour from a tower's inlets, joined by straight lines.
+    """Return at most one sounding each half-hour from a tower's inlets, joined by straight lines.
 
     A skipped reading is interpolated in time. An inlet that is out for longer gets a stand-in
     from its neighbours, as long as half of the inlets, and at least two, still work.
@@ -100,13 +101,12 @@ def tower_soundings(
         Gives the temperature, pressure and humidity that the tower's own record lacks.
     """
     column = f"{gas}_ppm"
-    data = _alive(data, gas)
+    data = _without_failed_readings(data, gas)
     readings = data.dropna(subset=[column, "height_agl_m"])
     counts = readings[readings["time"].between(*night)].groupby("time")["height_agl_m"].nunique()
     if counts.empty:
         return []
-    # A tower that reports every minute is thinned, since each profile gives a flux of its own.
-    times = counts.groupby(counts.index.floor("30min")).idxmax()
+    times = counts.groupby(counts.index.floor(_SOUNDING_INTERVAL)).idxmax()
     at = epoch_seconds(times)
     heights, values = _by_height(readings, column, at, hold_ends=False)
     # An inlet that the record lists only on other days was not part of this night's tower.
@@ -119,10 +119,10 @@ def tower_soundings(
             "A profile needs half of them, and at least two."
         )
     if not enough.all():
-        notes.append(f"Left out {np.sum(~enough)} profile(s) at which too few inlets worked.")
-    notes.append(
-        "The gas is taken as level below the lowest inlet, and as straight between inlets."
-    )
+        message = f"Left out {np.sum(~enough)} profile(s) at which too few inlets worked."
+        notes.add("too_few_inlets", message)
+    message = "The gas is taken as level below the lowest inlet, and as straight between inlets."
+    notes.add("straight_between_inlets", message)
 
     first = values[enough][0]
     aloft_ppm = float(first[np.isfinite(first)][-1])
@@ -131,8 +131,7 @@ def tower_soundings(
     pressure_heights, pressures = _by_height(data, "pressure_hpa", at)
     soundings = []
     for row in np.flatnonzero(enough):
-        measured = _known(temperature_heights, temperatures[row])
-        if measured:
+        if measured := _known(temperature_heights, temperatures[row]):
             celsius = np.interp(grid, *measured)
         else:
             celsius = np.full(len(grid), ground.temperature_c(at[[row]], notes)[0])
@@ -144,7 +143,7 @@ def tower_soundings(
         dry_hpa = dry_hpa - ground.vapour_hpa(at[[row]], celsius[0])
         # One thermometer's reading may be repeated in the rows of every inlet.
         has_profile = measured is not None and len(measured[0]) > 2 and np.ptp(measured[1]) > 0
-        best, bound = with_stand_ins(heights, values[row], aloft_ppm)
+        best, bound = fill_missing_inlets(heights, values[row], aloft_ppm)
         soundings.append(
             Sounding(
                 times.iloc[row],

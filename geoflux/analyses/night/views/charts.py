@@ -4,13 +4,14 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.night.result import NightBudget
+from geoflux.analyses.night.result import FlightFlux, NightBudget
 from geoflux.core import air
 from geoflux.core.gases import GASES
 from geoflux.viz import charts, words
 from geoflux.viz.colours import GREY, ORANGE, PURPLE, TEAL, VIRIDIS, ColourScale
 
-CHECK_LABELS = {
+_GROUND_COLOURS = {"Tower": ORANGE, "Chambers": PURPLE}
+_CHECK_LABELS = {
     "height_up": "Heights 2 m higher",
     "height_down": "Heights 2 m lower",
     "gas_up": "Sensor drifts up",
@@ -32,90 +33,55 @@ def profiles(night: NightBudget, of_temperature: bool = False) -> alt.LayerChart
                 continue
             values = one.theta_v_k - air.ZERO_CELSIUS
         rows = slice(None, None, len(values) // 150 + 1)
-        parts.append(
-            pd.DataFrame(
-                {
-                    "height": one.heights[rows],
-                    "value": values[rows].round(4),
-                    "time": f"{one.time:%H:%M}",
-                }
-            )
-        )
-    data = pd.concat(parts)
-    title = (
-        "Virtual potential temperature (°C)"
-        if of_temperature
-        else f"{GASES[night.gas].formula} (ppm)"
-    )
+        columns = {"height": one.heights[rows], "value": values[rows].round(4)}
+        parts.append(pd.DataFrame(columns).assign(time=f"{one.time:%H:%M}"))
+    data, gas = pd.concat(parts), f"{GASES[night.gas].formula} (ppm)"
+    title = "Virtual potential temperature (°C)" if of_temperature else gas
     times = data["time"].unique().tolist()
-    lines = (
-        alt.Chart(data)
-        .mark_line(strokeWidth=1.8)
-        .encode(
-            alt.X("value:Q", title=title, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=6)),
-            alt.Y("height:Q", title="Height (m)"),
-            alt.Color(
-                "time:O", title="UTC", scale=alt.Scale(domain=times, range=_shades(len(times)))
-            ),
-            order="height:Q",
-            tooltip=["time:O", "height:Q", alt.Tooltip("value:Q", title=title, format=".4~r")],
-        )
+    lines = alt.Chart(data, mark=alt.MarkDef("line", strokeWidth=1.8)).encode(
+        alt.X("value:Q", title=title, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=6)),
+        alt.Y("height:Q", title="Height (m)"),
+        alt.Color("time:O", title="UTC", scale=alt.Scale(domain=times, range=_shades(len(times)))),
+        order="height:Q",
+        tooltip=["time:O", "height:Q", alt.Tooltip("value:Q", title=title, format=".4~r")],
     )
-    top = alt.Chart(pd.DataFrame({"height": [night.top_m]})).mark_rule(
-        color=GREY, strokeDash=[4, 4]
-    )
-    return alt.LayerChart(layer=[lines, top.encode(y="height:Q")], height=320)
+    top = alt.Chart(pd.DataFrame({"height": [night.top_m]})).encode(y="height:Q")
+    return alt.LayerChart(layer=[lines, top.mark_rule(color=GREY, strokeDash=[4, 4])], height=320)
 
 
 def _shades(count: int) -> list[str]:
-    """From light at dusk to dark at dawn, short of the ends that vanish on white or black."""
+    """Return colours from light at dusk to dark at dawn, all visible on white and on black."""
     scale = ColourScale("", "", 0, 1, VIRIDIS[6:0:-1])
     return [scale.hex(place) for place in np.linspace(0, 1, count)]
 
 
 def fluxes(night: NightBudget) -> alt.LayerChart:
     own = "Profiles" if night.records.from_tower else "Drone"
-    flights = pd.DataFrame(
-        {
-            "time": one.sounding.time,
-            "flux": one.flux_umol_m2_s,
-            "half": one.half_width_umol_m2_s,
-            "source": own,
-        }
-        for one in night.used
-    )
-    flights = flights.assign(
-        low=flights["flux"] - flights["half"], high=flights["flux"] + flights["half"]
-    )
+    rows = [
+        (one.sounding.time, one.flux_umol_m2_s, *one.interval_95_umol_m2_s) for one in night.used
+    ]
+    flights = pd.DataFrame(rows, columns=["time", "flux", "low", "high"]).assign(source=own)
     others = night.others()
-    data = pd.concat([flights, *(rows.assign(source=name) for name, rows in others.items())])
-    colours = {own: TEAL} | {
-        name: c for name, c in (("Tower", ORANGE), ("Chambers", PURPLE)) if name in others
-    }
+    data = pd.concat([flights, *(table.assign(source=name) for name, table in others.items())])
+    colours = {own: TEAL} | {name: _GROUND_COLOURS[name] for name in others}
     colour = charts.named_colours("source", colours)
-    dots = (
-        alt.Chart(data[["time", "flux", "source"]])
-        .mark_circle(opacity=1)
-        .encode(
-            charts.clock_axis(),
-            alt.Y("flux:Q", title=f"Flux, {words.FLUX_UNIT}"),
-            colour,
-            size=alt.condition(alt.datum.source == own, alt.value(130), alt.value(45)),
-            tooltip=["source:N", alt.Tooltip("flux:Q", format=".3~r")],
-        )
+    dots = alt.Chart(
+        data[["time", "flux", "source"]], mark=alt.MarkDef("circle", opacity=1)
+    ).encode(
+        charts.clock_axis(),
+        alt.Y("flux:Q", title=f"Flux, {words.FLUX_UNIT}"),
+        colour,
+        size=alt.condition(alt.datum.source == own, alt.value(130), alt.value(45)),
+        tooltip=["source:N", alt.Tooltip("flux:Q", format=".3~r")],
     )
-    spans = (
-        alt.Chart(flights)
-        .mark_rule(strokeWidth=5, opacity=0.4)
-        .encode(charts.clock_axis(), colour, y="low:Q", y2="high:Q")
-    )
-    return alt.LayerChart(layer=[dots, spans], height=300)
+    spans = alt.Chart(flights).encode(charts.clock_axis(), colour, y="low:Q", y2="high:Q")
+    return alt.LayerChart(layer=[dots, spans.mark_rule(strokeWidth=5, opacity=0.4)], height=300)
 
 
 def sensitivity(night: NightBudget) -> alt.LayerChart:
-    """Checks with nothing to alter, as that of the mast where there is none, are left out."""
+    """Chart the change under each sensitivity run, leaving out those with nothing to alter."""
     changes = {
-        CHECK_LABELS[name]: flux - night.flux_umol_m2_s
+        _CHECK_LABELS[name]: flux - night.flux_umol_m2_s
         for name, flux in night.sensitivity.items()
         if abs(flux - night.flux_umol_m2_s) > 1e-9 * abs(flux) or name == "gas_up"
     }
@@ -128,8 +94,8 @@ def sensitivity(night: NightBudget) -> alt.LayerChart:
 
 
 def flights_table(night: NightBudget) -> pd.DataFrame:
-    def span(flux: float, half: float) -> str:
-        return words.with_range(flux, flux - half, flux + half)[1]
+    def span(flight: FlightFlux) -> str:
+        return words.with_range(flight.flux_umol_m2_s, *flight.interval_95_umol_m2_s)[1]
 
     def inversion(height: float | None) -> str:
         return {None: "unknown", 0: "none", np.inf: "not reached"}.get(height) or f"{height:.0f} m"
@@ -145,9 +111,7 @@ def flights_table(night: NightBudget) -> pd.DataFrame:
                     (f"Flux, {words.FLUX_UNIT}", one.flux_umol_m2_s),
                 )
             },
-            "95 % range": ""
-            if one.left_out
-            else span(one.flux_umol_m2_s, one.half_width_umol_m2_s),
+            "95 % range": "" if one.left_out else span(one),
             "Inversion": inversion(one.sounding.inversion_m),
             "Left out": f"It {one.left_out}" if one.left_out else "",
         }

@@ -18,7 +18,7 @@ def night_map(
     credit: str = "",
     lingering: bool = False,
 ) -> FlatMap:
-    """``lingering`` says which of the two layers is on at first, and has the legend."""
+    """Draw a footprint, with ``lingering`` to show the air's time over each cell at first."""
     scene, scale = footprint_scene(
         chosen.footprint,
         footprints.cover,
@@ -33,14 +33,8 @@ def night_map(
         minutes = ColourScale(
             "Time over each cell", "min", longest / 1000, longest, VIRIDIS, logarithmic=True
         )
-        scene.add_image(
-            LINGERING,
-            chosen.footprint.grid,
-            minutes.rgba(chosen.stay_min),
-            0.8,
-            show=lingering,
-            smooth=False,
-        )
+        pixels = minutes.rgba(chosen.stay_min)
+        scene.add_image(LINGERING, chosen.footprint.grid, pixels, 0.8, show=lingering, smooth=False)
         scale = minutes if lingering else scale
     return scene.finish(
         scale, credit, "The white line holds the cells that each give at least 1 % of the flux."

@@ -5,28 +5,28 @@ from collections.abc import Iterator
 from geoflux.analyses.night.result import ColumnFootprint, Night, NightBudget
 from geoflux.analyses.night.views import charts
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Quality
 from geoflux.io.atomic import to_json
 from geoflux.io.geodata.rasters import geotiff_bytes
 from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz import source_areas as footprints
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present_flux
 from geoflux.viz.story import Panel, Story
-
-
-def _figure(night: NightBudget) -> words.Figure:
-    return words.Figure.of(night.flux_umol_m2_s, *night.interval_95_umol_m2_s, words.FLUX_UNIT)
 
 
 def night_sentence(night: NightBudget) -> str:
     (low, high), name = night.interval_95_umol_m2_s, GASES[night.gas].name
+    if night.quality.verdict == "unusable":
+        return f"These records cannot give the night's flux of {name}."
     if low < 0 < high or low == high == 0:
         return (
             f"No flux of {name} stands out in this night: any is below "
             f"{words.number(max(high, -low), 2)} {words.FLUX_UNIT}."
         )
     verb = "gave off" if night.flux_umol_m2_s > 0 else "took up"
-    return f"In this night the land {verb} about {_figure(night).value.lstrip('−')} µmol of {name} per m² a second."
+    size = words.with_range(abs(night.flux_umol_m2_s), low, high)[0]
+    return f"In this night the land {verb} about {size} µmol of {name} per m² a second."
 
 
 def night_detail(night: NightBudget) -> str:
@@ -36,14 +36,15 @@ def night_detail(night: NightBudget) -> str:
     )
 
 
-def night_cards(night: NightBudget, seen: ColumnFootprint | None = None) -> list[Card]:
+def night_cards(night: NightBudget, chosen: ColumnFootprint | None = None) -> list[Card]:
     flux = night.flux_umol_m2_s, *night.interval_95_umol_m2_s
-    cards = [
-        Card.of_flux(f"{GASES[night.gas].formula} flux", *flux, night.gas, night.quality.verdict)
-    ]
-    if seen and seen.contour.area_m2:
-        value, unit = words.area(seen.contour.area_m2).split(" ")
-        note = f"It gives {words.percent(seen.contour.share / seen.footprint.captured)} of the flux"
+    label = f"{GASES[night.gas].formula} flux"
+    cards = [present_flux(label, flux, night.gas, night.quality, [night.t0])]
+    if night.quality.verdict == "unusable":
+        return cards
+    if chosen and chosen.contour.area_m2:
+        value, unit = words.area(chosen.contour.area_m2).split(" ")
+        note = f"It gives {words.percent(chosen.contour.share / chosen.footprint.captured)} of the flux"
         cards.append(Card("Land inside the 1 % contour", value, unit, note))
     if others := night.others():
         means = {name: rows["flux"].mean() for name, rows in others.items()}
@@ -56,54 +57,35 @@ def night_cards(night: NightBudget, seen: ColumnFootprint | None = None) -> list
     return cards
 
 
-def night_story(result: Night, seen: ColumnFootprint | None = None) -> Story:
-    """``seen`` is one flight's footprint; by default the night's mean."""
+def night_story(result: Night, chosen: ColumnFootprint | None = None) -> Story:
+    """Tell a night with the ``chosen`` flight's footprint, or else with the mean one."""
     night, detail = result.budget, night_detail(result.budget)
-    seen = seen or (result.footprints.mean if result.footprints else None)
-    gathering = Panel(
-        "The gas gathers through the night",
-        charts.profiles,
-        (night,),
-        "The budget counts what lies under the dashed line.",
-    )
-    flux = Panel(
-        "The flux from each profile",
-        charts.fluxes,
-        (night,),
-        "Each is the mean since dusk, with its 95 % range.",
-    )
+    chosen = chosen or (result.footprints.mean if result.footprints else None)
+    caption = "The budget counts what lies under the dashed line."
+    gathering = Panel("The gas gathers through the night", charts.profiles, (night,), caption)
+    caption = "Each is the mean since dusk, with its 95 % range."
+    flux = Panel("The flux from each profile", charts.fluxes, (night,), caption)
     upper, covered = [gathering], []
     if any(one.sounding.theta_v_k is not None for one in night.flights):
-        upper.append(
-            Panel(
-                "The inversion that holds it",
-                charts.profiles,
-                (night, True),
-                "The inversion ends where the line stands upright.",
-            )
-        )
-    if seen and result.footprints and (cover := result.footprints.cover):
-        detail += f" That land is {footprints.cover_phrase(seen.footprint.class_shares(cover))}."
-        covered = [Panel("What covers that land", footprints.shares_chart, (seen.footprint, cover))]
-    checks = Panel(
-        "How sure is this?",
-        charts.sensitivity,
-        (night,),
-        "The checks of Kunz et al., each with one thing altered.",
-    )
+        caption = "The inversion ends where the line stands upright."
+        upper.append(Panel("The inversion that holds it", charts.profiles, (night, True), caption))
+    if chosen and result.footprints and (cover := result.footprints.cover):
+        detail += f" That land is {footprints.cover_phrase(chosen.footprint.class_shares(cover))}."
+        covered = [
+            Panel("What covers that land", footprints.shares_chart, (chosen.footprint, cover))
+        ]
+    caption = "The checks of Kunz et al., each with one thing altered."
+    checks = Panel("How sure is this?", charts.sensitivity, (night,), caption)
     units = f"Storage, subsidence and the range are in {words.FLUX_UNIT} too."
     profiles = Panel("The profiles", charts.flights_table, (night,), units)
+    missing = [f"There is no footprint: {result.no_footprint}"] if result.no_footprint else []
     return Story(
         night_sentence(night),
         detail,
-        night_cards(night, seen),
+        night_cards(night, chosen),
         [upper, [flux, checks], covered, [profiles]],
-        [
-            *result.assumptions,
-            words.SNAPSHOT_CAVEAT,
-            *([f"There is no footprint: {result.no_footprint}"] if result.no_footprint else []),
-        ],
-        night.quality.findings,
+        [*result.assumptions, words.SNAPSHOT_CAVEAT, *missing],
+        Quality.of(night.quality.findings, (result.footprints or night).quality.findings).findings,
         [gathering, flux],
     )
 
@@ -114,10 +96,8 @@ def night_files(result: Night) -> Iterator[tuple[str, bytes]]:
         None if one.left_out else words.significant(one.half_width_umol_m2_s, 2)
         for one in result.budget.flights
     ]
-    yield (
-        "flights.csv",
-        csv_bytes(charts.flights_table(result.budget).assign(**{"± (95 %)": halves})),
-    )
+    table = charts.flights_table(result.budget).assign(**{"± (95 %)": halves})
+    yield "flights.csv", csv_bytes(table)
     if result.footprints:
         named = {f"footprint-{time:%H%M}": one for time, one in result.footprints.flights.items()}
         for stem, one in ({"footprint": result.footprints.mean} | named).items():
@@ -126,7 +106,7 @@ def night_files(result: Night) -> Iterator[tuple[str, bytes]]:
         if mean.stay_min is not None:
             grid = mean.footprint.grid
             description = "Minutes that the air spent over each cell"
-            yield (
-                "lingering.tif",
-                geotiff_bytes(mean.stay_min, grid.plane.crs.to_wkt(), grid.transform, description),
+            image = geotiff_bytes(
+                mean.stay_min, grid.plane.crs.to_wkt(), grid.transform, description
             )
+            yield "lingering.tif", image
