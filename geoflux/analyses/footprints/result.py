@@ -41,7 +41,7 @@ class TowerFootprint(Result):
 
     @property
     def orientation_known(self) -> bool:
-        """Whether its direction holds. Its size holds in any case."""
+        """Whether the anemometer's bearing is known, without which only the size holds."""
         return not self.has_note("unknown_orientation")
 
     @property

@@ -21,7 +21,7 @@ _MOST_OPEN_SAMPLES = 1_500_000  # which bounds the memory
 
 
 @dataclass(frozen=True)
-class Instruments:
+class SensorSetup:
     """The instruments, by the user's word or else the file's. ``u_towards_deg`` may be unknown."""
 
     u_towards_deg: float | None
@@ -38,7 +38,7 @@ class Chunk:
     micros: Array
     series: dict[str, Array]
     measures: dict[str, Measure]
-    setup: Instruments
+    setup: SensorSetup
     always_flagged: bool  # by a diagnostic, whose codes may then mean something else
 
 

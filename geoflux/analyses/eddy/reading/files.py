@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from geoflux.analyses.eddy.method.blocks import Chunk, Instruments
+from geoflux.analyses.eddy.method.blocks import Chunk, SensorSetup
 from geoflux.analyses.eddy.method.record import record_fluxes
 from geoflux.analyses.eddy.method.screening import read_diagnostics
 from geoflux.analyses.eddy.reading import file_times
@@ -120,7 +120,7 @@ def _chunk(
     by_headers = 90.0 if channels.axes_are_compass else None
     bearings = settings.u_towards_deg, metadata.u_towards_deg, by_headers
     stated_apart = settings.separation_m != EddySettings().separation_m
-    setup = Instruments(
+    setup = SensorSetup(
         next((bearing for bearing in bearings if bearing is not None), None),
         settings.separation_m if stated_apart else metadata.separation_m or settings.separation_m,
         reader.usual_pressure(metadata),
