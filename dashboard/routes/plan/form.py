@@ -24,7 +24,7 @@ _MIDDLE = "The middle of the site"
 
 @dataclass(frozen=True)
 class Request:
-    """What the form asks for. ``features`` are for the map, and ``key`` is that of its controls."""
+    """The form's values. ``features`` are for the map, and ``key`` is that of its controls."""
 
     key: str
     start: Start
@@ -75,12 +75,12 @@ def plan_form(campaign: Campaign | None) -> Request:
 
 
 def _form_for(key: str, suggested: object) -> Form:
-    """A control starts afresh only when the campaign suggests another value for it."""
+    """Return a form whose control starts afresh only when the campaign suggests another value."""
     return Form(f"{key}-{suggested}")
 
 
 def _controls(key: str, suggested: PlanSettings, group: str) -> dict[str, object]:
-    """Numbers stand two abreast."""
+    """Show a group's controls, with numbers two abreast, and return their values."""
     values: dict[str, object] = {}
     row: list[DeltaGenerator] = []
     typed = st.session_state.setdefault("plan-typed", {})  # outlives a visit to another page
@@ -103,7 +103,7 @@ def _terrain() -> Upload | None:
 
 
 def _rectangle() -> shapely.Geometry | None:
-    """It starts blank: a made-up place would be exported as if it were the site's."""
+    """Ask for the site as a rectangle. It starts blank, since a made-up place could be exported."""
     left, right = st.columns(2)
     latitude, longitude = (
         column.number_input(

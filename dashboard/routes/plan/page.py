@@ -13,16 +13,13 @@ from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.views.map import errors_chart, plan_map
 from geoflux.analyses.planning.views.waypoints import export_notes, sortie_files
 from geoflux.analyses.planning.views.words import plan_cards, plan_sentence
-from geoflux.core.quality import Finding
-from geoflux.core.settings import with_labels
 from geoflux.viz.html import piece
 
 LABELS = {"kmz": "DJI mission (KMZ)", "plan": "QGroundControl plan", "kml": "KML"}
 
 
 def show_warnings(request: Request, plan: FlightPlan) -> None:
-    findings = [Finding("plan", "caution", with_labels(text), "") for text in plan.warnings]
-    if findings:
+    if findings := plan.quality.reasons:
         st.html(piece("findings", findings))
     if plan.reach is not None and plan.reach.is_cut_off:
         needed = 10.0 * math.ceil(plan.reach.top_m / 10)
@@ -78,5 +75,5 @@ with answer, pieces.errors_shown():
         if plan.reach is not None and not plan.reach.is_cut_off:
             with pieces.panel("The simulated flights"):
                 pieces.show_chart(errors_chart, plan)
-        pieces.show_assumptions(plan.notes)
+        pieces.show_assumptions([one.text for one in plan.notes if one.severity == "note"])
         download_map(view, "plan", plan_sentence(plan), simulated)

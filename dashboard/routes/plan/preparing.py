@@ -12,7 +12,7 @@ from geoflux.io.unpack import Upload
 
 @lru_cache(maxsize=16)
 def _kept(start: Start, settings: PlanSettings, dem: Upload | None) -> list[FlightPlan]:
-    """Empty until the plan has been made."""
+    """Return the cache's slot for a plan, which is empty until the plan has been made."""
     return []
 
 
@@ -23,7 +23,7 @@ def planned(start: Start, settings: PlanSettings, dem: Upload | None) -> FlightP
 
 
 def prepare(results: Results) -> None:
-    """In another process, since the trials would hold up every page for seconds."""
+    """Make the default plan in another process, as its trials would hold up every page."""
     start = start_from_campaign(results)
     kept = _kept(start, start.settings(), None)
     if start.outline and not kept:

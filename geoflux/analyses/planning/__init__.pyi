@@ -1,2 +1,2 @@
-from .method.plan import plan_flight as plan_flight
 from .settings import PlanSettings as PlanSettings
+from .start import Start as Start

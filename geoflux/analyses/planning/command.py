@@ -8,20 +8,10 @@ import typer
 
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.cli.options import Json, Out, corners, numbers
-from geoflux.cli.output import print_json, print_list, write_files
+from geoflux.cli.output import print_answer, print_json, print_list, write_files
 
 if TYPE_CHECKING:
     from geoflux.analyses.planning.start import Start
-
-WindSpeed = Annotated[float, typer.Option(metavar="M_S", min=0.5, max=25, help="At 10 m.")]
-WindFrom = Annotated[float, typer.Option(metavar="DEG", min=0, max=360)]
-Gas = Annotated[str, typer.Option(help="ch4, co2, n2o, c2h6 or co.")]
-Rate = Annotated[float, typer.Option("--rate-kg-h", metavar="R", help="The source's rate.")]
-SourceHeight = Annotated[float, typer.Option(metavar="M", min=0, help="With any plume rise.")]
-Speed = Annotated[float, typer.Option(metavar="M_S", min=1, max=100, help="The drone's.")]
-Turbulence = Annotated[
-    float, typer.Option(min=0, max=1.2, help="0 is a steady plume, 1 a torn one.")
-]
 
 
 def simulate(
@@ -35,14 +25,18 @@ def simulate(
     levels: Annotated[
         str | None, typer.Option(metavar="M,M,…", help="By default, twelve that span the plume.")
     ] = None,
-    gas: Gas = "ch4",
-    rate_kg_h: Rate = 20,
-    source_height: SourceHeight = 30,
+    gas: Annotated[str, typer.Option(help="ch4, co2, n2o, c2h6 or co.")] = "ch4",
+    rate_kg_h: Annotated[float, typer.Option(metavar="R", help="The source's rate.")] = 20,
+    source_height: Annotated[
+        float, typer.Option(metavar="M", min=0, help="With any plume rise.")
+    ] = 30,
     source: Annotated[str, typer.Option(metavar="LAT,LON")] = "47,8",
-    wind_speed: WindSpeed = 4,
-    wind_from: WindFrom = 270,
-    speed: Speed = 8,
-    turbulence: Turbulence = 0.6,
+    wind_speed: Annotated[float, typer.Option(metavar="M_S", min=0.5, max=25, help="At 10 m.")] = 4,
+    wind_from: Annotated[float, typer.Option(metavar="DEG", min=0, max=360)] = 270,
+    speed: Annotated[float, typer.Option(metavar="M_S", min=1, max=100, help="The drone's.")] = 8,
+    turbulence: Annotated[
+        float, typer.Option(min=0, max=1.2, help="0 is a steady plume, 1 a torn one.")
+    ] = 0.6,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     as_json: Json = False,
 ) -> None:
@@ -84,7 +78,7 @@ def plan(
     as_json: Json = False,
 ) -> None:
     from geoflux.analyses.planning.views.waypoints import export_notes, plan_files
-    from geoflux.analyses.planning.views.words import plan_sentence
+    from geoflux.analyses.planning.views.words import plan_cards, plan_sentence
 
     chosen = {key: getattr(settings, key) for key in settings.model_fields_set}
     start = _start(site, outline, settings)
@@ -93,11 +87,9 @@ def plan(
         write_files(out, plan_files(proposal))
     if as_json:
         return print_json(proposal.to_dict())
-    print(plan_sentence(proposal))
-    if proposal.reach is not None and not proposal.reach.is_cut_off:
-        print(f"One flight should come within ±{proposal.rms_error:.0%} (RMS).")
-    print_list("Warnings", proposal.warnings)
-    print_list("Assumed", proposal.notes)
+    print_answer(plan_sentence(proposal), plan_cards(proposal))
+    print_list("Warnings", (one.text for one in proposal.quality.reasons))
+    print_list("Assumed", (one.text for one in proposal.notes if one.severity == "note"))
     return print_list("Before you fly", export_notes(proposal))
 
 
@@ -118,7 +110,7 @@ def _start(site: Path | None, outline: str | None, settings: PlanSettings) -> "S
         start = start_from_features(read_site_features(site))
     if outline is not None:
         points = [corner[::-1] for corner in corners(outline, "--outline") or () if corner]
-        return replace(start, outline=shapely.multipoints(points), warnings=())
+        return replace(start, outline=shapely.multipoints(points), notes=())
     if start.outline is None and settings.source is not None:
         return replace(start, outline=shapely.Point(settings.source[::-1]))
     return start

@@ -7,11 +7,14 @@ import numpy as np
 
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.summary import ErrorSummary, PlanSummary, SortieSummary
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding
+from geoflux.core.summary import Result
 from geoflux.geometry.projection import LocalPlane
 from geoflux.simulation.plumes import Source
 
 PlanPattern = Literal["box", "curtain", "survey"]
+# Judgements of the share of the plume below the ceiling that is enough, and that is next to none.
+_ENOUGH_SHARE, _NEGLIGIBLE_SHARE = 0.95, 0.01
 
 
 class Turn(NamedTuple):
@@ -33,7 +36,7 @@ class Waypoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pass:
+class FlightLine:
     """One level of a wall or one line of a survey, which no change of battery interrupts."""
 
     places: tuple[complex, ...]
@@ -55,35 +58,34 @@ class Sortie:
 
 @dataclass(frozen=True)
 class PlumeReach:
-    """How the plume and the ceiling meet at the wall."""
+    """The plume's top at the wall, and the share of it that passes below the ceiling."""
 
     top_m: float
     share_below_ceiling: float
 
     @property
     def is_cut_off(self) -> bool:
-        return self.share_below_ceiling < 0.95
+        return self.share_below_ceiling < _ENOUGH_SHARE
 
     @property
     def passes_above(self) -> bool:
-        return self.share_below_ceiling < 0.01
+        return self.share_below_ceiling < _NEGLIGIBLE_SHARE
 
 
 @dataclass(frozen=True, eq=False)
-class FlightPlan(Summarised):
+class FlightPlan(Result):
     settings: PlanSettings
     plane: LocalPlane
     source: Source
     pattern: PlanPattern
-    passes: tuple[Pass, ...]
+    passes: tuple[FlightLine, ...]
     sorties: tuple[Sortie, ...]
     launch: complex
     launch_elevation_m: float | None  # known where there is a terrain model
     return_height_m: float  # above the launch point, for a straight return in an emergency
     reach: PlumeReach | None
     errors: tuple[float, ...]  # of each simulated flight, as a share of the true rate
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]  # the cautions first
 
     @property
     def rms_error(self) -> float:
@@ -95,7 +97,7 @@ class FlightPlan(Summarised):
 
     @property
     def length_m(self) -> float:
-        """Of one level of a wall, or of all the lines of a survey."""
+        """The length of one level of a wall, or of all the lines of a survey."""
         return sum(one.length_m for one in self.passes) / len(self.levels_m)
 
     @property
@@ -103,12 +105,12 @@ class FlightPlan(Summarised):
         return sum(sortie.duration_s for sortie in self.sorties)
 
     def charge_left_pct(self, sortie: Sortie) -> float:
-        """At landing, if the charge falls evenly to the reserve over the battery's flying time."""
+        """Return the charge at landing, if it falls evenly to the reserve over the flying time."""
         used = sortie.duration_s / (60 * self.settings.battery_min)
         return 100 - used * (100 - self.settings.reserve_pct)
 
     def waypoints(self, sortie: Sortie | None = None) -> list[Waypoint]:
-        """Of one battery's flight, or of all in their order."""
+        """Return the waypoints of one battery's flight, or of all in their order."""
         turns = [turn for one in ([sortie] if sortie else self.sorties) for turn in one.turns]
         places = np.array([turn.place for turn in turns])
         latitudes, longitudes = self.plane.to_degrees(places.real, places.imag)
@@ -145,6 +147,6 @@ class FlightPlan(Summarised):
             reserve_pct=self.settings.reserve_pct,
             waypoints=list(waypoints),
             flights=flights,
-            warnings=list(self.warnings),
-            assumptions=[*self.warnings, *self.notes],
+            warnings=[one.text for one in self.quality.reasons],
+            **self._evidence(),
         )

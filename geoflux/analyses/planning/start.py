@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,41 +18,47 @@ from geoflux.analyses.massbalance import (
     site_of_flights,
 )
 from geoflux.analyses.planning.method.airspace import MARGIN_M, Obstacle, line_through
-from geoflux.analyses.planning.method.plan import plan_flight
+from geoflux.analyses.planning.method.plan import lay_out_flight, with_expected_error
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.campaign.results import Results
 from geoflux.core import air
+from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.settings import settings_of
+from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.rasters import sample_raster
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.unpack import Upload
 from geoflux.simulation.plumes import Weather
 
 _STANDING = ("stack", "building", "obstacle")
-_ON_THE_GROUND_M = 2.0
+# By judgement, a log that begins lower and nearer the site than this begins at its launch point.
+_ON_THE_GROUND_M, _FARTHEST_TAKE_OFF_M = 2.0, 2000
 _UNKNOWN_EXTENT = "Its real extent is not known: draw the site before you fly."
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Values for some settings, and where they came from."""
+    """Values for some settings, where they came from, and the findings of the flights behind them."""
 
     values: Mapping[str, object]
     origin: str
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
 class Start:
-    """Shapes are in longitude and latitude. The outline is None where no place is known."""
+    """A site in longitude and latitude, if its place is known, and suggested settings for it."""
 
     outline: shapely.Geometry | None = None
     obstacles: tuple[Obstacle, ...] = ()
     suggestions: tuple[Suggestion, ...] = field(default=(), compare=False)
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
     def settings(self, **chosen: object) -> PlanSettings:
-        """The suggestions, but for what the user chose."""
+        """Return the suggested settings, overridden by what the user chose."""
         values = {key: value for one in self.suggestions for key, value in one.values.items()}
         return PlanSettings.checked(**values | chosen)
 
@@ -61,19 +68,24 @@ class Start:
                 "the site's place is not known, so there is nothing to plan or export. "
                 "Draw the site, add a flight, or give its outline."
             )
-        plan = plan_flight(self.outline, settings, self.obstacles, dem)
-        origins = [
-            one.origin
-            for one in self.suggestions
-            if all(getattr(settings, key) == value for key, value in one.values.items())
-        ]
-        return replace(
-            plan, warnings=(*plan.warnings, *self.warnings), notes=(*origins, *plan.notes)
-        )
+        terrain = partial(read_elevations, file) if (file := dem or settings.dem) else None
+        plan = with_expected_error(lay_out_flight(self.outline, settings, self.obstacles, terrain))
+        notes = [*plan.quality.reasons, *self.notes]
+        for one in self.suggestions:
+            if all(getattr(settings, key) == value for key, value in one.values.items()):
+                # A poor flight gives only a first guess here, so it does not make the plan unusable.
+                notes += [replace(finding, severity="caution") for finding in one.findings]
+                notes.append(Finding("suggested", "note", one.origin, "", subject=min(one.values)))
+        distinct = Quality.of(notes, plan.notes).findings
+        return replace(plan, notes=tuple(sorted(distinct, key=lambda one: one.severity == "note")))
+
+
+def read_elevations(dem: Path | Upload, plane: LocalPlane, places: Array) -> Array:
+    return sample_raster(dem, plane.crs, places.real, places.imag)
 
 
 def start_from_features(features: Sequence[SiteFeature]) -> Start:
-    """The site is the boundary, or else all features but the launch point and the obstacles."""
+    """Start from the boundary, or else from all features but the launch point and the obstacles."""
     boundaries = [one for one in features if one.kind == "boundary"]
     parts = boundaries or [one for one in features if one.may_emit]
     outline = shapely.GeometryCollection([one.shape for one in parts]) if parts else None
@@ -103,7 +115,7 @@ def start_from_features(features: Sequence[SiteFeature]) -> Start:
 
 
 def start_from_campaign(results: Results, gas: str | None = None) -> Start:
-    """The campaign's features, and the wind, rate and plume of its flights."""
+    """Start from the campaign's features, and the wind, rate and plume of its flights."""
     start = start_from_features(results.campaign.site_features())
     flights = [
         (entry, summary)
@@ -117,26 +129,34 @@ def start_from_campaign(results: Results, gas: str | None = None) -> Start:
         found = site.gases.get(gas)
         if found and found.verdict != "unusable" and found.rate_kg_h > 0:
             rate = {"rate_kg_h": float(f"{found.rate_kg_h:.3g}"), "gas": gas}
-            start = _with(start, Suggestion(rate, "The rate is that of the campaign's flights."))
-        latest, _ = max(flights, key=lambda flight: _usable_and_late(flight[1]))
-        start = _after_flight(start, latest.title, results.full(latest), gas)
+            origin = "The rate is that of the campaign's flights."
+            start = _suggesting(start, Suggestion(rate, origin, site.quality_of(gas).reasons))
+        latest, summary = max(flights, key=lambda flight: _preference(flight[1]))
+        quality = site_of_flights([summary]).quality_of(gas)
+        start = _after_flight(start, latest.title, results.full(latest), gas, quality)
     if start.outline is None and (place := _place(results)):
-        warning = f"The site is taken to be a point at the campaign's place. {_UNKNOWN_EXTENT}"
-        return replace(start, outline=shapely.Point(place[::-1]), warnings=(warning,))
+        return _with_guessed_site(
+            start, shapely.Point(place[::-1]), "a point at the campaign's place"
+        )
     return start
 
 
 def position_of(shape: shapely.Geometry) -> tuple[float, float]:
-    """The latitude and longitude of a point on a shape."""
+    """Return the latitude and longitude of a point on a shape."""
     point = shape.representative_point()
     return round(point.y, 7), round(point.x, 7)
 
 
-def _with(start: Start, *suggestions: Suggestion) -> Start:
-    """Later suggestions replace earlier ones of the same settings."""
-    keys = {key for one in suggestions for key in one.values}
-    kept = [one for one in start.suggestions if not any(key in keys for key in one.values)]
-    return replace(start, suggestions=(*kept, *suggestions))
+def _suggesting(start: Start, new: Suggestion) -> Start:
+    """Add a suggestion, in place of any earlier one for the same settings."""
+    kept = [one for one in start.suggestions if one.values.keys().isdisjoint(new.values)]
+    return replace(start, suggestions=(*kept, new))
+
+
+def _with_guessed_site(start: Start, outline: shapely.Geometry, what: str) -> Start:
+    said = f"The site is taken to be {what}."
+    note = Finding("site_extent_unknown", "caution", said, _UNKNOWN_EXTENT)
+    return replace(start, outline=outline, notes=(note,))
 
 
 def _place(results: Results) -> tuple[float, float] | None:
@@ -146,15 +166,17 @@ def _place(results: Results) -> tuple[float, float] | None:
     return next((place for _, summary in results.summaries if (place := summary.place())), None)
 
 
-def _usable_and_late(flight: MassBalanceSummary) -> tuple[bool, dt.datetime]:
-    """An unusable flight serves where there is no other: it still knows the place and the wind."""
+def _preference(flight: MassBalanceSummary) -> tuple[bool, dt.datetime]:
+    """Rank usable flights first, and then by time. Even an unusable one has a place and a wind."""
     usable = any(screen.quality.verdict != "unusable" for screen in flight.screens)
     return usable, max(flight.times())
 
 
-def _after_flight(start: Start, title: str, flight: MassBalance, gas: str) -> Start:
+def _after_flight(
+    start: Start, title: str, flight: MassBalance, gas: str, quality: Quality
+) -> Start:
     screen = flight.best_screen
-    start = _with(start, _wind(screen, title))
+    start = _suggesting(start, _wind(screen, title))
     plumes = (
         [one for one in screen.gases[gas].plumes if one.peak_ppm > 0] if gas in screen.gases else []
     )
@@ -164,28 +186,26 @@ def _after_flight(start: Start, title: str, flight: MassBalance, gas: str) -> St
             max(0.0, float(np.average([one.height_m for one in plumes], weights=weights)))
         )
         origin = f"The plume is at the height at which the flight '{title}' met it."
-        start = _with(start, Suggestion({"source_height_m": height}, origin))
+        start = _suggesting(start, Suggestion({"source_height_m": height}, origin, quality.reasons))
     if flight.settings.dem is not None:
         origin = f"The terrain is that of the flight '{title}'."
-        start = _with(start, Suggestion({"dem": flight.settings.dem}, origin))
+        start = _suggesting(start, Suggestion({"dem": flight.settings.dem}, origin))
     if start.outline is None:
         if screen.path.closed:
             ring = line_through(screen.path.corners.tolist()).convex_hull
             inside = ring.buffer(-PlanSettings().clearance_m, join_style="mitre")
             outline = flight.plane.shape_to_degrees(ring.centroid if inside.is_empty else inside)
-            warning = f"The site is taken to be what the flight '{title}' went round."
+            start = _with_guessed_site(start, outline, f"what the flight '{title}' went round")
         elif plumes:
             source = max(plumes, key=lambda one: abs(one.wall_rate_kg_h)).source.summarise()
             outline = shapely.Point(source.longitude, source.latitude)
-            warning = f"The site is taken to be where the flight '{title}' traced its plume to."
-        else:
-            return start
-        start = replace(start, outline=outline, warnings=(f"{warning} {_UNKNOWN_EXTENT}",))
+            what = f"where the flight '{title}' traced its plume to"
+            start = _with_guessed_site(start, outline, what)
     return _with_take_off(start, flight, title)
 
 
 def _wind(screen: ScreenResult, title: str) -> Suggestion:
-    """Brought from the wall's mean height to 10 m by the simulator's logarithmic profile."""
+    """Suggest the wall's wind, brought to 10 m by the simulator's logarithmic profile."""
     profile = Weather()
     ratio = air.log_wind_ratio(
         profile.wind_height_m, float(np.mean(screen.levels_m)), profile.roughness_m
@@ -198,14 +218,14 @@ def _wind(screen: ScreenResult, title: str) -> Suggestion:
 
 
 def _with_take_off(start: Start, flight: MassBalance, title: str) -> Start:
-    """Only from off the site, from where there is a way round it."""
+    """Suggest the flight's launch point if it is off the site, so that there is a way round."""
     first = flight.track.iloc[0]
     if start.outline is None or start.settings().launch or not first["height_m"] < _ON_THE_GROUND_M:
         return start
     place = shapely.Point(first["longitude"], first["latitude"])
     shapes = [start.outline.convex_hull, *(one.shape for one in start.obstacles)]
     site = flight.plane.shape_to_metres(shapely.GeometryCollection(shapes))
-    if not MARGIN_M < site.distance(flight.plane.shape_to_metres(place)) < 2000:
+    if not MARGIN_M < site.distance(flight.plane.shape_to_metres(place)) < _FARTHEST_TAKE_OFF_M:
         return start
     origin = f"The launch point is where the flight '{title}' took off."
-    return _with(start, Suggestion({"launch": position_of(place)}, origin))
+    return _suggesting(start, Suggestion({"launch": position_of(place)}, origin))

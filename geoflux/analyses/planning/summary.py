@@ -1,6 +1,6 @@
 """What is printed of a planned flight."""
 
-from geoflux.core.summary import Number, Summary
+from geoflux.core.summary import Number, ResultSummary, Summary
 
 Position = tuple[float, float, float]  # latitude, longitude and height above the launch point
 
@@ -17,7 +17,7 @@ class SortieSummary(Summary):
     waypoints: list[Position]
 
 
-class PlanSummary(Summary):
+class PlanSummary(ResultSummary):
     pattern: str
     levels_m: list[float]
     length_m: float
@@ -30,4 +30,3 @@ class PlanSummary(Summary):
     waypoints: list[Position]
     flights: list[SortieSummary]  # one for each battery
     warnings: list[str]
-    assumptions: list[str]  # the warnings too

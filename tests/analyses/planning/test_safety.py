@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from functools import partial
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -18,6 +19,7 @@ from geoflux.analyses.planning.method.plan import lay_out_flight
 from geoflux.analyses.planning.method.sorties import flying_time_s
 from geoflux.analyses.planning.result import Turn
 from geoflux.analyses.planning.settings import PlanSettings
+from geoflux.analyses.planning.start import read_elevations
 from geoflux.analyses.planning.views.waypoints import sortie_files
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.rasters import geotiff_bytes
@@ -31,7 +33,8 @@ def planned(site=YARD, launch=None, obstacles=(), plane=PLANE, dem=None, **chose
     if launch is not None:
         chosen["launch"] = tuple(map(float, plane.to_degrees(*launch)))
     standing = [Obstacle(plane.shape_to_degrees(shape), height) for shape, height in obstacles]
-    return lay_out_flight(plane.shape_to_degrees(site), PlanSettings(**chosen), standing, dem)
+    terrain = dem and partial(read_elevations, dem)
+    return lay_out_flight(plane.shape_to_degrees(site), PlanSettings(**chosen), standing, terrain)
 
 
 def routes_in(name, content):
@@ -146,7 +149,7 @@ def test_without_a_launch_point_the_plan_begins_and_ends_above_the_obstacles():
     plan = planned(obstacle_height_m=45)
     assert [plan.waypoints()[end].altitude_m for end in (0, -1)] == [55, 55]
     assert plan.return_height_m == 55
-    assert "No launch point" in plan.warnings[0]
+    assert [one.code for one in plan.quality.reasons] == ["no_launch_point"]
 
 
 def test_flying_time_counts_the_climb_and_the_stops():

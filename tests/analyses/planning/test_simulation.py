@@ -7,7 +7,7 @@ import shapely
 from flights import RATE, SOURCE
 
 from geoflux import InputError
-from geoflux.analyses.planning.method.plan import plan_flight
+from geoflux.analyses.planning import Start
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.campaign.samples import write_samples
 from geoflux.core.resources import SAMPLES
@@ -53,7 +53,7 @@ def test_samples_are_what_the_simulator_makes(tmp_path):
 
 
 def test_a_plan_encloses_the_site_and_fits_the_battery():
-    plan = plan_flight(SITE, PlanSettings(battery_min=20, trials=4))
+    plan = Start(SITE).plan(PlanSettings(battery_min=20, trials=4))
     (sortie,) = plan.sorties
     ring = shapely.Polygon(
         [
@@ -70,12 +70,12 @@ def test_a_plan_encloses_the_site_and_fits_the_battery():
 
 
 def test_a_short_battery_gets_a_curtain_downwind_or_a_refusal():
-    plan = plan_flight(SITE, PlanSettings(battery_min=4, wind_from_deg=0, trials=4))
+    plan = Start(SITE).plan(PlanSettings(battery_min=4, wind_from_deg=0, trials=4))
     assert plan.pattern == "curtain"
     latitude, longitude, _ = np.transpose(plan.waypoints())
     assert PLANE.to_metres(latitude, longitude)[1] == pytest.approx(-70, abs=0.5)
     with pytest.raises(InputError, match="battery"):
-        plan_flight(SITE, PlanSettings(battery_min=0.5))
+        Start(SITE).plan(PlanSettings(battery_min=0.5))
 
 
 def test_plan_command_exports_waypoints(cli, tmp_path):

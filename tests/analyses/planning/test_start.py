@@ -1,13 +1,17 @@
 import json
 import shutil
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 import shapely
+from flights import BOX, table, write
 from pages import labelled, opened, script, text_of
 
 from geoflux import open_campaign
 from geoflux.analyses.planning.method.plan import lay_out_flight
 from geoflux.analyses.planning.start import start_from_campaign, start_from_features
+from geoflux.analyses.planning.views.words import plan_cards
 from geoflux.campaign.results import Results
 from geoflux.core.resources import SAMPLES
 from geoflux.geometry.projection import LocalPlane
@@ -45,11 +49,27 @@ def test_a_plan_starts_from_the_campaign_s_flight(flown):
 
 def test_the_command_says_when_the_ceiling_cannot_reach_the_plume(cli, flown):
     plan = cli.json("plan", flown, "--trials", 4, "--wind-from", 140, "--pattern", "curtain")
-    assert "cannot reach" in plan["warnings"][0]
+    assert plan["quality"]["findings"][0]["code"] == "plume_above_ceiling"
     assert "--ceiling" in plan["warnings"][0]
     assert plan["plume_share_below_ceiling"] < 0.01
     assert "The rate is that" in json.dumps(plan)
     assert "The wind is that" not in json.dumps(plan)
+
+
+def test_a_plan_inherits_the_cautions_of_the_flight_that_it_starts_from(tmp_path):
+    flight = table(BOX)
+    write(flight.assign(time=flight["time"] + pd.DateOffset(years=30)), tmp_path / "flight.csv")
+    (tmp_path / "campaign.toml").write_text(
+        "format = 1\n[site]\nname = 'Site'\n[[flights]]\nid = 'a'\nfiles = [{ path = 'flight.csv' }]"
+    )
+    start = replace(start_from_campaign(Results.gathered(open_campaign(tmp_path))), notes=())
+    safe = {"launch": (47.003, 8), "obstacle_height_m": 0, "ceiling_m": 200, "trials": 4}
+    plan = start.plan(start.settings(**safe))
+    (reason,) = plan.quality.reasons
+    assert "future" in reason.code
+    assert (plan_cards(plan)[0].verdict, plan_cards(plan)[0].reason) == ("caution", reason.message)
+    own = start.plan(start.settings(**safe, rate_kg_h=5, source_height_m=12))
+    assert own.quality.verdict == "good"
 
 
 def test_features_give_the_site_the_launch_point_and_the_obstacles():

@@ -7,16 +7,18 @@ import heapq
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
 
 from geoflux.core.arrays import Array
 
-MARGIN_M = 10.0  # beside an obstacle, and above it in transit
-_TOUCHING_M = 0.9
-_GRAZE_M = 0.05
+# All are judgements. The margin holds beside an obstacle, and above it in transit.
+MARGIN_M = 10.0
+_LEAST_GAP_M = 0.9  # between an obstacle and the way out of its margin
+_GRAZE_M = 0.05  # a leg along the margin's edge may cut it by this much
+_HEIGHT_STEP_M = 5.0  # hundreds of buildings would otherwise give hundreds of heights to try
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,15 @@ class Obstacle:
 
 
 def point_at(place: complex) -> shapely.Point:
-    """A place as a shape."""
     return shapely.Point(place.real, place.imag)
 
 
 def line_through(places: Sequence[complex]) -> shapely.LineString:
-    """A path as a shape."""
     return shapely.LineString([(place.real, place.imag) for place in places])
 
 
 def places_of(shape: shapely.Geometry) -> Array:
-    """A shape's vertices as places."""
+    """Return a shape's vertices as places."""
     easting, northing = shapely.get_coordinates(shape).T
     return np.asarray(easting + 1j * northing)
 
@@ -48,7 +48,7 @@ class Barrier:
 
     def __init__(self, shapes: Iterable[shapely.Geometry]) -> None:
         self.solid = shapely.GeometryCollection(list(shapes))
-        self._ways: dict[tuple[complex, complex], list[complex] | None] = {}
+        self.way_round = cache(self._way_round)
 
     @cached_property
     def keep_out(self) -> shapely.Geometry:
@@ -69,16 +69,11 @@ class Barrier:
         shapely.prepare(interior)
         return interior
 
-    def way_round(self, start: complex, end: complex) -> list[complex] | None:
-        """The shortest path that keeps the margin, with both ends; None if there is none.
+    def _way_round(self, start: complex, end: complex) -> list[complex] | None:
+        """Return the shortest path that keeps the margin, with both ends, or None if there is none.
 
         An end that lies within the margin is joined to the margin's nearest edge.
         """
-        if (start, end) not in self._ways:
-            self._ways[start, end] = self._find_way(start, end)
-        return self._ways[start, end]
-
-    def _find_way(self, start: complex, end: complex) -> list[complex] | None:
         if self.solid.is_empty or self.solid.distance(line_through([start, end])) >= MARGIN_M:
             return [start, end]
         first, last = self._way_out(start), self._way_out(end)
@@ -91,10 +86,10 @@ class Barrier:
         if not self._interior.intersects(point_at(place)):
             return place
         way = shapely.shortest_line(point_at(place), self.keep_out.boundary)
-        return complex(places_of(way)[1]) if self.solid.distance(way) >= _TOUCHING_M else None
+        return complex(places_of(way)[1]) if self.solid.distance(way) >= _LEAST_GAP_M else None
 
     def _shortest(self, start: complex, end: complex) -> list[complex] | None:
-        """A* on the visibility graph: a shortest path among polygons turns only at their corners."""
+        """Search the visibility graph by A*, as a shortest path turns only at polygons' corners."""
         nodes = np.concatenate([[start, end], np.unique(places_of(self.keep_out))])
         xy = np.column_stack([nodes.real, nodes.imag])
         waiting = np.ones(len(nodes), bool)
@@ -129,18 +124,17 @@ class Airspace:
         return max(one.height_m for one in self.obstacles) + MARGIN_M
 
     def taller_than(self, height_m: float) -> Barrier:
-        """The obstacles that reach above a height."""
+        """Return the obstacles that reach above a height."""
         shapes = [one.shape for one in self.obstacles if one.height_m > height_m + 1e-9]
         return self._barriers.setdefault(len(shapes), Barrier(shapes))
 
     def ways(
         self, start: complex, end: complex, lowest_m: float
     ) -> list[tuple[float, list[complex]]]:
-        """Level ways between two places, each with its height: low ones go round, and high ones over."""
+        """List the level ways between two places by height. Low ones go round, and high ones over."""
         clearing = {one.height_m + MARGIN_M for one in self.obstacles}
-        # In steps of 5 m, or a site with hundreds of buildings would have hundreds of heights to try.
         heights = {
-            min(5.0 * math.ceil(height / 5), self.ceiling_m)
+            min(_HEIGHT_STEP_M * math.ceil(height / _HEIGHT_STEP_M), self.ceiling_m)
             for height in clearing
             if lowest_m < height <= self.ceiling_m
         }

@@ -9,50 +9,45 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geoflux.analyses.planning.method.airspace import (
-    MARGIN_M,
-    Airspace,
-    Barrier,
-    line_through,
-)
+from geoflux.analyses.planning.method.airspace import MARGIN_M, Airspace, Barrier, line_through
 from geoflux.analyses.planning.method.sorties import Navigator
 from geoflux.analyses.planning.method.survey import HEADROOM_M, survey_lines
-from geoflux.analyses.planning.method.terrain import Terrain
+from geoflux.analyses.planning.method.terrain import ElevationAt, Terrain
 from geoflux.analyses.planning.method.walls import (
-    Wall,
+    PlannedWall,
     box_around,
     curtain_downwind,
     plume_edges,
 )
-from geoflux.analyses.planning.result import Pass, PlanPattern, Sortie
+from geoflux.analyses.planning.result import FlightLine, PlanPattern, Sortie
 from geoflux.analyses.planning.settings import MOST_BATTERIES, PlanSettings
-from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.simulation.plumes import Source, Weather
 
+# These limits of a pattern are judgements.
 _FEWEST_LEVELS, _MOST_LEVELS = 4, 25
-_CLOSEST_LEVELS_M = 1.5
+_CLOSEST_LEVELS_M, _SHALLOWEST_WALL_M, _LEAST_SURVEY_BORDER_M = 1.5, 6, 2
 WallPattern = Literal["box", "curtain"]
-_WALLS: dict[WallPattern, Callable[[shapely.Geometry, Source, Weather, float], Wall]] = {
+_WALLS: dict[WallPattern, Callable[[shapely.Geometry, Source, Weather, float], PlannedWall]] = {
     "box": box_around,
     "curtain": curtain_downwind,
 }
 
 
 @dataclass(frozen=True)
-class Task:
-    """What a layout starts from, in metres. The airspace has the site among its obstacles."""
+class LayoutInputs:
+    """The site, source and weather, in metres. The airspace has the site among its obstacles."""
 
     site: shapely.Geometry
     source: Source
     weather: Weather
     airspace: Airspace
     launch: complex | None
-    elevation_at: Callable[[Array], Array] | None
+    elevation_at: ElevationAt | None
     settings: PlanSettings
 
     def navigator(self, first: complex, between_passes: Barrier) -> Navigator:
-        """With no launch point, flights begin and end high: a pilot may take off anywhere."""
+        """Make a navigator. With no launch point it begins high, as a pilot may take off anywhere."""
         launch, approach = self.launch, 0.0
         if launch is None:
             launch, approach = first, min(self.airspace.clear_height_m, self.airspace.ceiling_m)
@@ -62,82 +57,84 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PatternLayout:
     """A pattern's passes, and the flights that fly them."""
 
     pattern: PlanPattern
-    passes: list[Pass]
+    passes: list[FlightLine]
     sorties: list[Sortie]
     navigator: Navigator
-    wall: Wall | None = None
+    wall: PlannedWall | None = None
 
     @property
     def spacing_m(self) -> float:
-        """Between the levels of a wall."""
+        """The distance between the levels of a wall."""
         return self.passes[1].height_m - self.passes[0].height_m
 
 
-def wall_layout(task: Task) -> Layout:
-    """The first box or curtain whose levels are no more than σ_z apart, or else the closest to that.
+def wall_layout(inputs: LayoutInputs) -> PatternLayout:
+    """Lay out the first box or curtain whose levels are at most σ_z apart, or the closest to that.
 
     If the batteries are counted, a box on all of them comes before a curtain on one. If not, the
     fewest batteries come first, since the wind and the source change while they are swapped.
     """
-    settings = task.settings
+    settings = inputs.settings
     patterns = [one for one in _WALLS if settings.pattern in ("auto", one)]
     counts = range(1, (settings.batteries or MOST_BATTERIES) + 1)
     tries = [(pattern, count) for count in counts for pattern in patterns]
     if settings.batteries is not None:
         tries.sort()
-    layouts_of = cache(lambda pattern: _ever_more_levels(task, pattern, counts[-1]))
-    too_coarse: list[tuple[float, Layout]] = []
+    layouts_of = cache(lambda pattern: _layouts_by_level_count(inputs, pattern, counts[-1]))
+    too_coarse: list[tuple[float, PatternLayout]] = []
     for pattern, count in tries:
         wall, layouts = layouts_of(pattern)
         if within := [layout for layout in layouts if len(layout.sorties) <= count]:
-            coarseness = within[-1].spacing_m / task.weather.sigma_z(wall.fetch_m)
+            coarseness = within[-1].spacing_m / inputs.weather.sigma_z(wall.fetch_m)
             if coarseness <= 1:
                 return within[-1]
             too_coarse.append((coarseness, within[-1]))
     if not too_coarse:
-        raise InputError(_too_long(f"even {_FEWEST_LEVELS} levels", task))
+        raise InputError(_too_long(f"even {_FEWEST_LEVELS} levels", inputs))
     return min(too_coarse, key=lambda tried: tried[0])[1]
 
 
-def _ever_more_levels(
-    task: Task, pattern: WallPattern, batteries: int
-) -> tuple[Wall, list[Layout]]:
-    settings, wall = task.settings, _clear_wall(task, pattern)
-    underside, upper_edge = plume_edges(task.source.height_m, task.weather.sigma_z(wall.fetch_m))
-    ceiling = math.floor(10 * task.airspace.ceiling_m) / 10
+def _layouts_by_level_count(
+    inputs: LayoutInputs, pattern: WallPattern, batteries: int
+) -> tuple[PlannedWall, list[PatternLayout]]:
+    settings, wall = inputs.settings, _clear_wall(inputs, pattern)
+    underside, upper_edge = plume_edges(
+        inputs.source.height_m, inputs.weather.sigma_z(wall.fetch_m)
+    )
+    ceiling = math.floor(10 * inputs.airspace.ceiling_m) / 10
     # Under a ceiling that cuts the plume, the wall is still half as deep as the plume.
     bottom = max(settings.lowest_m, min(underside, ceiling - (upper_edge - underside) / 2))
-    top = min(max(upper_edge, bottom + 6), ceiling)
+    top = min(max(upper_edge, bottom + _SHALLOWEST_WALL_M), ceiling)
     most = int(np.clip((top - bottom) / _CLOSEST_LEVELS_M, _FEWEST_LEVELS, _MOST_LEVELS))
-    navigator, layouts = task.navigator(wall.corners[0], Barrier([])), []
+    navigator, layouts = inputs.navigator(wall.corners[0], Barrier([])), []
     for count in range(_FEWEST_LEVELS, most + 1):
         passes = [
-            Pass(_places_at_level(pattern, wall, index), level)
+            FlightLine(_places_at_level(pattern, wall, index), level)
             for index, level in enumerate(np.linspace(bottom, top, count).round(1).tolist())
         ]
         sorties = navigator.sorties(passes, 60 * settings.battery_min)
         if sorties is None or len(sorties) > batteries:
             break
-        layouts.append(Layout(pattern, passes, sorties, navigator, wall))
+        layouts.append(PatternLayout(pattern, passes, sorties, navigator, wall))
     return wall, layouts
 
 
-def _places_at_level(pattern: WallPattern, wall: Wall, index: int) -> tuple[complex, ...]:
+def _places_at_level(pattern: WallPattern, wall: PlannedWall, index: int) -> tuple[complex, ...]:
     if pattern == "box":
         return *wall.corners, wall.corners[0]
     return wall.corners[:: -1 if index % 2 else 1]
 
 
-def _clear_wall(task: Task, pattern: WallPattern) -> Wall:
-    """An obstacle that stands by the wall is taken into the site, which moves the wall beyond it."""
-    site, clearance = task.site, task.settings.clearance_m
-    others = [one.shape for one in task.airspace.obstacles if not site.covers(one.shape)]
+def _clear_wall(inputs: LayoutInputs, pattern: WallPattern) -> PlannedWall:
+    """Place the wall beyond any obstacle that stands by it, by taking that into the site."""
+    site, clearance = inputs.site, inputs.settings.clearance_m
+    others = [one.shape for one in inputs.airspace.obstacles if not site.covers(one.shape)]
     while True:
-        wall = _WALLS[pattern](site, task.source, task.weather, clearance)
+        wall = _WALLS[pattern](site, inputs.source, inputs.weather, clearance)
         path = line_through(_places_at_level(pattern, wall, 0))
         near = [shape for shape in others if shape.distance(path) < MARGIN_M]
         if not near:
@@ -147,33 +144,34 @@ def _clear_wall(task: Task, pattern: WallPattern) -> Wall:
         clearance = max(clearance, MARGIN_M)
 
 
-def survey_layout(task: Task) -> Layout:
-    """Lines over the site and its clearance, at the lowest safe height or 3 m above the obstacles."""
-    settings = task.settings
+def survey_layout(inputs: LayoutInputs) -> PatternLayout:
+    """Lay out lines over the site and its clearance, as low as safety and the obstacles allow."""
+    settings = inputs.settings
     if settings.obstacle_height_m is None:
         raise InputError(
             "a survey crosses the site, so it needs the height of what stands there. "
             "Give `obstacle_height_m`, which is 0 for bare ground."
         )
     height = max(settings.lowest_m, settings.obstacle_height_m + HEADROOM_M)
-    if height > task.airspace.ceiling_m:
+    if height > inputs.airspace.ceiling_m:
         raise InputError(
             f"a survey must fly at {height:.0f} m to clear the obstacles, which is above `ceiling_m`. "
             "Draw the tall ones as features, and give `obstacle_height_m` for the rest."
         )
-    tall = task.airspace.taller_than(height - HEADROOM_M)
-    area = task.site.buffer(max(settings.clearance_m, 2), join_style="mitre", cap_style="square")
+    tall = inputs.airspace.taller_than(height - HEADROOM_M)
+    border = max(settings.clearance_m, _LEAST_SURVEY_BORDER_M)
+    area = inputs.site.buffer(border, join_style="mitre", cap_style="square")
     passes = survey_lines(area, settings.wind_from_deg, settings.line_spacing_m, height, tall)
-    navigator = task.navigator(passes[0].places[0], tall)
+    navigator = inputs.navigator(passes[0].places[0], tall)
     sorties = navigator.sorties(passes, 60 * settings.battery_min)
     if sorties is None or len(sorties) > (settings.batteries or MOST_BATTERIES):
-        advice = _too_long(f"the survey's {len(passes)} lines", task)
+        advice = _too_long(f"the survey's {len(passes)} lines", inputs)
         raise InputError(advice if sorties is None else f"{advice} Or widen `line_spacing_m`.")
-    return Layout("survey", passes, sorties, navigator)
+    return PatternLayout("survey", passes, sorties, navigator)
 
 
-def _too_long(what: str, task: Task) -> str:
-    settings = task.settings
+def _too_long(what: str, inputs: LayoutInputs) -> str:
+    settings = inputs.settings
     count = settings.batteries or MOST_BATTERIES
     return (
         f"{what} and the way there and back do not fit in {count} × {settings.battery_min:g} min of "

@@ -1,9 +1,9 @@
 """Propose a flight for a site, and say how well it should do."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import shapely
@@ -15,7 +15,12 @@ from geoflux.analyses.planning.method.airspace import (
     line_through,
     point_at,
 )
-from geoflux.analyses.planning.method.layouts import Layout, Task, survey_layout, wall_layout
+from geoflux.analyses.planning.method.layouts import (
+    LayoutInputs,
+    PatternLayout,
+    survey_layout,
+    wall_layout,
+)
 from geoflux.analyses.planning.method.sorties import TRANSIT_M
 from geoflux.analyses.planning.method.terrain import TOLERANCE_M
 from geoflux.analyses.planning.method.trials import trial_error
@@ -24,47 +29,41 @@ from geoflux.analyses.planning.result import FlightPlan, PlumeReach
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Notes
 from geoflux.geometry.projection import LocalPlane
-from geoflux.io.geodata.rasters import sample_raster
-from geoflux.io.unpack import Upload
 from geoflux.simulation.plumes import Source, Weather
 from geoflux.simulation.routes import Route
 
+# All are judgements. A point that is farther from the site is taken to be mistyped.
 _FARTHEST_SOURCE_M, _FARTHEST_LAUNCH_M = 2_000, 20_000
-_HIGH_SURVEY_M = 20.0
+_HIGH_SURVEY_M, _LEAST_HEIGHT_RANGE_M = 20.0, 3
+_FEW_TRIALS = 4  # enough to show that a wall under the plume finds nothing
+ElevationModel = Callable[[LocalPlane, Array], Array]  # the ground's elevation at a plane's places
 
 
-def plan_flight(
-    outline: shapely.Geometry,
-    settings: PlanSettings,
-    obstacles: Sequence[Obstacle] = (),
-    dem: Path | Upload | None = None,
-) -> FlightPlan:
-    """A route as `lay_out_flight` gives it, and for a box or curtain its expected error.
-
-    The error is that of the mass balance of simulated flights along the wall.
-    """
-    plan = lay_out_flight(outline, settings, obstacles, dem)
+def with_expected_error(plan: FlightPlan) -> FlightPlan:
+    """Add to a box or curtain the errors of the mass balance of simulated flights along it."""
+    settings = plan.settings
     if plan.pattern == "survey":
         return plan
     corners = tuple(dict.fromkeys(plan.passes[0].places))
     route = Route(plan.pattern, corners, tuple(plan.levels_m), settings.speed_m_s)
     weather = _weather(settings)
-    # A few trials are enough to show that a wall under the plume finds nothing.
-    is_hopeless = plan.reach is not None and plan.reach.passes_above
-    seeds = range(4 if is_hopeless else settings.trials)
-    errors = (trial_error(route, plan.source, weather, seed) for seed in seeds)
-    note = "The expected error comes from simulated flights through a wandering Gaussian plume."
-    return replace(plan, errors=tuple(errors), notes=(*plan.notes, note))
+    misses = plan.reach is not None and plan.reach.passes_above
+    seeds = range(_FEW_TRIALS if misses else settings.trials)
+    errors = tuple(trial_error(route, plan.source, weather, seed) for seed in seeds)
+    said = "The expected error comes from simulated flights through a wandering Gaussian plume."
+    note = Finding("simulated_error", "note", said, "")
+    return replace(plan, errors=errors, notes=(*plan.notes, note))
 
 
 def lay_out_flight(
     outline: shapely.Geometry,
     settings: PlanSettings,
     obstacles: Sequence[Obstacle] = (),
-    dem: Path | Upload | None = None,
+    dem: ElevationModel | None = None,
 ) -> FlightPlan:
-    """A box, curtain or survey, with the legs from and to the launch point, for each battery.
+    """Lay out a box, curtain or survey, with each battery's legs from and to the launch point.
 
     Parameters
     ----------
@@ -72,38 +71,35 @@ def lay_out_flight(
         The site, in longitude and latitude. No leg crosses its convex hull below the obstacles.
     obstacles
         Things on or near the site that have a height of their own, in longitude and latitude.
-    dem
-        The terrain, in place of that of the settings.
     """
     longitude, latitude = shapely.get_coordinates(outline).T
     if not len(latitude) or not np.abs(latitude).max() <= 90:
         raise InputError(
             "the site's outline is not on Earth. Give its corners as latitude,longitude."
         )
-    if settings.ceiling_m <= settings.lowest_m + 3:
+    if settings.ceiling_m <= settings.lowest_m + _LEAST_HEIGHT_RANGE_M:
         raise InputError("`ceiling_m` must be well above `lowest_m`. Raise it.")
     plane = LocalPlane.around(latitude, longitude)
-    task = _task(plane, outline, settings, obstacles, dem or settings.dem)
-    layout = survey_layout(task) if settings.pattern == "survey" else wall_layout(task)
+    inputs = _layout_inputs(plane, outline, settings, obstacles, dem)
+    layout = survey_layout(inputs) if settings.pattern == "survey" else wall_layout(inputs)
     reach = None
     if layout.wall is not None:
-        height, sigma_z = task.source.height_m, task.weather.sigma_z(layout.wall.fetch_m)
+        height, sigma_z = inputs.source.height_m, inputs.weather.sigma_z(layout.wall.fetch_m)
         top = plume_edges(height, sigma_z)[1]
         reach = PlumeReach(top, share_below(settings.ceiling_m, height, sigma_z))
     return FlightPlan(
         settings=settings,
         plane=plane,
-        source=task.source,
+        source=inputs.source,
         pattern=layout.pattern,
         passes=tuple(layout.passes),
         sorties=tuple(layout.sorties),
         launch=layout.navigator.launch,
         launch_elevation_m=layout.navigator.terrain.launch_elevation_m,
-        return_height_m=_return_height(task, layout),
+        return_height_m=_return_height(inputs, layout),
         reach=reach,
         errors=(),
-        warnings=tuple(_warnings(task, layout, reach)),
-        notes=tuple(_notes(task, layout)),
+        notes=(*_cautions(inputs, layout, reach), *_assumptions(inputs, layout)),
     )
 
 
@@ -111,13 +107,13 @@ def _weather(settings: PlanSettings) -> Weather:
     return Weather(settings.wind_speed_m_s, settings.wind_from_deg, turbulence=settings.turbulence)
 
 
-def _task(
+def _layout_inputs(
     plane: LocalPlane,
     outline: shapely.Geometry,
     settings: PlanSettings,
     obstacles: Sequence[Obstacle],
-    dem: Path | Upload | None,
-) -> Task:
+    dem: ElevationModel | None,
+) -> LayoutInputs:
     shape = plane.shape_to_metres(outline)
 
     def near_site(key: str, degrees: tuple[float, float], farthest_m: float) -> complex:
@@ -138,79 +134,87 @@ def _task(
     standing = [Obstacle(plane.shape_to_metres(one.shape), one.height_m) for one in obstacles]
     # A leg over terrain strays a little from its height.
     ceiling = settings.ceiling_m - (0 if dem is None else TOLERANCE_M)
-    return Task(
+    return LayoutInputs(
         site,
         Source(settings.gas, settings.rate_kg_h, place, settings.source_height_m),
         _weather(settings),
         Airspace([Obstacle(site, height), *standing], ceiling),
         launch,
-        None if dem is None else _elevations(dem, plane),
+        None if dem is None else partial(dem, plane),
         settings,
     )
 
 
-def _elevations(dem: Path | Upload, plane: LocalPlane) -> Callable[[Array], Array]:
-    return lambda places: sample_raster(dem, plane.crs, places.real, places.imag)
-
-
-def _return_height(task: Task, layout: Layout) -> float:
-    """What clears the obstacles and the ground on any straight way home, as far as the ceiling allows."""
+def _return_height(inputs: LayoutInputs, layout: PatternLayout) -> float:
+    """Return the height that clears any straight way home, as far as the ceiling allows."""
     flown = line_through([turn.place for sortie in layout.sorties for turn in sortie.turns])
     rise = layout.navigator.terrain.highest_within(flown.convex_hull)
-    above_ground = min(max(task.airspace.clear_height_m, TRANSIT_M), task.airspace.ceiling_m)
+    above_ground = min(max(inputs.airspace.clear_height_m, TRANSIT_M), inputs.airspace.ceiling_m)
     return round(rise + above_ground, 1)
 
 
-def _warnings(task: Task, layout: Layout, reach: PlumeReach | None) -> Iterator[str]:
-    settings, clear_m = task.settings, task.airspace.clear_height_m
+def _cautions(inputs: LayoutInputs, layout: PatternLayout, reach: PlumeReach | None) -> Notes:
+    settings, clear_m, notes = inputs.settings, inputs.airspace.clear_height_m, Notes()
     if reach is not None and reach.is_cut_off:
         share = reach.share_below_ceiling
         amount = "Next to none" if reach.passes_above else f"Only {100 * share:.0f} %"
-        yield (
+        notes.warn(
+            "plume_above_ceiling",
             f"The ceiling of {settings.ceiling_m:g} m cannot reach the top of the plume, at about "
-            f"{reach.top_m:.0f} m. {amount} of the gas passes "
-            "below it, so the rate will read low. Raise `ceiling_m` if you have permission."
+            f"{reach.top_m:.0f} m. {amount} of the gas passes below it, so the rate will read low.",
+            "Raise `ceiling_m` if you have permission.",
         )
-    if layout.wall is not None and layout.spacing_m > task.weather.sigma_z(layout.wall.fetch_m):
-        yield "The levels are so far apart that the plume may slip between them. Add `batteries`."
+    if layout.wall is not None and layout.spacing_m > inputs.weather.sigma_z(layout.wall.fetch_m):
+        said = "The levels are so far apart that the plume may slip between them."
+        notes.warn("levels_far_apart", said, "Add `batteries`.")
     if layout.pattern == "survey" and (height := layout.passes[0].height_m) > _HIGH_SURVEY_M:
-        yield f"At {height:.0f} m the survey passes above most of the gas from low sources."
+        said = f"At {height:.0f} m the survey passes above most of the gas from low sources."
+        notes.warn("high_survey", said, "")
     if settings.launch is None:
-        yield (
-            "No launch point is set, so the plan begins above the pattern's first corner. "
-            "Take off there, or give `launch`."
-        )
+        said = "No launch point is set, so the plan begins above the pattern's first corner."
+        notes.warn("no_launch_point", said, "Take off there, or give `launch`.")
     if math.isinf(clear_m):
-        yield (
-            "The height of the obstacles is not known, so the route goes round them, and an automatic "
-            "return home may not clear them. Give `obstacle_height_m`, and each tall feature's height."
+        notes.warn(
+            "obstacle_height_unknown",
+            "The height of the obstacles is not known, so the route goes round them, and an "
+            "automatic return home may not clear them.",
+            "Give `obstacle_height_m`, and each tall feature's height.",
         )
-    elif clear_m > task.airspace.ceiling_m:
-        yield (
+    elif clear_m > inputs.airspace.ceiling_m:
+        said = (
             f"The ceiling does not clear the tallest obstacle by {MARGIN_M:g} m. The route goes "
             "round it, but an automatic return home flies straight, and may hit it."
         )
+        notes.warn("obstacle_above_ceiling", said, "")
+    return notes
 
 
-def _notes(task: Task, layout: Layout) -> Iterator[str]:
-    settings = task.settings
+def _assumptions(inputs: LayoutInputs, layout: PatternLayout) -> Notes:
+    settings, notes = inputs.settings, Notes()
     if settings.source is None and layout.wall is not None:
-        yield "The source is taken to be in the middle of the site."
+        notes.add("source_in_middle", "The source is taken to be in the middle of the site.")
+    if layout.pattern == "curtain" and settings.pattern == "auto":
+        said = "A box would not have enough levels on as many batteries, so a curtain is proposed."
+        notes.add("curtain_chosen", said)
     if layout.pattern == "curtain":
-        if settings.pattern == "auto":
-            yield "A box would not have enough levels on as many batteries, so a curtain is proposed."
-        yield "A curtain cannot tell the site from sources upwind of it."
+        notes.add("no_upwind_wall", "A curtain cannot tell the site from sources upwind of it.")
     if layout.pattern == "survey":
-        yield "A survey finds where the gas comes from. Fly a box too for the site's total."
+        said = "A survey finds where the gas comes from."
+        notes.add("survey_has_no_total", said, "Fly a box too for the site's total.")
     elif len(layout.sorties) > 1:
-        yield "The expected error leaves out any change of wind or source while batteries are swapped."
+        said = "The expected error leaves out any change of wind or source while batteries are swapped."
+        notes.add("battery_swaps", said)
     endurance = settings.battery_min / (1 - settings.reserve_pct / 100)
-    yield (
+    notes.add(
+        "endurance",
         f"Each battery must fly {settings.battery_min:g} min and keep a reserve of "
-        f"{settings.reserve_pct:g} %: {endurance:.0f} min in all, with the payload and in this wind."
+        f"{settings.reserve_pct:g} %: {endurance:.0f} min in all, with the payload and in this wind.",
     )
-    if task.elevation_at is None:
-        yield "The ground is taken to be level with the launch point. If it is not, give `dem`."
+    if inputs.elevation_at is None:
+        said = "The ground is taken to be level with the launch point."
+        notes.add("flat_ground", said, "If it is not, give `dem`.")
     else:
-        yield f"The route follows the terrain to within {TOLERANCE_M:g} m."
-    yield "The plan knows no airspace rules, and no obstacles but those given: check it before you fly."
+        notes.add("follows_terrain", f"The route follows the terrain to within {TOLERANCE_M:g} m.")
+    said = "The plan knows no airspace rules, and no obstacles but those given: check it before you fly."
+    notes.add("airspace_unknown", said)
+    return notes

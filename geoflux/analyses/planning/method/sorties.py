@@ -6,22 +6,23 @@ from itertools import pairwise
 
 from geoflux.analyses.planning.method.airspace import Airspace, Barrier
 from geoflux.analyses.planning.method.terrain import Terrain
-from geoflux.analyses.planning.result import Pass, Sortie, Turn
+from geoflux.analyses.planning.result import FlightLine, Sortie, Turn
 from geoflux.core.errors import InputError
 from geoflux.simulation.routes import CLIMB_M_S
 
+# All are judgements.
 TRANSIT_M = 30.0  # above most trees and wires, which no plan knows of
-_BRAKING_M_S2 = 2.0
-_SAME_PLACE_M = 0.05
+_BRAKING_M_S2, _SAME_PLACE_M = 2.0, 0.05
+_DRONE_SPEED_M_S = 15  # a faster aircraft also climbs faster
 
 
 def flying_time_s(turns: Sequence[Turn], speed_m_s: float) -> float:
-    """From rest to rest along straight legs: t = Σ (max(d/v, |Δz|/w) + u/a).
+    """Return the time from rest to rest along straight legs: t = Σ (max(d/v, |Δz|/w) + u/a).
 
     A leg of length d and rise Δz is flown at the speed v or the climb rate w, whichever limits it.
     Stopping at its end and starting again, from the speed u at a = 2 m/s², adds u/a.
     """
-    climb = CLIMB_M_S * max(1, speed_m_s / 15)
+    climb = CLIMB_M_S * max(1, speed_m_s / _DRONE_SPEED_M_S)
     total = 0.0
     for start, end in pairwise(turns):
         length, rise = abs(end.place - start.place), abs(end.altitude_m - start.altitude_m)
@@ -32,36 +33,28 @@ def flying_time_s(turns: Sequence[Turn], speed_m_s: float) -> float:
 
 @dataclass(frozen=True)
 class Navigator:
-    """Turns passes into flights from a launch point.
-
-    Parameters
-    ----------
-    between_passes
-        What must be flown round on the way from one pass to the next.
-    approach_m
-        The least height at which each flight begins and ends.
-    """
+    """The router that turns passes into flights from a launch point."""
 
     launch: complex
     airspace: Airspace
     terrain: Terrain
     speed_m_s: float
-    between_passes: Barrier
-    approach_m: float = 0.0
+    between_passes: Barrier  # what must be flown round from one pass to the next
+    approach_m: float = 0.0  # the least height at which each flight begins and ends
 
-    def sorties(self, passes: Sequence[Pass], battery_s: float) -> list[Sortie] | None:
-        """As many passes to a battery as leave time to come home; None if one alone is too long."""
+    def sorties(self, passes: Sequence[FlightLine], battery_s: float) -> list[Sortie] | None:
+        """Give each battery all the passes that fit, or return None if one alone is too long."""
         sorties: list[Sortie] = []
         pattern: list[Turn] = []
         for one in passes:
             turns = self._level(one.places, one.height_m)
             if pattern and (link := self._link(pattern[-1], one)):
                 pattern = [*pattern, *link, *turns]
-                if (longer := self._there_and_back(pattern)).duration_s <= battery_s:
+                if (longer := self._round_trip(pattern)).duration_s <= battery_s:
                     sorties[-1] = longer
                     continue
             pattern = turns
-            sorties.append(self._there_and_back(pattern))
+            sorties.append(self._round_trip(pattern))
             if sorties[-1].duration_s > battery_s:
                 return None
         return sorties
@@ -73,12 +66,12 @@ class Navigator:
             for place, ground in self.terrain.profile(start, end)
         ]
 
-    def _link(self, last: Turn, following: Pass) -> list[Turn]:
+    def _link(self, last: Turn, following: FlightLine) -> list[Turn]:
         way = self.between_passes.way_round(last.place, following.places[0])
         return self._level(way or [], last.height_m)
 
     def _transit(self, place: complex, height_m: float) -> list[Turn]:
-        """The quickest safe way from above the launch point to above a place."""
+        """Find the quickest safe way from above the launch point to above a place."""
         if abs(place - self.launch) < _SAME_PLACE_M:
             return [Turn(self.launch, max(height_m, self.approach_m))]
         lowest = max(height_m, self.approach_m, min(TRANSIT_M, self.airspace.ceiling_m))
@@ -107,7 +100,7 @@ class Navigator:
             f"{needed:.0f} m. Move `launch` off the site, or raise `ceiling_m` if you may."
         )
 
-    def _there_and_back(self, pattern: list[Turn]) -> Sortie:
+    def _round_trip(self, pattern: list[Turn]) -> Sortie:
         first, last = pattern[0], pattern[-1]
         there = _without_repeats([*self._transit(first.place, first.height_m), first])
         measured = _without_repeats([*there, *pattern])

@@ -7,25 +7,20 @@ import shapely
 
 from geoflux.analyses.planning.method.airspace import Barrier, line_through, places_of
 from geoflux.analyses.planning.method.walls import downwind_direction
-from geoflux.analyses.planning.result import Pass
+from geoflux.analyses.planning.result import FlightLine
 from geoflux.core.errors import InputError
 
+# All are judgements.
 HEADROOM_M = 3.0  # above whatever a survey flies over
-_MOST_LINES = 400
-_SHORTEST_M = 2.0
+_MOST_LINES, _SHORTEST_M = 400, 2.0
 
 
 def survey_lines(
     area: shapely.Geometry, wind_from_deg: float, spacing_m: float, height_m: float, tall: Barrier
-) -> list[Pass]:
-    """To and fro across the wind, beginning downwind, in n = ⌈length along the wind / spacing⌉ lines.
+) -> list[FlightLine]:
+    """Lay lines to and fro across the wind over a convex area, beginning downwind.
 
-    Parameters
-    ----------
-    area
-        A convex polygon, in metres.
-    tall
-        What reaches the survey's height. A line that meets it goes round.
+    There are ⌈length along the wind / spacing⌉ of them, and each goes round what is ``tall``.
     """
     downwind = downwind_direction(wind_from_deg)
     turned = places_of(area) * downwind.conjugate()
@@ -36,7 +31,7 @@ def survey_lines(
     # A yard that obstacles close in on all sides cannot be reached at this height.
     blocked = shapely.polygons(shapely.get_rings(shapely.get_parts(tall.keep_out)))
     free = area.difference(shapely.union_all(blocked))
-    passes: list[Pass] = []
+    passes: list[FlightLine] = []
     for along in first + (last - first) * (np.arange(count) + 0.5) / count:
         sides = turned.imag.min() - 1, turned.imag.max() + 1
         line = line_through([downwind * complex(along, side) for side in sides])
@@ -46,7 +41,7 @@ def survey_lines(
             if piece.length >= _SHORTEST_M
         ]
         if places := _joined(sorted(pieces, key=lambda ends: (ends[0] / downwind).imag), tall):
-            passes.append(Pass(tuple(places[:: -1 if len(passes) % 2 else 1]), height_m))
+            passes.append(FlightLine(tuple(places[:: -1 if len(passes) % 2 else 1]), height_m))
     if not passes:
         raise InputError("obstacles fill the whole site at that height. Raise `lowest_m`.")
     return passes

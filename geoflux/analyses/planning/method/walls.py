@@ -9,16 +9,18 @@ import numpy as np
 import shapely
 from scipy.special import ndtr
 
+from geoflux.analyses.planning.method.airspace import places_of
 from geoflux.core import air
 from geoflux.geometry.path import GroundPath
 from geoflux.simulation.plumes import Source, Weather
 
-_PLUME_EDGE_SIGMAS = 3.0
+# All are judgements.
+_PLUME_EDGE_SIGMAS, _LEAST_BOX_CLEARANCE_M, _LEAST_CURTAIN_CLEARANCE_M = 3.0, 1, 10
 _WIND_SWING = np.tan(np.radians(15))  # the forecast direction may be this far out
 
 
 @dataclass(frozen=True)
-class Wall:
+class PlannedWall:
     """A box's or curtain's corners, and how far the plume travels to reach it."""
 
     corners: tuple[complex, ...]
@@ -26,57 +28,51 @@ class Wall:
 
 
 def downwind_direction(wind_from_deg: float) -> complex:
-    """The unit vector along which the wind blows: −sin θ − i cos θ, for a wind from θ."""
+    """Return the unit vector along which the wind blows: −sin θ − i cos θ, for a wind from θ."""
     return complex(*air.wind_components(1.0, wind_from_deg))
 
 
 def box_around(
     site: shapely.Geometry, source: Source, weather: Weather, clearance_m: float
-) -> Wall:
-    """The rectangle of least area that keeps a clearance, of at least 1 m, from the site.
-
-    References
-    ----------
-    Han et al. (2024), AMT 17, 677, for the box pattern.
-    """
-    around = site.buffer(max(clearance_m, 1), join_style="mitre", cap_style="square")
-    ring = shapely.get_coordinates(shapely.oriented_envelope(around))[:-1]
-    path = GroundPath.ring(ring[:, 0] + 1j * ring[:, 1])
+) -> PlannedWall:
+    """Return the smallest rectangle that keeps a clearance from the site (Han et al., AMT 17, 677)."""
+    clearance = max(clearance_m, _LEAST_BOX_CLEARANCE_M)
+    around = site.buffer(clearance, join_style="mitre", cap_style="square")
+    path = GroundPath.ring(places_of(shapely.oriented_envelope(around))[:-1])
     downwind = downwind_direction(weather.wind_from_deg)
     ray = source.place + downwind * np.linspace(0, path.length / 2, 2000)
     crossing = ray[path.locate(ray)[1].argmin()]
-    return Wall(tuple(path.vertices.tolist()), float(abs(crossing - source.place)))
+    return PlannedWall(tuple(path.vertices.tolist()), float(abs(crossing - source.place)))
 
 
 def curtain_downwind(
     site: shapely.Geometry, source: Source, weather: Weather, clearance_m: float
-) -> Wall:
-    """A line across the wind, a clearance of at least 10 m beyond the site.
+) -> PlannedWall:
+    """Return a line across the wind, a clearance beyond the site.
 
     At a distance x from the source it reaches m = 3 σ_y(x) + x tan 15° to each side of the plume's
     axis, and at least m/2 past the site's own edges.
     """
     downwind = downwind_direction(weather.wind_from_deg)
-    xy = shapely.get_coordinates(site)
-    relative = (xy[:, 0] + 1j * xy[:, 1] - source.place) * downwind.conjugate()
-    distance = float(relative.real.max() + max(clearance_m, 10))
+    relative = (places_of(site) - source.place) * downwind.conjugate()
+    distance = float(relative.real.max() + max(clearance_m, _LEAST_CURTAIN_CLEARANCE_M))
     margin = _PLUME_EDGE_SIGMAS * weather.sigma_y(distance) + _WIND_SWING * distance
     sides = (
         min(-margin, relative.imag.min() - margin / 2),
         max(margin, relative.imag.max() + margin / 2),
     )
     ends = (source.place + downwind * complex(distance, side) for side in sides)
-    return Wall(tuple(ends), distance)
+    return PlannedWall(tuple(ends), distance)
 
 
 def plume_edges(height_m: float, sigma_z_m: float) -> tuple[float, float]:
-    """The heights h ± 3 σ_z, between which a Gaussian plume at h has 99.7 % of its gas."""
+    """Return the heights h ± 3 σ_z, between which a Gaussian plume at h has 99.7 % of its gas."""
     reach = _PLUME_EDGE_SIGMAS * sigma_z_m
     return height_m - reach, height_m + reach
 
 
 def share_below(ceiling_m: float, height_m: float, sigma_z_m: float) -> float:
-    """The share of a plume at h that lies under a ceiling c: Φ((c − h)/σ_z) + Φ((c + h)/σ_z) − 1.
+    """Return the share of a plume at h under a ceiling c: Φ((c − h)/σ_z) + Φ((c + h)/σ_z) − 1.
 
     The second term is the plume's reflection from the ground.
     """

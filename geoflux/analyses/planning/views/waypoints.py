@@ -23,7 +23,7 @@ def plan_files(plan: FlightPlan) -> list[tuple[str, bytes]]:
 
 
 def sortie_files(plan: FlightPlan, sortie: Sortie) -> list[tuple[str, bytes]]:
-    """There is no DJI mission at a speed that DJI's format does not allow."""
+    """Export one battery's flight in each format, but for DJI's if it does not allow the speed."""
     settings, waypoints = plan.settings, plan.waypoints(sortie)
     stem, title = "flight", f"Planned {plan.pattern}"
     if len(plan.sorties) > 1:
@@ -97,7 +97,7 @@ def qgroundcontrol_plan(
 
 
 def kml(waypoints: Sequence[Waypoint], name: str, launch_elevation_m: float | None) -> str:
-    """Over terrain the heights are above sea level, as KML has none above the launch point."""
+    """Write KML, with heights above sea level over terrain, as it has none above the launch point."""
     mode = "relativeToGround" if launch_elevation_m is None else "absolute"
     base = launch_elevation_m or 0
     coordinates = " ".join(f"{lon:.8f},{lat:.8f},{base + up:.2f}" for lat, lon, up in waypoints)

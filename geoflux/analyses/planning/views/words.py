@@ -1,7 +1,8 @@
 """A proposed flight in words and figures."""
 
 from geoflux.analyses.planning.result import FlightPlan
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
+from geoflux.viz.words import Figure
 
 
 def plan_sentence(plan: FlightPlan) -> str:
@@ -30,38 +31,23 @@ def plan_sentence(plan: FlightPlan) -> str:
 def plan_cards(plan: FlightPlan) -> list[Card]:
     settings, count = plan.settings, len(plan.sorties)
     least_left = min(plan.charge_left_pct(sortie) for sortie in plan.sorties)
+    pace = f"At {settings.speed_m_s:g} m/s, with the way there and back"
+    landing = f"{'It' if count == 1 else 'The emptiest'} lands with {least_left:.0f} %"
     return [
         _outcome_card(plan),
-        Card(
-            "Flying time",
-            f"{plan.duration_s / 60:.0f}",
-            "min",
-            f"At {settings.speed_m_s:g} m/s, with the way there and back",
-        ),
-        Card(
-            "Batteries",
-            str(count),
-            "",
-            f"{'It' if count == 1 else 'The emptiest'} lands with {least_left:.0f} %; "
-            f"the reserve is {settings.reserve_pct:g} %",
-        ),
+        Card("Flying time", f"{plan.duration_s / 60:.0f}", "min", pace),
+        Card("Batteries", str(count), "", f"{landing}; the reserve is {settings.reserve_pct:g} %"),
     ]
 
 
 def _outcome_card(plan: FlightPlan) -> Card:
     if plan.reach is None:
-        spacing = f"At most {plan.settings.line_spacing_m:g} m apart"
-        return Card("Lines", str(len(plan.passes)), "", spacing)
-    if plan.reach.is_cut_off:
-        return Card(
-            "Plume below the ceiling",
-            f"{100 * plan.reach.share_below_ceiling:.0f}",
-            "%",
-            f"It reaches about {plan.reach.top_m:.0f} m",
-        )
-    return Card(
-        "Expected error of one flight",
-        f"±{100 * plan.rms_error:.0f}",
-        "%",
-        f"RMS over {len(plan.errors)} simulated flights",
-    )
+        label, figure = "Lines", Figure(str(len(plan.passes)), "")
+        note = f"At most {plan.settings.line_spacing_m:g} m apart"
+    elif plan.reach.is_cut_off:
+        label, note = "Plume below the ceiling", f"It reaches about {plan.reach.top_m:.0f} m"
+        figure = Figure(f"{100 * plan.reach.share_below_ceiling:.0f}", "%")
+    else:
+        label, figure = "Expected error of one flight", Figure(f"±{100 * plan.rms_error:.0f}", "%")
+        note = f"RMS over {len(plan.errors)} simulated flights"
+    return present(label, figure, plan.quality, note=note)

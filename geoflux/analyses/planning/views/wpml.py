@@ -25,7 +25,7 @@ _AIRCRAFT: dict[Drone, tuple[int, int, int]] = {
     "m3m": (77, 2, 68),
 }
 _TAKE_OFF_RANGE_M = 1.2, 1500.0
-# The only mode that keeps to the straight legs that were checked against the obstacles.
+# This is the only mode that keeps to the straight legs that were checked against the obstacles.
 _STOP_AT_TURNS = "toPointAndStopWithDiscontinuityCurvature"
 _HEADING = {"waypointHeadingMode": "followWayline", "waypointHeadingPathMode": "followBadArc"}
 
@@ -35,7 +35,7 @@ Node: TypeAlias = "str | float | Mapping[str, Node] | list[Node]"
 def dji_kmz(
     waypoints: Sequence[Waypoint], speed_m_s: float, return_height_m: float, drone: Drone
 ) -> bytes:
-    """The template that DJI Pilot 2 edits and the waylines that the aircraft flies, zipped."""
+    """Zip the template that DJI Pilot 2 edits with the waylines that the aircraft flies."""
     config = _mission_config(waypoints[0].altitude_m, speed_m_s, return_height_m, drone)
     folders = {
         "wpmz/template.kml": _template(waypoints, speed_m_s),
@@ -87,7 +87,7 @@ def _template(waypoints: Sequence[Waypoint], speed_m_s: float) -> Node:
             {
                 "Point": _point(waypoint),
                 "index": index,
-                # Required, although the launch point's own ellipsoid height is not known here.
+                # DJI requires it, although the launch point's own ellipsoid height is not known here.
                 "ellipsoidHeight": waypoint.altitude_m,
                 "height": waypoint.altitude_m,
                 "useGlobalHeight": 0,
