@@ -22,7 +22,7 @@ _EXAMPLES = {
 
 
 def factor_title(factor: Factor) -> str:
-    """Titles must differ, and only the library's names are known to."""
+    """Return a title for a list. Only the library's names are known to differ, so others get ids."""
     if library().get(factor.id) != factor:
         return f"{factor.id} · {factor.name}" if factor.name else factor.id
     # The list's own filter sees only the titles.
@@ -32,7 +32,7 @@ def factor_title(factor: Factor) -> str:
 
 
 def activities_form(saved: Inventory, factors: Mapping[str, Factor], key: str) -> dict[str, object]:
-    """The activities and the landfill. A row keeps its place until the form starts afresh."""
+    """Ask for the activities and the landfill. A row keeps its place until the form is reset."""
     first: list[ActivityEntry | str] = [_LANDFILL] if saved.landfill else []
     starts = st.session_state.setdefault(f"{key}-rows", [*first, *saved.activities] or [""])
     sectors = list(dict.fromkeys([*_FIRST_SECTORS, *(one.sector for one in factors.values())]))
@@ -60,13 +60,11 @@ def activities_form(saved: Inventory, factors: Mapping[str, Factor], key: str) -
     if st.button("Another activity", icon=":material/add:"):
         starts.append("")
         st.rerun()
-    if landfill_place is None:
-        return {"activities": activities}
-    with landfill_place:
-        return {
-            "activities": activities,
-            "landfill": landfill_form(saved.landfill, f"{key}-landfill"),
-        }
+    values: dict[str, object] = {"activities": activities}
+    if landfill_place is not None:
+        with landfill_place:
+            values["landfill"] = landfill_form(saved.landfill, f"{key}-landfill")
+    return values
 
 
 def _activity(
@@ -76,7 +74,7 @@ def _activity(
     factors: Mapping[str, Factor],
     key: str,
 ) -> list[dict[str, object]]:
-    """Nothing until it has an amount and a factor."""
+    """Ask for one activity, and return it once it has an amount and a factor."""
     query = places[0].text_input(
         "Search", key=f"{key}-search", placeholder="cow, well, peat", persist_state="session"
     )

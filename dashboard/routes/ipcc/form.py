@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.routes.ipcc.activities import activities_form, factor_title
 from dashboard.routes.ipcc.tables import edited_rows
+from dashboard.widgets.forms import Form
 from dashboard.widgets.pieces import show_table
 from geoflux.analyses.inventory.method.factors import Factor, library
 from geoflux.analyses.inventory.method.gwp import GWP_CHOICES, gwp_label
@@ -45,7 +46,7 @@ _FACTOR_COLUMNS = {
 def inventory_form(
     saved: Inventory, key: str, features: Sequence[str], maps: Mapping[str, str]
 ) -> Inventory:
-    """``maps`` are the titles of the campaign's emission maps, by id."""
+    """Ask for the inventory. ``maps`` are the titles of the campaign's emission maps, by id."""
     rows = st.container()
     listing = st.expander("The site's sources, to reconcile with the measurement")
     with st.expander("Warming potential, other estimates and your own factors"):
@@ -67,32 +68,15 @@ def inventory_form(
 
 
 def _warming(saved: Inventory, key: str) -> dict[str, object]:
-    fossil = settings_of(Inventory)["fossil_methane"]
-    metrics = list(dict.fromkeys([*GWP_CHOICES, saved.gwp]))
+    declared = settings_of(Inventory)["fossil_methane"].declared
+    metrics = {one: gwp_label(one) for one in (*GWP_CHOICES, saved.gwp)}
     # A new inventory goes by sector. One that was begun without it keeps its figures.
     start = "by-sector" if saved == Inventory() else saved.fossil_methane
-    with st.container(horizontal=True):
-        return {
-            "gwp": st.selectbox(
-                "Warming potential",
-                metrics,
-                metrics.index(saved.gwp),
-                gwp_label,
-                f"{key}-gwp",
-                width=200,
-                persist_state="session",
-            ),
-            "fossil_methane": st.selectbox(
-                fossil.title,
-                fossil.choices,
-                fossil.choices.index(start),
-                fossil.declared.titles.__getitem__,
-                f"{key}-fossil",
-                fossil.declared.help,
-                width=200,
-                persist_state="session",
-            ),
-        }
+    form, row = Form(key), st.container(horizontal=True)
+    more = {"width": 200, "persist_state": "session"}
+    gwp = form.choice(row, "Warming potential", saved.gwp, metrics, **more)
+    fossil = form.choice(row, declared.label, start, declared.titles, help=declared.help, **more)
+    return {"gwp": gwp, "fossil_methane": fossil}
 
 
 def _sources(
@@ -125,15 +109,8 @@ def _sources(
     if len(maps) > 1:
         titles: dict[str | None, str] = {None: "The latest"}
         titles.update(maps.items())
-        options = list(dict.fromkeys([*titles, saved.map]))
-        chosen = st.selectbox(
-            "Emission map",
-            options,
-            options.index(saved.map),
-            lambda one: titles.get(one, "The latest, as the saved one is gone"),
-            f"{key}-map",
-            placeholder="The latest",
-            width=320,
-            persist_state="session",
+        titles.setdefault(saved.map, "The latest, as the saved one is gone")
+        chosen = Form(key).choice(
+            st, "Emission map", saved.map, titles, width=320, persist_state="session"
         )
     return {"sources": sources, "map": chosen}

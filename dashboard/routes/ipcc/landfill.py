@@ -4,10 +4,12 @@ import streamlit as st
 
 from dashboard.routes.ipcc.tables import edited_table, frame_of, replace_table
 from dashboard.widgets import pieces
-from geoflux.analyses.inventory.history import deposits_of, read_history
+from dashboard.widgets.forms import Form
+from geoflux.analyses.inventory.reading import deposits_of, read_history
 from geoflux.analyses.inventory.settings import Composition, Landfill
 from geoflux.core.settings import settings_of
 from geoflux.io.unpack import Upload
+from geoflux.viz.html import piece
 
 _COLUMNS = {
     "year": st.column_config.NumberColumn("Year", format="%d", step=1),
@@ -21,7 +23,7 @@ _COLUMNS = {
 
 
 def landfill_form(saved: Landfill | None, key: str) -> dict[str, object] | None:
-    """None until it has a history and a climate."""
+    """Ask for the landfill, and return it once it has a history and a climate."""
     left, right = st.columns([2, 3], gap="medium")
     with right:
         values = _choices(saved, key) | _composition(saved, key) | _overrides(saved, key)
@@ -46,8 +48,12 @@ def _offer_upload(key: str) -> None:
     )
     if file is not None and st.session_state.get(f"{key}-read") != file.file_id:
         with pieces.errors_shown():
-            replace_table(key, frame_of(read_history(Upload(file.name, file.getvalue())), _COLUMNS))
+            history, cautions = read_history(Upload(file.name, file.getvalue()))
+            st.session_state[f"{key}-cautions"] = cautions
+            replace_table(key, frame_of(history, _COLUMNS))
             st.session_state[f"{key}-read"] = file.file_id
+    if cautions := st.session_state.get(f"{key}-cautions", ()):
+        st.html(piece("findings", cautions))
 
 
 def _choices(saved: Landfill | None, key: str) -> dict[str, object]:
@@ -89,14 +95,9 @@ def _overrides(saved: Landfill | None, key: str) -> dict[str, object]:
         places = [*st.columns(2), *st.columns(2)]
         for name, place in zip(("doc", "mcf", "oxidation", "recovered_t"), places, strict=True):
             one = settings_of(Landfill)[name]
-            values[name] = place.number_input(
-                one.title,
-                value=getattr(saved, name, None),
-                step=one.declared.step or 1.0,
-                format="%g",
-                key=f"{key}-{name}",
-                help=one.declared.help or None,
-                placeholder=one.declared.blank,
-                persist_state="session",
+            start, declared = getattr(saved, name, None), one.declared
+            more = {"step": declared.step or 1.0, "help": declared.help or None}
+            values[name] = Form(key).number(
+                place, one.title, start, declared.blank, persist_state="session", **more
             )
     return values

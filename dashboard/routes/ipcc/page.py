@@ -10,18 +10,18 @@ from dashboard.shell.results import results_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
-from geoflux.analyses.inventory.accounts import GasAccount, accounts
+from geoflux.analyses.inventory.accounts import accounts
 from geoflux.analyses.inventory.entry import inventory_of
 from geoflux.analyses.inventory.gathering import gather
+from geoflux.analyses.inventory.result import GasAccount
 from geoflux.analyses.inventory.views import charts, comparison, sources, tables
-from geoflux.analyses.inventory.views.report import credits
 from geoflux.core.errors import InputError
 from geoflux.viz import words
 from geoflux.viz.html import piece
 
 
 def side_by_side(found: Sequence[GasAccount]) -> Iterator[GasAccount]:
-    """Each in its own column, two to a row."""
+    """Yield each account inside its own column, two to a row."""
     for first in range(0, len(found), 2):
         pair = found[first : first + 2]
         for column, account in zip(st.columns(len(pair)), pair, strict=True):
@@ -36,8 +36,9 @@ def show_gas(account: GasAccount) -> None:
             st.html(piece("verdict", card))
         else:
             st.caption(comparison.no_comparison(account))
-        pieces.show_chart(charts.comparison_chart, account)
-        for credit in credits(account):
+        if card or account.estimates or account.series.is_usable:
+            pieces.show_chart(charts.comparison_chart, account)
+        for credit in comparison.credits(account):
             st.caption(pieces.plain(credit))
 
 
@@ -101,9 +102,13 @@ if any(account.editions for account in found):
         pieces.show_table(tables.editions_table(found), "comparison")
         if len(used := tables.used_factors_table(found)):
             pieces.show_table(used, "factors-used")
-if repeated := [account for account in found if len(account.record) > 1]:
+usable = [account for account in found if account.series.is_usable]
+if repeated := [one for one in usable if sum(each.is_usable for each in one.record) > 1]:
     with pieces.panel("Measurements over time", "The dashed line is the figure that is compared."):
         for account in side_by_side(repeated):
             pieces.show_chart(charts.over_time, account)
+if cautions := comparison.account_cautions(found):
+    with st.expander(f"All warnings ({len(cautions)})", icon=":material/warning:"):
+        st.html(piece("findings", cautions))
 left_out = [f"{entry.title} is left out: {why}" for entry, why in campaign.left_out]
 pieces.show_assumptions([*left_out, *comparison.account_notes(found)])

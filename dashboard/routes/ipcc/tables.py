@@ -10,7 +10,7 @@ from geoflux.core.settings import Options
 
 
 def frame_of(rows: Sequence[Options], columns: Mapping[str, Any]) -> pd.DataFrame:
-    """Keys that have no column ride along unseen."""
+    """Make a table of settings, in which keys that have no column are kept but not shown."""
     frame = pd.DataFrame([row.model_dump() for row in rows] or {name: [] for name in columns})
     kinds = {"number": float, "checkbox": bool}
     return frame.astype(

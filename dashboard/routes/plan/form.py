@@ -1,6 +1,7 @@
 """The controls of the flight planner."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import shapely
 import streamlit as st
@@ -104,24 +105,15 @@ def _terrain() -> Upload | None:
 
 def _rectangle() -> shapely.Geometry | None:
     """Ask for the site as a rectangle. It starts blank, since a made-up place could be exported."""
-    left, right = st.columns(2)
-    latitude, longitude = (
-        column.number_input(
-            label, -most, most, None, 0.001, "%.5f", f"plan-{label}", persist_state="session"
-        )
-        for column, label, most in ((left, "Latitude", 89.0), (right, "Longitude", 180.0))
-    )
-    width, length = (
-        column.number_input(
-            label, 1, 20_000, usual, 10, key=f"plan-{label}", persist_state="session"
-        )
-        for column, label, usual in zip(
-            st.columns(2, vertical_alignment="bottom"),
-            ("East to west (m)", "North to south (m)"),
-            (120, 80),
-            strict=True,
-        )
-    )
+    north, east, wide, long = *st.columns(2), *st.columns(2, vertical_alignment="bottom")
+
+    def ask(place: Any, label: str, *more: Any) -> Any:
+        return place.number_input(label, *more, key=f"plan-{label}", persist_state="session")
+
+    latitude = ask(north, "Latitude", -89.0, 89.0, None, 0.001, "%.5f")
+    longitude = ask(east, "Longitude", -180.0, 180.0, None, 0.001, "%.5f")
+    width = ask(wide, "East to west (m)", 1, 20_000, 120, 10)
+    length = ask(long, "North to south (m)", 1, 20_000, 80, 10)
     if latitude is None or longitude is None:
         return None
     outline = shapely.box(-width / 2, -length / 2, width / 2, length / 2)

@@ -8,7 +8,7 @@ import typer
 
 from geoflux.analyses.inventory.settings import Landfill, LandfillSettings, Warming
 from geoflux.cli.options import Json, numbers
-from geoflux.cli.output import print_json, print_list, print_table
+from geoflux.cli.output import print_answer, print_json, print_list, print_table, with_flag_names
 from geoflux.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +20,8 @@ OwnFactors = Annotated[
 
 
 def _library(own: Path | None) -> "dict[str, Factor]":
-    from geoflux.analyses.inventory.method.factors import library, read_factors
+    from geoflux.analyses.inventory.method.factors import library
+    from geoflux.analyses.inventory.reading import read_factors
 
     return library(read_factors(own) if own else ())
 
@@ -74,7 +75,11 @@ def compare(
     from geoflux.analyses.inventory.method.activity import Activity
     from geoflux.analyses.inventory.method.factors import find_factor
     from geoflux.analyses.inventory.method.gwp import FOSSIL_METHANE_GWP, gwp_label
-    from geoflux.analyses.inventory.views.comparison import Unit, comparison_sentence, reason
+    from geoflux.analyses.inventory.views.comparison import (
+        cautions_of,
+        comparison_sentence,
+        explanation,
+    )
     from geoflux.viz import words
 
     if folder is not None:
@@ -83,11 +88,9 @@ def compare(
     if measured is None or not factor or not activity or len(activity) not in (1, len(factor)):
         raise InputError("give a campaign, or --rate-kg-h with one --activity for each --factor.")
     chosen = [find_factor(name, _library(own)) for name in factor]
-    scale = (
-        1.0
-        if flux_umol_m2_s is None
-        else comparing.kg_h_per_flux(chosen[0].gas, Activity.parse(activity[0]))
-    )
+    scale = 1.0
+    if flux_umol_m2_s is not None:
+        scale = comparing.kg_h_per_flux(chosen[0].gas, Activity.parse(activity[0]))
     ends = numbers(interval, "--interval", 2)
     result = comparing.compare(
         gas or chosen[0].gas,
@@ -99,14 +102,13 @@ def compare(
     )
     if as_json:
         return print_json(result.to_dict())
-    span = (
-        " (95 % range {:.3g} to {:.3g})".format(*result.ratio_interval)
-        if result.ratio_interval
-        else ""
-    )
+    ratios = result.ratio_interval
+    span = " (95 % range {:.3g} to {:.3g})".format(*ratios) if ratios else ""
     editions = {one.edition for one in chosen}
     print(comparison_sentence(result, editions.pop() if len(editions) == 1 else ""))
-    print(reason(result, Unit.for_site(result.measured_kg_h)))
+    print_answer(
+        cautions_of(result), [], explanation(result, words.RateUnit.fitting(result.measured_kg_h))
+    )
     if flux_umol_m2_s is not None:
         print(f"  Measured: {words.flux(flux_umol_m2_s, result.gas)}")
     print(f"  Inventory: {words.rate(result.inventory_kg_h, 4)}")
@@ -127,7 +129,6 @@ def _compare_campaign(folder: Path, warming: Warming, as_json: bool) -> None:
     from geoflux.analyses.inventory.entry import inventory_of
     from geoflux.analyses.inventory.gathering import gather
     from geoflux.analyses.inventory.views import comparison, sources, tables
-    from geoflux.analyses.inventory.views.report import told
     from geoflux.campaign.folder import open_campaign
     from geoflux.campaign.results import Results
 
@@ -147,16 +148,21 @@ def _compare_campaign(folder: Path, warming: Warming, as_json: bool) -> None:
         return print_json(
             {"gases": {account.gas: account.to_dict() for account in found}, "assumptions": notes}
         )
-    print(comparison.basis_sentence(found))
-    print(*(told(card) for card in map(comparison.verdict_card, found) if card), "", sep="\n")
-    print_table(tables.editions_table(found).to_dict("records"))
+    verdicts = [
+        comparison.verdict_text(card) for card in map(comparison.verdict_card, found) if card
+    ]
+    print(*map(with_flag_names, verdicts), sep="\n")
+    print_answer(comparison.basis_sentence(found), comparison.account_cards(found))
+    print()
+    print_table(tables.editions_table(found, with_reasons=False).to_dict("records"))
     for account in found:
         if account.curve:
-            cards = sources.landfill_cards(account)
-            print_list("Landfill", (f"{one.label}: {one.value} {one.unit}" for one in cards))
+            print_list("Landfill", map(str, sources.landfill_cards(account)))
         if card := sources.reconciliation_card(account):
-            print("", told(card), sources.reconciliation_caption(account), "", sep="\n")
-            print_table(tables.reconciliation_table(account).to_dict("records"))
+            text = with_flag_names(comparison.verdict_text(card))
+            print("", text, sources.reconciliation_caption(account), "", sep="\n")
+            print_table(tables.reconciliation_table(account, with_reasons=False).to_dict("records"))
+    print_list("To watch", (one.text for one in comparison.account_cautions(found)))
     return print_list("Assumed", notes)
 
 
@@ -175,20 +181,23 @@ def landfill(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.inventory.history import read_history
     from geoflux.analyses.inventory.method.decay import landfill_methane
+    from geoflux.analyses.inventory.reading import read_history
     from geoflux.viz import words
+    from geoflux.viz.cards import present
 
     pairs = [part.partition("=") for part in composition.split(",")] if composition else []
     shares = {name.strip(): share for name, _, share in pairs} or None
-    site = Landfill.checked(
-        **dict(settings) | {"composition": shares, "history": read_history(file)}
-    )
-    found = landfill_methane(site, year).summarise()
+    history, cautions = read_history(file)
+    site = Landfill.checked(**dict(settings) | {"composition": shares, "history": history})
+    curve = landfill_methane(site, year)
+    curve = replace(curve, notes=(*cautions, *curve.notes))
+    found = curve.summarise()
     if as_json:
         return print_json(found.to_dict())
     rate = words.Figure.of_rate(found.emitted_kg_h, found.interval_95_kg_h)
-    print(f"By the IPCC's decay model, the landfill emits {rate} of methane in {year}.")
+    card = present(f"Methane emitted in {year}", rate, curve.quality)
+    print_answer("By the IPCC's decay model:", [card])
     print(f"  Generated: {words.number(found.generated_t)} t")
     share = words.percent(found.collection_efficiency)
     print(f"  Recovered: {words.number(found.recovered_t)} t ({share})")

@@ -12,10 +12,11 @@ from geoflux.analyses.footprints import FootprintSummary, TowerEntry
 from geoflux.analyses.forest import BoxEntry, forest_of
 from geoflux.analyses.inventory.measurements import (
     Basis,
+    CampaignMeasurements,
     MappedRates,
-    Measured,
     Measurement,
-    Series,
+    MeasurementSeries,
+    usable_or_all,
 )
 from geoflux.analyses.inventory.method.activity import HOURS_PER_YEAR, Activity
 from geoflux.analyses.inventory.method.compare import kg_h_per_flux
@@ -24,20 +25,21 @@ from geoflux.analyses.massbalance import FlightEntry, MassBalanceSummary, site_o
 from geoflux.analyses.night import NightEntry, NightSummary
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
-from geoflux.core.quality import VERDICTS
+from geoflux.core.quality import Quality
 from geoflux.core.repeats import Repeat, mean_of_repeats
 
 ELSEWHERE = "Elsewhere on the site"
 _HECTARE = Activity.parse("1 ha")
 _KG_H_HA_PER_MG_M2_S = 36.0
 _KG_H_HA_PER_G_M2_YEAR = 10 / HOURS_PER_YEAR
-_SHARED_ERROR = 0.1  # of a map's total, where no mass balance tells it
-_MOSTLY = 0.99  # of a feature lies in another that holds it
+# Both are judgements.
+_SYSTEMATIC_SHARE = 0.1  # of a map's total, where no mass balance tells it
+_CONTAINED_SHARE = 0.99  # of a feature's area, for another to count as holding it
 
 
 @lru_cache(maxsize=16)
-def gather(results: Results) -> Measured:
-    """Every way in which each gas was measured, the best evidence first.
+def gather(results: Results) -> CampaignMeasurements:
+    """Collect every way in which each gas was measured, the best evidence first.
 
     Where maps set periods apart, as before and after a repair, the latest describes the site.
     """
@@ -55,10 +57,10 @@ def gather(results: Results) -> Measured:
         *boxes,
         *_averaged("nights", list(_nights(results))),
     )
-    return Measured(series, maps, factor)
+    return CampaignMeasurements(series, maps, factor)
 
 
-def _flights(results: Results) -> Iterator[Series]:
+def _flights(results: Results) -> Iterator[MeasurementSeries]:
     flights = sorted(
         results.of(FlightEntry, MassBalanceSummary), key=lambda pair: pair[1].screens[0].start
     )
@@ -67,17 +69,23 @@ def _flights(results: Results) -> Iterator[Series]:
     site = site_of_flights(summary for _, summary in flights)
     for gas, found in site.gases.items():
         each = tuple(
-            Measurement(entry.title, summary.screens[0].start, own.as_repeat(), own.verdict)
-            for entry, summary in flights
-            if (own := summary.site.gases.get(gas))
+            Measurement(
+                entry.title,
+                one.screens[0].start,
+                own.as_repeat(),
+                one.site.quality_of(gas),
+                tuple(one.times()),
+            )
+            for entry, one in flights
+            if (own := one.site.gases.get(gas))
         )
-        count = sum(one.verdict != "unusable" for one in each) or len(each)
-        yield Series(
-            gas, "flights", each, found.as_repeat(), count, found.verdict, site.explanation
+        mean, quality = found.as_repeat(), site.quality_of(gas)
+        yield MeasurementSeries(
+            gas, "flights", each, mean, len(usable_or_all(each)), quality, site.explanation
         )
 
 
-def _maps(results: Results, flights: Sequence[Series]) -> Iterator[MappedRates]:
+def _maps(results: Results, flights: Sequence[MeasurementSeries]) -> Iterator[MappedRates]:
     for entry, found in sorted(
         results.of(MapEntry, MapSummary), key=lambda pair: list(pair[1].times())[::-1]
     ):
@@ -88,18 +96,18 @@ def _maps(results: Results, flights: Sequence[Series]) -> Iterator[MappedRates]:
             for one in flights
             if one.gas == found.gas and one.mean.value > 0
         )
-        shared = found.total_kg_h * next(shares, _SHARED_ERROR)
-        rate, verdict = (
-            Repeat(found.total_kg_h, found.interval_95_kg_h, shared),
-            found.quality.verdict,
-        )
-        one = Measurement(entry.title, found.times()[0], rate, verdict)
+        shared = found.total_kg_h * next(shares, _SYSTEMATIC_SHARE)
+        rate = Repeat(found.total_kg_h, found.interval_95_kg_h, shared)
+        quality, times = Quality(found.quality.restored().reasons), tuple(found.times())
+        one = Measurement(entry.title, times[0], rate, quality, times)
         areas = {
             name: Ranged(part.rate_kg_h, *part.interval_95_kg_h)
             for name, part in (*found.areas.items(), (ELSEWHERE, found.elsewhere))
             if part and part.rate_kg_h is not None and part.interval_95_kg_h is not None
         }
-        total = Series(found.gas, "map", (one,), rate, max(len(found.flights), 1), verdict)
+        total = MeasurementSeries(
+            found.gas, "map", (one,), rate, max(len(found.flights), 1), quality
+        )
         yield MappedRates(entry.id, entry.title, total, areas, _nesting(results))
 
 
@@ -119,7 +127,10 @@ def _nesting(results: Results) -> dict[str, tuple[str, ...]]:
             other
             for other, part in shapes.items()
             if other != name
-            and (outer.covers(part) or outer.intersection(part).area > _MOSTLY * part.area > 0)
+            and (
+                outer.covers(part)
+                or outer.intersection(part).area > _CONTAINED_SHARE * part.area > 0
+            )
         )
         for name, outer in shapes.items()
         if outer.area > 0
@@ -130,8 +141,10 @@ def _scaled(scale: float, value: float, low: float, high: float, shared: float =
     return Repeat(scale * value, (scale * low, scale * high), scale * shared)
 
 
-def _middle(start: dt.datetime, end: dt.datetime) -> dt.datetime:
-    return start + (end - start) / 2
+def _spanning(
+    label: str, rate: Repeat, quality: Quality, start: dt.datetime, end: dt.datetime
+) -> Measurement:
+    return Measurement(label, start + (end - start) / 2, rate, quality, (start, end))
 
 
 def _years(results: Results) -> Iterator[tuple[str, Measurement]]:
@@ -140,35 +153,40 @@ def _years(results: Results) -> Iterator[tuple[str, Measurement]]:
             for gas, found in year.gases.items():
                 rate = _scaled(_KG_H_HA_PER_G_M2_YEAR, found.g_m2, *found.interval_95_g_m2)
                 label = ", ".join(dict.fromkeys([entry.title, year.label]))
-                yield gas, Measurement(label, _middle(year.start, year.end), rate)
+                quality = summary.quality.restored().for_gas(gas)
+                yield gas, _spanning(label, rate, quality, year.start, year.end)
 
 
 def _towers(results: Results) -> Iterator[tuple[str, Measurement]]:
     for entry, summary in results.of(TowerEntry, FootprintSummary):
         for gas, flux in summary.mean_fluxes_umol_m2_s.items():
             rate = _scaled(kg_h_per_flux(gas, _HECTARE), *flux)
-            yield gas, Measurement(entry.title, _middle(summary.start, summary.end), rate)
+            quality = summary.quality.restored().for_gas(gas)
+            yield gas, _spanning(entry.title, rate, quality, summary.start, summary.end)
 
 
 def _nights(results: Results) -> Iterator[tuple[str, Measurement]]:
     for entry, night in results.of(NightEntry, NightSummary):
         scale, flux = kg_h_per_flux(night.gas, _HECTARE), night.as_repeat()
         rate = _scaled(scale, flux.value, *flux.interval_95, flux.systematic)
-        yield night.gas, Measurement(entry.title, night.t0, rate, night.quality.verdict)
+        quality, times = night.quality.restored(), tuple(night.times())
+        yield night.gas, Measurement(entry.title, night.t0, rate, quality, times)
 
 
-def _averaged(basis: Basis, found: Sequence[tuple[str, Measurement]]) -> Iterator[Series]:
-    """The unusable ones are left out of the mean, unless there are no others."""
+def _averaged(
+    basis: Basis, found: Sequence[tuple[str, Measurement]]
+) -> Iterator[MeasurementSeries]:
+    """Average each gas's measurements, leaving out unusable ones unless there are no others."""
     known = [(gas, one) for gas, one in found if math.isfinite(sum(one.rate.interval_95))]
     for gas in dict.fromkeys(gas for gas, _ in known):
         each = sorted((one for own, one in known if own == gas), key=lambda one: one.time)
-        used = [one for one in each if one.verdict != "unusable"] or each
+        used = usable_or_all(each)
         mean = mean_of_repeats([one.rate for one in used])
-        verdict = max((one.verdict for one in used), key=VERDICTS.index)
-        yield Series(gas, basis, tuple(each), mean, len(used), verdict)
+        quality = Quality.of(why.about(one.label) for one in used for why in one.quality.reasons)
+        yield MeasurementSeries(gas, basis, tuple(each), mean, len(used), quality)
 
 
-def _forest(results: Results) -> tuple[list[Series], str | None]:
+def _forest(results: Results) -> tuple[list[MeasurementSeries], str | None]:
     boxes = [summary for entry, summary in results.summaries if isinstance(entry, BoxEntry)]
     if not boxes:
         return [], None
@@ -179,6 +197,8 @@ def _forest(results: Results) -> tuple[list[Series], str | None]:
     if not len(exchange.boxes):
         return [], exchange.settings.factor
     mean = _scaled(_KG_H_HA_PER_MG_M2_S, *exchange.net())
-    first = min(time for box in boxes for time in box.times())
-    each = (Measurement("All boxes", first, mean),)
-    return [Series("co2", "boxes", each, mean, len(exchange.usable))], exchange.settings.factor
+    times = tuple(time for box in boxes for time in box.times())
+    quality = Quality(exchange.quality.reasons)
+    each = (Measurement("All boxes", min(times), mean, quality, times),)
+    series = MeasurementSeries("co2", "boxes", each, mean, len(exchange.usable), quality)
+    return [series], exchange.settings.factor

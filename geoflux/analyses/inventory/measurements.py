@@ -1,28 +1,40 @@
 """What the other analyses measured, in the one form that the comparison takes."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from geoflux.analyses.inventory.method.verdict import Doubt
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.core.quality import Verdict
+from geoflux.core.quality import Quality
 from geoflux.core.repeats import Repeat
 
 Basis = Literal["flights", "map", "years", "tower", "boxes", "nights"]
+NO_FINDINGS = Quality(())
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """One flight, map, night or year. ``span`` has the moments that it covers."""
+
     label: str
     time: dt.datetime
     rate: Repeat
-    verdict: Verdict = "good"
+    quality: Quality = NO_FINDINGS
+    span: tuple[dt.datetime, ...] = ()
+
+    @property
+    def is_usable(self) -> bool:
+        return self.quality.verdict != "unusable"
+
+
+def usable_or_all(measurements: Sequence[Measurement]) -> Sequence[Measurement]:
+    return [one for one in measurements if one.is_usable] or measurements
 
 
 @dataclass(frozen=True)
-class Series:
+class MeasurementSeries:
     """One gas, measured in one way. Rates are kg/h, from the site or else from one hectare.
 
     ``count`` is how many measurements count towards the mean, and ``how`` says how they do.
@@ -33,8 +45,16 @@ class Series:
     measurements: tuple[Measurement, ...]
     mean: Repeat
     count: int
-    verdict: Verdict = "good"
+    quality: Quality = NO_FINDINGS
     how: str = ""
+
+    @property
+    def is_usable(self) -> bool:
+        return self.quality.verdict != "unusable"
+
+    @property
+    def times(self) -> list[dt.datetime]:
+        return [time for one in usable_or_all(self.measurements) for time in one.span]
 
     @property
     def by_hectare(self) -> bool:
@@ -42,8 +62,8 @@ class Series:
 
     @property
     def doubt(self) -> Doubt | None:
-        """Why it cannot test a yearly default, if it cannot."""
-        if self.verdict == "unusable":
+        """The reason why it cannot test a yearly default, if there is one."""
+        if not self.is_usable:
             return "unusable"
         if self.basis == "nights" and self.gas == "co2":
             return "nights"
@@ -58,15 +78,15 @@ class MappedRates:
 
     id: str
     title: str
-    total: Series
+    total: MeasurementSeries
     areas: Mapping[str, Ranged]
     inside: Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class Measured:
-    """``forest_factor`` is the id that the campaign's forest is compared with."""
+class CampaignMeasurements:
+    """All that a campaign measured, and the id of the factor that its forest is compared with."""
 
-    series: tuple[Series, ...]
+    series: tuple[MeasurementSeries, ...]
     maps: tuple[MappedRates, ...] = ()
     forest_factor: str | None = None

@@ -2,18 +2,27 @@
 
 from dataclasses import dataclass
 
+from geoflux.analyses.inventory.measurements import (
+    NO_FINDINGS,
+    MappedRates,
+    Measurement,
+    MeasurementSeries,
+    usable_or_all,
+)
 from geoflux.analyses.inventory.method.activity import HOURS_PER_YEAR, Activity
-from geoflux.analyses.inventory.method.factors import CARBON_IN_DRY_MATTER, FOSSIL_SECTORS, Factor
+from geoflux.analyses.inventory.method.factors import FOSSIL_SECTORS, Factor, factor_notes
 from geoflux.analyses.inventory.method.gwp import (
     DEFAULT_GWP,
     FOSSIL_METHANE_GWP,
     FossilMethane,
+    fossil_share,
     warming_potential,
 )
 from geoflux.analyses.inventory.method.verdict import Doubt, Interval, Judgement, judge
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.analyses.inventory.settings import Source
+from geoflux.analyses.inventory.settings import Estimate, Inventory, ListedSource
 from geoflux.analyses.inventory.summary import (
+    AccountSummary,
     ActivitySummary,
     BalanceSummary,
     ComparisonSummary,
@@ -23,7 +32,9 @@ from geoflux.analyses.inventory.summary import (
     WarmingSummary,
 )
 from geoflux.core.errors import InputError
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding, Notes, Quality
+from geoflux.core.repeats import Repeat
+from geoflux.core.summary import QualitySummary, Result, Summarised
 
 KG_H_PER_T_YEAR = 1000 / HOURS_PER_YEAR
 YEARLY_ASSUMPTION = "A yearly figure assumes that this rate holds for all 8,760 hours of the year."
@@ -38,9 +49,8 @@ class Term:
 
     @property
     def kg_h_per_value(self) -> float:
-        return self.factor.kilograms * self.activity.per_hour(
-            self.factor.per, f"“{self.factor.title}”"
-        )
+        owner = f"“{self.factor.title}”"
+        return self.factor.kilograms * self.activity.per_hour(self.factor.per, owner)
 
     @property
     def kg_h(self) -> float:
@@ -48,15 +58,14 @@ class Term:
 
     @property
     def range_kg_h(self) -> Interval:
-        ends = (
-            self.factor.value if end is None else end for end in (self.factor.low, self.factor.high)
-        )
+        factor = self.factor
+        ends = (factor.value if end is None else end for end in (factor.low, factor.high))
         low, high = sorted(end * self.kg_h_per_value for end in ends)
         return low, high
 
 
 @dataclass(frozen=True)
-class Comparison(Summarised):
+class Comparison(Result):
     """A measured rate, and the sum of an inventory's terms for the same gas."""
 
     gas: str
@@ -67,6 +76,8 @@ class Comparison(Summarised):
     fossil_methane: FossilMethane = "never"
     landfill_kg_h: Ranged | None = None  # the decay model's, which adds to the terms
     doubt: Doubt | None = None
+    measurement_quality: Quality = NO_FINDINGS
+    landfill_notes: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         for term in self.terms:
@@ -86,7 +97,7 @@ class Comparison(Summarised):
 
     @property
     def inventory_range_kg_h(self) -> Interval | None:
-        """The published ranges added end to end; None if no factor has one."""
+        """The published ranges added end to end, if any factor has one."""
         ranges = [term.range_kg_h for term in self.terms]
         if self.landfill_kg_h:
             ranges.append(self.landfill_kg_h.interval)
@@ -101,7 +112,7 @@ class Comparison(Summarised):
 
     @property
     def ratio_interval(self) -> Interval | None:
-        """From the measurement's interval alone; the factor's range is shown beside it."""
+        """The ratio's range, from the measurement's alone, as the factor's is shown beside it."""
         if self.measured_interval_kg_h is None:
             return None
         low, high = sorted(end / self.inventory_kg_h for end in self.measured_interval_kg_h)
@@ -115,7 +126,7 @@ class Comparison(Summarised):
 
     @property
     def measured_factor(self) -> float | None:
-        """In the first factor's unit, where all the factors are for one activity."""
+        """The site's own factor in the first one's unit, if all are for one activity."""
         if self.landfill_kg_h or len({(t.activity, t.factor.activity) for t in self.terms}) != 1:
             return None
         if len({term.factor.id for term in self.terms}) < len(self.terms):
@@ -124,13 +135,9 @@ class Comparison(Summarised):
 
     @property
     def judgement(self) -> Judgement:
-        return judge(
-            self.measured_kg_h,
-            self.measured_interval_kg_h,
-            self.inventory_kg_h,
-            self.inventory_range_kg_h,
-            self.doubt,
-        )
+        doubt = "unusable" if self.measurement_quality.verdict == "unusable" else self.doubt
+        measured = self.measured_kg_h, self.measured_interval_kg_h
+        return judge(*measured, self.inventory_kg_h, self.inventory_range_kg_h, doubt)
 
     @property
     def fossil_sector_share(self) -> float:
@@ -141,11 +148,7 @@ class Comparison(Summarised):
     @property
     def fossil_share(self) -> float:
         """The share of the gas that takes methane's fossil warming potential."""
-        if self.gas != "ch4" or self.gwp not in FOSSIL_METHANE_GWP:
-            return 0.0
-        if self.fossil_methane == "by-sector":
-            return self.fossil_sector_share
-        return float(self.fossil_methane == "always")
+        return fossil_share(self.gas, self.gwp, self.fossil_methane, self.fossil_sector_share)
 
     @property
     def warming_potential(self) -> float | None:
@@ -156,40 +159,34 @@ class Comparison(Summarised):
         return self.measured_kg_h * (self.warming_potential or 0.0)
 
     @property
-    def assumptions(self) -> list[str]:
-        notes = []
+    def notes(self) -> tuple[Finding, ...]:
+        """The findings of the inventory's side: its activities, factors and landfill model."""
+        notes = Notes()
         for term in self.terms:
-            factor = term.factor
             if term.activity.unit.hours:
-                notes.append(
-                    f"The activity of {term.activity.text} is taken as steady, day and night."
-                )
-            if factor.basis == "dry matter":
-                notes.append(
-                    f"{factor.title}: growth above the ground only, with {100 * CARBON_IN_DRY_MATTER:.0f} % of the "
-                    "dry matter taken as carbon. Roots, litter and soil are not in it."
-                )
-            if factor.mass_unit == "m3":
-                notes.append(f"{factor.title}: a cubic metre of methane is taken as 0.67 kg.")
-            if factor.note:
-                notes.append(f"{factor.title}: {factor.note.rstrip('.')}.")
-            if factor.status == "unconfirmed":
-                notes.append(
-                    f"{factor.title}: the value is unconfirmed. Check it in {factor.citation}."
-                )
-            if factor.low is None:
-                notes.append(
-                    f"{factor.title}: no range is known for {factor.value:g} {factor.unit}, so it counts as exact."
-                )
-        if (
-            self.gas == "ch4"
-            and self.fossil_methane != "never"
-            and self.gwp not in FOSSIL_METHANE_GWP
-        ):
-            notes.append("Only AR6's warming potentials have a fossil value for methane here.")
-        return list(dict.fromkeys(notes))
+                said = f"The activity of {term.activity.text} is taken as steady, day and night."
+                notes.add("steady_activity", said, subject=term.activity.text)
+            notes += factor_notes(term.factor)
+        asked = self.gas == "ch4" and self.fossil_methane != "never"
+        if asked and self.gwp not in FOSSIL_METHANE_GWP:
+            said = "Only AR6's warming potentials have a fossil value for methane here."
+            notes.add("no_fossil_gwp", said)
+        return Quality.of(notes, self.landfill_notes).findings
+
+    @property
+    def assumptions(self) -> list[str]:  # type: ignore[override]  # it was released as a list
+        return list(super().assumptions)
+
+    @property
+    def inventory_quality(self) -> Quality:
+        return super().quality
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.of(self.measurement_quality.findings, self.inventory_quality.findings)
 
     def summarise(self) -> ComparisonSummary:
+        own = self.measured_factor
         return ComparisonSummary(
             gas=self.gas,
             measured_kg_h=self.measured_kg_h,
@@ -199,10 +196,8 @@ class Comparison(Summarised):
             ratio=self.ratio,
             ratio_interval_95=self.ratio_interval,
             ranges_overlap=bool(self.ranges_overlap),
-            measured_factor=self.measured_factor,
-            measured_factor_unit=None
-            if self.measured_factor is None
-            else self.terms[0].factor.unit,
+            measured_factor=own,
+            measured_factor_unit=None if own is None else self.terms[0].factor.unit,
             gwp=WarmingSummary(
                 metric=self.gwp, value=self.warming_potential, fossil_share=self.fossil_share
             ),
@@ -217,38 +212,35 @@ class Comparison(Summarised):
                 )
                 for term in self.terms
             ],
+            quality=QualitySummary.of(self.quality),
             assumptions=[*self.assumptions, YEARLY_ASSUMPTION],
         )
 
 
 @dataclass(frozen=True)
-class DecayCurve(Summarised):
+class DecayCurve(Result):
     """A landfill's methane in every year, and the year that was asked about."""
 
     year: int
     years: tuple[LandfillYear, ...]
     oxidation: float
-    assumptions: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
     def at(self, year: int) -> LandfillYear:
-        if year < self.years[0].year:
-            raise InputError(
-                f"the waste history begins in {self.years[0].year}, so it says nothing of {year}."
-            )
-        return self.years[year - self.years[0].year]
+        if year < (first := self.years[0].year):
+            raise InputError(f"the waste history begins in {first}, so it says nothing of {year}.")
+        return self.years[year - first]
 
     def summarise(self) -> LandfillSummary:
         now = self.at(self.year)
+        low, high = (tonnes * KG_H_PER_T_YEAR for tonnes in now.interval_95_t)
         return LandfillSummary(
             **dict(now),
             emitted_kg_h=now.emitted_t * KG_H_PER_T_YEAR,
-            interval_95_kg_h=(
-                now.interval_95_t[0] * KG_H_PER_T_YEAR,
-                now.interval_95_t[1] * KG_H_PER_T_YEAR,
-            ),
+            interval_95_kg_h=(low, high),
             collection_efficiency=now.recovered_t / now.generated_t if now.generated_t else 0.0,
             years=list(self.years),
-            assumptions=list(self.assumptions),
+            **self._evidence(),
         )
 
 
@@ -256,8 +248,9 @@ class DecayCurve(Summarised):
 class BottomUp:
     """A listed source, and its rate."""
 
-    source: Source
+    source: ListedSource
     rate_kg_h: Ranged
+    cautions: tuple[Finding, ...]  # its factor's
 
 
 @dataclass(frozen=True)
@@ -287,15 +280,102 @@ class Balance:
 
 @dataclass(frozen=True)
 class Reconciliation(Summarised):
-    """``more_flights`` is 0 where the gap is significant, and None where flights cannot settle it."""
+    """A site's listed sources against its measurement, as a whole and feature by feature."""
 
     whole: Balance
     parts: tuple[Balance, ...]
-    more_flights: int | None
+    more_flights: int | None  # 0 if the gap is significant, and None if flights cannot settle it
+    series: MeasurementSeries
+    inventory_quality: Quality
 
     def summarise(self) -> ReconciliationSummary:
         return ReconciliationSummary(
             **dict(self.whole.summarise()),
             parts=[part.summarise() for part in self.parts],
             more_flights=self.more_flights,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GasAccount(Result):
+    """One gas: what was measured, and each edition's comparison with it, oldest first.
+
+    ``hectares`` is the area that a flux is spread over, and ``others`` are weaker measurements.
+    """
+
+    series: MeasurementSeries
+    others: tuple[MeasurementSeries, ...]
+    inventory: Inventory
+    hectares: float | None = None
+    editions: tuple[tuple[str, Comparison], ...] = ()
+    curve: DecayCurve | None = None
+    reconciliation: Reconciliation | None = None
+    mapped: MappedRates | None = None  # what the reconciliation's parts come from
+    lacks_area: bool = False  # a flux was measured, and no activity is an area
+    implied_collection: Ranged | None = None  # the landfill's collection efficiency, as measured
+    notes: tuple[Finding, ...] = ()
+
+    @property
+    def quality(self) -> Quality:
+        """The cautions of the measurement and of the inventory, with those of a reconciliation."""
+        groups = [self.series.quality.findings, super().quality.findings]
+        if found := self.reconciliation:
+            groups += [found.series.quality.findings, found.inventory_quality.findings]
+        return Quality.of(*groups)
+
+    @property
+    def gas(self) -> str:
+        return self.series.gas
+
+    @property
+    def latest(self) -> Comparison | None:
+        return self.editions[-1][1] if self.editions else None
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [one for one in self.inventory.estimates if one.gas == self.gas]
+
+    @property
+    def record(self) -> tuple[Measurement, ...]:
+        """The measurements to show over time: the flights, even where a map is compared."""
+        flights = (one for one in self.others if one.basis == "flights")
+        return next(flights, self.series).measurements
+
+    @property
+    def measured_kg_h(self) -> Ranged:
+        return self.over_the_site(self.series.mean)
+
+    def over_the_site(self, rate: Repeat) -> Ranged:
+        return Ranged(rate.value, *rate.interval_95).times(self.hectares or 1.0)
+
+    @property
+    def fossil_share(self) -> float:
+        sector_share = self.latest.fossil_sector_share if self.latest else 0.0
+        return fossil_share(
+            self.gas, self.inventory.gwp, self.inventory.fossil_methane, sector_share
+        )
+
+    @property
+    def warming_potential(self) -> float | None:
+        return warming_potential(self.gas, self.inventory.gwp, self.fossil_share)
+
+    @property
+    def modelled_years(self) -> list[LandfillYear]:
+        """The decay model's year for each measurement that counts."""
+        used = usable_or_all(self.series.measurements)
+        return [self.curve.at(one.time.year) for one in used] if self.curve else []
+
+    def summarise(self) -> AccountSummary:
+        implied = self.implied_collection
+        return AccountSummary(
+            flights=self.series.count,
+            verdict=self.series.quality.verdict,
+            editions={name: comparison.summarise() for name, comparison in self.editions},
+            measured_by=self.series.basis,
+            hectares=self.hectares,
+            landfill=self.curve.summarise() if self.curve else None,
+            implied_collection_efficiency=implied.value if implied else None,
+            implied_collection_interval_95=implied.interval if implied else None,
+            reconciliation=self.reconciliation.summarise() if self.reconciliation else None,
+            **self._evidence(),
         )

@@ -11,6 +11,8 @@ from geoflux.analyses.inventory.method.factors import Factor, find_factor, libra
 from geoflux.analyses.inventory.method.gwp import DEFAULT_GWP, FossilMethane, warming_potential
 from geoflux.core.settings import Options, setting
 
+_ROUNDING = 0.001  # by judgement, how far rounded shares may add up to more than the whole
+
 
 class ActivityEntry(Options):
     name: str = setting("", "Activity")
@@ -41,7 +43,7 @@ class Estimate(Options):
         return self.rate_kg_h - self.plus_minus_kg_h, self.rate_kg_h + self.plus_minus_kg_h
 
 
-class Source(Options):
+class ListedSource(Options):
     """One line of the operator's bottom-up list: a rate, or an amount with its factor."""
 
     name: str = setting(..., "Source", min_length=1)
@@ -101,7 +103,7 @@ class Composition(Options):
     @model_validator(mode="after")
     def _fits_in_the_whole(self) -> Self:
         total = sum(share for _, share in self)
-        if not 0 < total <= 1.001:
+        if not 0 < total <= 1 + _ROUNDING:
             raise ValueError(
                 f"the shares of the waste add up to {100 * total:.0f} %, "
                 "but must come to more than 0 and at most 100 %."
@@ -212,7 +214,7 @@ class Landfill(LandfillSettings):
 
 
 class Warming(Options):
-    """How gases are counted as CO₂."""
+    """The settings by which gases are counted as CO₂."""
 
     gwp: str = setting(DEFAULT_GWP, "Warming potential", "", "A metric such as AR6GWP20.")
     fossil_methane: FossilMethane = setting(
@@ -230,7 +232,9 @@ class Inventory(Warming):
     factors: tuple[Factor, ...] = setting((), "Your own factors")
     estimates: tuple[Estimate, ...] = setting((), "Other estimates", "", "Figures from elsewhere.")
     landfill: Landfill | None = setting(None, "Landfill", "", "For the decay model.")
-    sources: tuple[Source, ...] = setting((), "Sources", "", "The bottom-up list, to reconcile.")
+    sources: tuple[ListedSource, ...] = setting(
+        (), "Sources", "", "The bottom-up list, to reconcile."
+    )
     map: str | None = setting(
         None, "Emission map", "", "The id of the one to reconcile with.", blank="The latest"
     )

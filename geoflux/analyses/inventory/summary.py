@@ -2,7 +2,7 @@
 
 from geoflux.analyses.inventory.method.factors import Factor
 from geoflux.analyses.inventory.method.verdict import Agreement, Doubt
-from geoflux.core.summary import Number, Summary
+from geoflux.core.summary import Number, ResultSummary, Summary
 
 
 class WarmingSummary(Summary):
@@ -17,7 +17,7 @@ class ActivitySummary(Summary):
     inventory_kg_h: Number
 
 
-class ComparisonSummary(Summary):
+class ComparisonSummary(ResultSummary):
     gas: str
     measured_kg_h: Number
     measured_interval_95_kg_h: tuple[Number, Number] | None
@@ -35,7 +35,6 @@ class ComparisonSummary(Summary):
     co2_equivalent_kg_h: Number
     co2_equivalent_t_yr: Number
     activities: list[ActivitySummary]
-    assumptions: list[str]
 
 
 class LandfillYear(Summary):
@@ -50,12 +49,11 @@ class LandfillYear(Summary):
     interval_95_t: tuple[float, float]
 
 
-class LandfillSummary(LandfillYear):
+class LandfillSummary(LandfillYear, ResultSummary):
     emitted_kg_h: float
     interval_95_kg_h: tuple[float, float]
     collection_efficiency: float
     years: list[LandfillYear]
-    assumptions: list[str]
 
 
 class BalanceSummary(Summary):
@@ -75,7 +73,7 @@ class ReconciliationSummary(BalanceSummary):
     more_flights: int | None
 
 
-class AccountSummary(Summary):
+class AccountSummary(ResultSummary):
     flights: int
     verdict: str
     editions: dict[str, ComparisonSummary]

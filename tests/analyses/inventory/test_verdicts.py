@@ -6,23 +6,30 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geoflux.analyses.inventory.accounts import accounts
-from geoflux.analyses.inventory.measurements import MappedRates, Measured, Measurement, Series
+from geoflux.analyses.inventory.measurements import (
+    CampaignMeasurements,
+    MappedRates,
+    Measurement,
+    MeasurementSeries,
+)
 from geoflux.analyses.inventory.method.reconcile import flights_to_settle
 from geoflux.analyses.inventory.method.verdict import judge
 from geoflux.analyses.inventory.method.waste import Ranged
 from geoflux.analyses.inventory.settings import Inventory
 from geoflux.analyses.inventory.views import comparison, sources
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.repeats import Repeat, mean_of_repeats
 
 
 def series(value, half, gas="ch4", basis="flights", count=1, verdict="good", year=2024):
     rate = Repeat(value, (value - half, value + half))
-    one = Measurement("One", dt.datetime(year, 6, 1, tzinfo=dt.UTC), rate, verdict)
-    return Series(gas, basis, (one,), rate, count, verdict)
+    quality = Quality(() if verdict == "good" else (Finding("calm", verdict, "It was calm.", ""),))
+    one = Measurement("One", dt.datetime(year, 6, 1, tzinfo=dt.UTC), rate, quality)
+    return MeasurementSeries(gas, basis, (one,), rate, count, quality)
 
 
 def account(measured, maps=(), **stated):
-    return accounts(Measured((measured,), maps), Inventory.checked(**stated))[0]
+    return accounts(CampaignMeasurements((measured,), maps), Inventory.checked(**stated))[0]
 
 
 def source(name, rate, half, feature=""):
@@ -63,7 +70,7 @@ def test_only_a_whole_year_tests_a_factor_for_land(basis, verdict, expected):
     # 6.1 t of carbon a year is 2.55 kg of CO₂ an hour.
     assert found.latest.ratio == pytest.approx(2, rel=0.01)
     assert found.latest.judgement.verdict == expected
-    assert comparison.account_cards([found])[0].unit == "t/ha a year"
+    assert comparison.account_cards([found])[0].unit == ("t/ha a year" if verdict == "good" else "")
 
 
 def test_a_flux_is_not_set_against_a_herd():

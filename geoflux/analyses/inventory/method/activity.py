@@ -40,7 +40,7 @@ _NUMBER = r"\s*(\d{1,3}(?:[, ']\d{3})+(?:\.\d+)?(?= ?[^\d.,])|\d*[.,]?\d+(?:[eE]
 
 
 @dataclass(frozen=True)
-class Measure:
+class ActivityUnit:
     """A unit: ``size`` in t, TJ, m³, ha, km or a count, and the period after it, in hours."""
 
     dimension: str
@@ -48,8 +48,8 @@ class Measure:
     hours: float | None
 
 
-def parse_unit(text: str) -> Measure:
-    """The kind, size and period of a unit such as "t/h", "million m3 per year" or "head yr"."""
+def parse_unit(text: str) -> ActivityUnit:
+    """Return the kind, size and period of a unit such as "t/h", "million m3 per year" or "head yr"."""
     plain = unicodedata.normalize("NFKC", text).strip().replace("^", "").replace("−", "-")
     plain = re.sub(r"(?i)(metric|short) ton", r"\1ton", _SHORT_FORMS.get(plain, plain))
     parts = [part for part in re.split(r"[\s/·]+|-1", plain) if part and part.lower() != "per"]
@@ -59,7 +59,7 @@ def parse_unit(text: str) -> Measure:
     hours = _look_up(parts[1], _HOURS) if len(parts) == 2 else None
     for dimension, sizes in _AMOUNTS.items():
         if (len(parts) == 1 or hours) and (size := _look_up(parts[0], sizes)):
-            return Measure(dimension, multiple * size, hours)
+            return ActivityUnit(dimension, multiple * size, hours)
     raise InputError(
         f"'{text}' is not a unit that geoflux knows. Write one like t/h, t/day, kt/yr, TJ/yr, MW, "
         "m3/day, head or ha; for tons, say t or short ton."
@@ -77,15 +77,15 @@ def _look_up(word: str, sizes: dict[str, float]) -> float | None:
 
 @dataclass(frozen=True)
 class Activity:
-    """How much a site does: the text as it was written, its number and its unit."""
+    """An amount of activity: the text as it was written, its number and its unit."""
 
     text: str
     amount: float
-    unit: Measure
+    unit: ActivityUnit
 
     @classmethod
     def parse(cls, text: str) -> "Activity":
-        """From a number and a unit. A comma before three digits groups thousands."""
+        """Read a number and a unit. A comma before three digits groups thousands."""
         found = re.fullmatch(_NUMBER, text, re.DOTALL)
         if not found or not found[2]:
             raise InputError(
@@ -93,24 +93,15 @@ class Activity:
             )
         digits = found[1]
         grouped = re.fullmatch(r"[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?", digits)
-        amount = float(
-            re.sub("[, ']", "", digits)
-            if grouped
-            else digits.replace(",", ".").replace(" ", "").replace("'", "")
-        )
+        amount = float(re.sub("[ ']", "", digits).replace(",", "" if grouped else "."))
         if not 0 < amount < 1e18:
             raise InputError(f"the activity '{text}' must be above zero.")
         return cls(text.strip(), amount, parse_unit(found[2]))
 
     def per_hour(self, per: str, owner: str) -> float:
-        """How many of a factor's denominators pass in an hour, in a year of 8,760 hours.
+        """Return how many of a factor's denominators, such as "t" or "head yr", pass in an hour.
 
-        Parameters
-        ----------
-        per
-            The denominator, such as "t" or "head yr". It or the activity has a period, not both.
-        owner
-            What to call the factor in a message.
+        Either ``per`` or the activity has a period, not both. ``owner`` names the factor in errors.
         """
         wanted = parse_unit(per)
         if wanted.dimension != self.unit.dimension:

@@ -3,11 +3,7 @@
 from collections.abc import Sequence
 
 from geoflux.analyses.inventory.method.activity import Activity
-from geoflux.analyses.inventory.method.factors import (
-    Factor,
-    find_factor,
-    library,
-)
+from geoflux.analyses.inventory.method.factors import Factor, find_factor, library
 from geoflux.analyses.inventory.method.gwp import DEFAULT_GWP, FossilMethane, warming_potential
 from geoflux.analyses.inventory.method.verdict import Interval
 from geoflux.analyses.inventory.result import Comparison, Term
@@ -53,17 +49,14 @@ def compare(
         raise InputError("the interval must run from below the rate to above it.")
     warming_potential(gas, gwp)
     terms = tuple(
-        Term(
-            find_factor(factor, library()) if isinstance(factor, str) else factor,
-            Activity.parse(amount),
-        )
-        for factor, amount in activities
+        Term(find_factor(one, library()) if isinstance(one, str) else one, Activity.parse(amount))
+        for one, amount in activities
     )
     return Comparison(gas.lower(), rate_kg_h, interval_95_kg_h, terms, gwp, fossil_methane)
 
 
 def kg_h_per_flux(gas: str, activity: Activity) -> float:
-    """The rate in kg/h from an area A at 1 µmol/(m² s): 10⁻⁶ · M · A · 3600, for a molar mass M."""
+    """Return the kg/h from an area A at 1 µmol/(m² s): 10⁻⁶ · M · A · 3600, for a molar mass M."""
     if activity.unit.dimension != "area":
         raise InputError(
             f"a flux per area needs an area such as \"1 ha\" to compare over, not '{activity.text}'."

@@ -1,6 +1,6 @@
 """Landfill methane by the IPCC's first-order decay model."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,26 +12,19 @@ from geoflux.analyses.inventory.settings import Landfill
 from geoflux.analyses.inventory.summary import LandfillYear
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
+from geoflux.core.repeats import Z_95
 
 _METHANE_PER_CARBON = 16 / 12
-_DRAWS = 4000
-_YEARS_AHEAD = 25
-_SMALLEST_LANDFILL_T = 1000
+# These are judgements.
+_DRAWS, _YEARS_AHEAD, _LONGEST_DECAY_YEARS, _SMALLEST_LANDFILL_T = 4000, 25, 200, 1000
 
 
 def carbon_stock(deposited: Array, rate_per_year: Array | float) -> Array:
-    """Decomposable carbon left at each year's end: stock_T = deposited_T + stock_(T−1) · e^−k.
+    """Return the carbon left at each year's end: stock_T = deposited_T + stock_(T−1) · e^−k.
 
-    Parameters
-    ----------
-    deposited
-        Decomposable carbon, with the years along the first axis.
-    rate_per_year
-        The decay rate k, which broadcasts against the other axes.
-
-    References
-    ----------
-    IPCC 2006, Vol. 5, equation 3.4.
+    This is equation 3.4 of IPCC 2006, Vol. 5. The decomposable carbon has the years along its first
+    axis, and the decay rate k broadcasts against the others.
     """
     kept = np.exp(-np.asarray(rate_per_year))
     stock = np.array(deposited * np.ones_like(kept), dtype=float)
@@ -43,18 +36,10 @@ def carbon_stock(deposited: Array, rate_per_year: Array | float) -> Array:
 def methane_generated(
     deposited: Array, rate_per_year: Array | float, methane_fraction: Array | float = 0.5
 ) -> Array:
-    """Methane made in each year: generated_T = stock_(T−1) · (1 − e^−k) · F · 16/12.
+    """Return the methane made in each year: generated_T = stock_(T−1) · (1 − e^−k) · F · 16/12.
 
-    Waste begins to decay on the first of January after it is tipped.
-
-    Parameters
-    ----------
-    methane_fraction
-        Methane's share of the landfill gas by volume, F.
-
-    References
-    ----------
-    IPCC 2006, Vol. 5, equations 3.5 and 3.6.
+    These are equations 3.5 and 3.6 of IPCC 2006, Vol. 5, with F methane's share of the landfill gas
+    by volume. Waste begins to decay on the first of January after it is tipped.
     """
     stock = carbon_stock(deposited, rate_per_year)
     before = np.concatenate([np.zeros_like(stock[:1]), stock[:-1]])
@@ -63,7 +48,7 @@ def methane_generated(
 
 
 def collection_efficiency(recovered: float, emitted: float, oxidation: float) -> float:
-    """The share of the methane that is collected: R / (R + E / (1 − OX)).
+    """Return the share of the methane that is collected: R / (R + E / (1 − OX)).
 
     This is equation 3.1 of IPCC 2006, Vol. 5, solved for the methane generated, so it needs no
     decay model. ``recovered`` and ``emitted`` are in one unit.
@@ -72,7 +57,7 @@ def collection_efficiency(recovered: float, emitted: float, oxidation: float) ->
 
 
 def landfill_methane(landfill: Landfill, year: int) -> DecayCurve:
-    """Methane generated and emitted in each year: emitted_T = (generated_T − recovered_T) · (1 − OX).
+    """Model the methane of each year: emitted_T = (generated_T − recovered_T) · (1 − OX).
 
     Each type of waste decays by itself, from deposited_T = W_T · DOC · DOC_f · MCF. The 95 % ranges
     come from drawing every parameter from its own range, once for all years.
@@ -87,7 +72,7 @@ def landfill_methane(landfill: Landfill, year: int) -> DecayCurve:
     IPCC 2006, Vol. 5, equations 3.1 to 3.6.
     """
     first, last = landfill.history[0].year, landfill.history[-1].year
-    if not first <= year <= last + 200:
+    if not first <= year <= last + _LONGEST_DECAY_YEARS:
         raise InputError(
             f"the waste history runs from {first} to {last}, so it says nothing of {year}."
         )
@@ -95,7 +80,7 @@ def landfill_methane(landfill: Landfill, year: int) -> DecayCurve:
     tonnes = np.zeros((len(years), 1))
     tonnes[: len(landfill.history), 0] = [row.waste_t for row in landfill.history]
 
-    draw = _Draws(np.random.default_rng(0))
+    draw = partial(_draws, np.random.default_rng(0))
     reaching = tonnes * draw(Ranged.within(1, waste.TONNAGE_SHARE), most=2) * draw(_mcf(landfill))
     methane_fraction = draw(waste.METHANE_FRACTION)
     generated = np.zeros_like(reaching)
@@ -122,21 +107,14 @@ def landfill_methane(landfill: Landfill, year: int) -> DecayCurve:
         )
         for i in range(len(years))
     )
-    return DecayCurve(year, rows, oxidation, tuple(_assumptions(landfill, year, stated)))
+    return DecayCurve(year, rows, oxidation, tuple(_notes(landfill, year, stated)))
 
 
-@dataclass(frozen=True)
-class _Draws:
-    """Each call gives the central value, followed by draws that are normal on either side of it."""
-
-    random: np.random.Generator
-
-    def __call__(self, parameter: Ranged, most: float = 1.0) -> Array:
-        steps = np.concatenate([[0], self.random.standard_normal(_DRAWS) / 1.96])
-        reach = np.where(
-            steps < 0, parameter.value - parameter.low, parameter.high - parameter.value
-        )
-        return np.asarray(np.clip(parameter.value + steps * reach, 0, most))
+def _draws(random: np.random.Generator, parameter: Ranged, most: float = 1.0) -> Array:
+    """Return the central value, followed by draws that are normal on either side of it."""
+    steps = np.concatenate([[0], random.standard_normal(_DRAWS) / Z_95])
+    side = np.where(steps < 0, parameter.value - parameter.low, parameter.high - parameter.value)
+    return np.asarray(np.clip(parameter.value + steps * side, 0, most))
 
 
 def _interval(draws: Array) -> Interval:
@@ -170,7 +148,7 @@ def _stated_recovery(landfill: Landfill, year: int) -> dict[int, float]:
 
 
 def _recovery(years: Array, generated: Array, stated: dict[int, float]) -> Array:
-    """A year with no figure recovers the same share as the last year that has one."""
+    """Return each year's recovery. One with no figure keeps the share of the last that has one."""
     recovered, share = np.zeros(len(years)), 0.0
     for index, (year, made) in enumerate(zip(years.tolist(), generated.tolist(), strict=True)):
         if stated.get(year, 0) > made:
@@ -185,35 +163,40 @@ def _recovery(years: Array, generated: Array, stated: dict[int, float]) -> Array
     return recovered
 
 
-def _assumptions(landfill: Landfill, year: int, stated: dict[int, float]) -> list[str]:
-    first, last = landfill.history[0].year, landfill.history[-1].year
-    notes = [f"The landfill took no waste before {first} or after {last}."]
-    if year > last + 1:
-        notes.append(
-            f"The history ends in {last}. If tipping went on, the figure for {year} is too low."
-        )
+def _notes(landfill: Landfill, year: int, stated: dict[int, float]) -> Notes:
+    first, last, notes = landfill.history[0].year, landfill.history[-1].year, Notes()
+    notes.add("history_is_whole", f"The landfill took no waste before {first} or after {last}.")
+    if year > last + 1:  # waste makes no methane in the year in which it is tipped
+        said = f"The history ends in {last}. If tipping went on, the figure for {year} is too low."
+        notes.warn("history_ends_early", said, "Add the later years, with 0 if nothing was tipped.")
     if max(row.waste_t for row in landfill.history) < _SMALLEST_LANDFILL_T:
-        notes.append(
-            f"No year has {_SMALLEST_LANDFILL_T:,} t of waste, which is very little for a landfill. "
-            "Check that the figures are tonnes, and that no point marks thousands."
+        notes.warn(
+            "little_waste",
+            f"No year has {_SMALLEST_LANDFILL_T:,} t of waste, which is very little for a landfill.",
+            "Check that the figures are tonnes, and that no point marks thousands.",
         )
     if landfill.composition is not None:
-        inert = 1 - sum(share for _, share in landfill.composition)
-        notes.append(f"The composition holds for all years, and its other {inert:.0%} is inert.")
+        inert = _percent(1 - sum(share for _, share in landfill.composition))
+        said = f"The composition holds for all years, and its other {inert} is inert."
+        notes.add("fixed_composition", said)
     elif landfill.doc is None:
-        notes.append(
-            f"The waste is mixed municipal waste, {waste.BULK.doc.value:.0%} of it degradable "
-            "carbon. Its `composition` or `doc` would replace this guess."
-        )
+        carbon = _percent(waste.BULK.doc.value)
+        said = f"The waste is mixed municipal waste, {carbon} of it degradable carbon."
+        notes.add("bulk_waste", said, "Its `composition` or `doc` would replace this guess.")
     if landfill.mcf is None:
-        notes.append(
-            f"The site counts as {landfill.management.replace('-', ', ')}, with a methane "
-            f"correction factor of {_mcf(landfill).value:g}."
-        )
-    notes.append(f"The cover oxidises {_oxidation(landfill):.0%} of the methane that reaches it.")
+        kind, mcf = landfill.management.replace("-", ", "), _mcf(landfill).value
+        said = f"The site counts as {kind}, with a methane correction factor of {mcf:g}."
+        notes.add("default_mcf", said)
+    oxidised = _percent(_oxidation(landfill))
+    notes.add("oxidation", f"The cover oxidises {oxidised} of the methane that reaches it.")
     earlier = [known for known in stated if known <= year]
     if not earlier:
-        notes.append(f"No gas is recovered up to {year}.")
+        notes.add("no_recovery", f"No gas is recovered up to {year}.")
     elif year not in stated:
-        notes.append(f"In {year} the same share of the gas is recovered as in {max(earlier)}.")
-    return [note.replace("%", "\u00a0%") for note in notes]
+        said = f"In {year} the same share of the gas is recovered as in {max(earlier)}."
+        notes.add("recovery_carried_forward", said)
+    return notes
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f}\u00a0%"

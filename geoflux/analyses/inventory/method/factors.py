@@ -5,7 +5,7 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
-from pathlib import Path
+from importlib.resources import files
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -13,12 +13,12 @@ from pydantic import model_validator
 from geoflux.analyses.inventory.method.activity import parse_unit
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Notes
 from geoflux.core.settings import Options, setting
-from geoflux.io.unpack import load, to_utf8
 
 _KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "Gg": 1e6, "m3": 0.67}  # m³ of methane at 20 °C
 _CARBON, _TWO_NITROGEN = 12.011e-3, 28.014e-3  # kg/mol
-CARBON_IN_DRY_MATTER = 0.47
+CARBON_IN_DRY_MATTER = 0.47  # the IPCC's default carbon fraction
 FOSSIL_SECTORS = (
     "Oil and gas", "Coal mining", "Coke", "Iron and steel", "Chemicals", "Fuel combustion",
     "Cement and lime",
@@ -62,17 +62,13 @@ class Factor(Options):
             raise ValueError(f"{self.gas} cannot be counted as {self.mass_unit} of {self.basis}.")
         if (self.low is None) != (self.high is None):
             raise ValueError("give both low and high, or neither.")
-        if (
-            self.low is not None
-            and self.high is not None
-            and not self.low <= self.value <= self.high
-        ):
+        if self.low is not None and not self.low <= self.value <= (self.high or 0):
             raise ValueError(f"the value {self.value:g} is not between low and high.")
         return self
 
     @property
     def kilograms(self) -> float:
-        """Of the gas, for one unit of ``value``. Growth takes CO₂ up, so it is negative."""
+        """The mass of the gas for one unit of ``value``. Growth takes CO₂ up, so it is negative."""
         molar_mass = GASES[self.gas].molar_mass
         per_basis = {
             "gas": 1.0,
@@ -84,7 +80,7 @@ class Factor(Options):
 
     @property
     def unit(self) -> str:
-        """As it is printed, such as "t CO₂-C/(ha yr)"."""
+        """Its unit as it is printed, such as "t CO₂-C/(ha yr)"."""
         formula = GASES[self.gas].formula
         counted = {"gas": formula, "dry matter": "dry matter"}.get(
             self.basis, f"{formula}-{self.basis}"
@@ -94,12 +90,12 @@ class Factor(Options):
 
     @property
     def title(self) -> str:
-        """What a reader calls it. Only a factor of the user's own can lack a name."""
+        """Its name, or its id if it is a user's own and has none."""
         return self.name or self.id
 
     @property
     def family(self) -> str:
-        """What its editions have in common."""
+        """The part of its id that its editions share."""
         return re.sub(r"-(19|20)\d\d$", "", self.id)
 
     @property
@@ -113,35 +109,49 @@ class Factor(Options):
         return ", ".join(filter(None, parts)) or "Your own"
 
 
-def read_factors(path: Path) -> list[Factor]:
-    """From a CSV file whose columns are named as the keys of a factor."""
-    file = load(path)
-    lines = to_utf8(file.content).decode().splitlines()
+def factor_notes(factor: Factor) -> Notes:
+    """Say what is assumed or in doubt when a factor is used."""
+    notes = Notes()
+    if factor.basis == "dry matter":
+        notes.add(
+            "above_ground_growth",
+            f"growth above the ground only, with {100 * CARBON_IN_DRY_MATTER:.0f} % of the dry "
+            "matter taken as carbon. Roots, litter and soil are not in it.",
+        )
+    if factor.mass_unit == "m3":
+        notes.add("methane_density", f"a cubic metre of methane is taken as {_KILOGRAMS['m3']} kg.")
+    if factor.note:
+        notes.add("factor_note", f"{factor.note.rstrip('.')}.")
+    if factor.status == "unconfirmed":
+        advice = f"Check it in {factor.citation}."
+        notes.warn("factor_unconfirmed", "the value is unconfirmed.", advice)
+    if factor.low is None:
+        said = f"no range is known for {factor.value:g} {factor.unit}, so it counts as exact."
+        notes.add("factor_without_range", said)
+    return Notes(note.about(factor.title) for note in notes)
+
+
+def parse_factors(text: str, file_name: str) -> list[Factor]:
+    """Parse CSV text whose columns are named as the keys of a factor."""
+    lines, factors = text.splitlines(), []
     rows = csv.DictReader(lines, delimiter=max(",;\t", key=lines[0].count) if lines else ",")
-    factors = []
     for row in rows:
+        cells = {str(k).strip(): v.strip() or None for k, v in row.items() if isinstance(v, str)}
         try:
-            factors.append(
-                Factor.checked(
-                    **{
-                        str(k).strip(): v.strip() or None
-                        for k, v in row.items()
-                        if isinstance(v, str)
-                    }
-                )
-            )
+            factors.append(Factor.checked(**cells))
         except InputError as error:
-            raise InputError(f"{file.name}, line {rows.line_num}: {error}") from None
+            raise InputError(f"{file_name}, line {rows.line_num}: {error}") from None
     return factors
 
 
 @cache
 def _built_in() -> tuple[Factor, ...]:
-    return tuple(read_factors(Path(__file__).with_name("factors.csv")))
+    """Return the IPCC's defaults, which are constants that ship with this module."""
+    return tuple(parse_factors((files(__package__) / "factors.csv").read_text("utf-8"), "library"))
 
 
 def library(own: Iterable[Factor] = ()) -> dict[str, Factor]:
-    """The IPCC's Tier 1 factors and the user's own, by id."""
+    """Return the IPCC's Tier 1 factors and the user's own, by id."""
     factors = {factor.id: factor for factor in _built_in()}
     for factor in own:
         if factor.id in factors:
@@ -151,7 +161,7 @@ def library(own: Iterable[Factor] = ()) -> dict[str, Factor]:
 
 
 def find_factor(factor_id: str, factors: Mapping[str, Factor]) -> Factor:
-    """The factor with an id, or an error that suggests the nearest ids."""
+    """Return the factor with an id, or raise an error that suggests the nearest ids."""
     if factor_id not in factors:
         close = difflib.get_close_matches(factor_id, factors, n=3)
         hint = f" Did you mean {' or '.join(close)}?" if close else ""

@@ -9,27 +9,29 @@ from geoflux.core.errors import InputError
 
 DEFAULT_GWP = "AR6GWP100"
 GWP_CHOICES = ("AR6GWP100", "AR6GWP20", "AR5GWP100", "AR4GWP100")
-# AR6, with the CO₂ that the methane turns into, which is new to the air if the carbon is fossil.
+# AR6's values count the CO₂ that the methane turns into, which is new if it is fossil.
 FOSSIL_METHANE_GWP = {"AR6GWP100": 29.8, "AR6GWP20": 82.5}
 FossilMethane = Literal["never", "by-sector", "always"]
 
 
 def gwp_label(metric: str) -> str:
-    """A metric as it is printed: "GWP-100, AR6"."""
+    """Write a metric as it is printed: "GWP-100, AR6"."""
     return re.sub(r"(\w+?)(G[WT]P)(\d+)", r"\2-\3, \1", metric)
+
+
+def fossil_share(gas: str, metric: str, rule: FossilMethane, sector_share: float) -> float:
+    """Return the share of a gas that takes methane's fossil warming potential."""
+    if gas != "ch4" or metric not in FOSSIL_METHANE_GWP:
+        return 0.0
+    return sector_share if rule == "by-sector" else float(rule == "always")
 
 
 def warming_potential(
     gas: str, metric: str = DEFAULT_GWP, fossil_share: float = 0.0
 ) -> float | None:
-    """The mass of CO₂ that warms as much as a unit mass of the gas; None if the metric lacks it.
+    """Return the mass of CO₂ that warms as much as a unit mass of the gas, if the metric has it.
 
-    Parameters
-    ----------
-    metric
-        The IPCC's assessment report and the horizon in years, such as "AR6GWP100".
-    fossil_share
-        The share of the methane that takes the fossil value, where the metric has one.
+    The ``metric`` is the IPCC's assessment report and the horizon in years, such as "AR6GWP100".
     """
     if metric not in globalwarmingpotentials.data:
         raise InputError(

@@ -3,32 +3,32 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 
+from geoflux.analyses.inventory.measurements import MeasurementSeries
 from geoflux.analyses.inventory.method.activity import Activity
-from geoflux.analyses.inventory.method.factors import Factor, find_factor
+from geoflux.analyses.inventory.method.factors import Factor, factor_notes, find_factor
 from geoflux.analyses.inventory.method.verdict import Doubt, Judgement, judge
 from geoflux.analyses.inventory.method.waste import Ranged
 from geoflux.analyses.inventory.result import Balance, BottomUp, Reconciliation, Term
-from geoflux.analyses.inventory.settings import Source
-from geoflux.core.repeats import Repeat
+from geoflux.analyses.inventory.settings import ListedSource
+from geoflux.core.quality import Quality
+from geoflux.core.repeats import Z_95
 
-MOST_FLIGHTS = 50
+MOST_FLIGHTS = 50  # a judgement of what is practical
 
 
-def bottom_up(source: Source, factors: Mapping[str, Factor]) -> BottomUp:
-    """A source's rate with its range: as stated, or activity × factor."""
-    if source.rate_kg_h is not None:
-        reach = source.plus_minus_kg_h or 0.0
-        rate = Ranged(source.rate_kg_h, source.rate_kg_h - reach, source.rate_kg_h + reach)
-        return BottomUp(source, rate)
-    term = Term(find_factor(source.factor, factors), Activity.parse(source.amount))
-    if source.plus_minus_kg_h is None:
-        return BottomUp(source, Ranged(term.kg_h, *term.range_kg_h))
-    reach = source.plus_minus_kg_h
-    return BottomUp(source, Ranged(term.kg_h, term.kg_h - reach, term.kg_h + reach))
+def bottom_up(source: ListedSource, factors: Mapping[str, Factor]) -> BottomUp:
+    """Return a source's rate with its range: as stated, or activity × factor."""
+    rate, half, notes = source.rate_kg_h, source.plus_minus_kg_h, Quality(())
+    if rate is None:
+        term = Term(find_factor(source.factor, factors), Activity.parse(source.amount))
+        rate, notes = term.kg_h, Quality.of(factor_notes(term.factor))
+        if half is None:
+            return BottomUp(source, Ranged(rate, *term.range_kg_h), notes.reasons)
+    return BottomUp(source, Ranged(rate, rate - (half or 0.0), rate + (half or 0.0)), notes.reasons)
 
 
 def summed(sources: Sequence[BottomUp]) -> Ranged:
-    """The sum, with U = √(Σ U_i²) on each side. Sources that share a factor err together."""
+    """Add the rates, with U = √(Σ U_i²) on each side. Sources that share a factor err together."""
     groups: dict[str | int, list[Ranged]] = {}
     for number, one in enumerate(sources):
         groups.setdefault(one.source.factor or number, []).append(one.rate_kg_h)
@@ -39,19 +39,15 @@ def summed(sources: Sequence[BottomUp]) -> Ranged:
 
 
 def flights_to_settle(judgement: Judgement, flown: int, systematic: float) -> int | None:
-    """How many more flights would make today's gap significant, if their mean stayed where it is.
+    """Count the further flights that would make the gap significant, if their mean held.
 
     Only the random part of the measurement's range shrinks, so N flights in all are needed where
-    gap² = U_inventory² + U_systematic² + U_random² · flown / N. None if no practical number would.
-
-    Parameters
-    ----------
-    systematic
-        The standard uncertainty that all flights share.
+    gap² = U_inventory² + U_systematic² + U_random² · flown / N.
+    ``systematic`` is the standard uncertainty that they share. No practical number gives None.
     """
     if abs(judgement.gap) > judgement.allowed:
         return 0
-    shared = min(1.96 * systematic, judgement.measured_reach)
+    shared = min(Z_95 * systematic, judgement.measured_reach)
     room = judgement.gap**2 - judgement.inventory_reach**2 - shared**2
     if room <= 0:
         return None
@@ -61,27 +57,16 @@ def flights_to_settle(judgement: Judgement, flown: int, systematic: float) -> in
 
 def reconcile(
     sources: Sequence[BottomUp],
-    measured: Repeat,
-    flown: int,
+    series: MeasurementSeries,
     areas: Mapping[str, Ranged],
     inside: Mapping[str, Collection[str]],
-    doubt: Doubt | None = None,
 ) -> Reconciliation:
     """Set the sum of the sources, and those of each feature, against the measurement.
 
-    The unexplained rate is measured − Σ sources.
-
-    Parameters
-    ----------
-    flown
-        How many flights gave the measurement.
-    areas
-        The rate that was measured from each feature of the site, in kg/h.
-    inside
-        The features that lie within each of those, and whose sources its rate includes.
-    doubt
-        A reason why the measurement cannot be compared.
+    The unexplained rate is measured − Σ sources. ``areas`` has each feature's measured rate in
+    kg/h, which includes the sources of the features that are ``inside`` it.
     """
+    measured, doubt = series.mean, series.doubt
     site = Ranged(measured.value, *measured.interval_95)
     whole = _balance("Whole site", sources, site, doubt)
     parts = []
@@ -91,8 +76,9 @@ def reconcile(
             parts.append(_balance(name, own, areas.get(name), doubt))
     more = None
     if whole.judgement and doubt is None:
-        more = flights_to_settle(whole.judgement, flown, measured.systematic)
-    return Reconciliation(whole, tuple(parts), more)
+        more = flights_to_settle(whole.judgement, series.count, measured.systematic)
+    quality = Quality.of(*(one.cautions for one in sources))
+    return Reconciliation(whole, tuple(parts), more, series, quality)
 
 
 def _balance(

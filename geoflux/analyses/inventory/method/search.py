@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from geoflux.analyses.inventory.method.factors import Factor
 from geoflux.core.gases import GASES
 
-# A word of the library, and what people call the same thing.
+# By judgement, a longer word than the first may be a plural, and than the second part of another.
+_LONGEST_SINGULAR, _LONGEST_PREFIX = 3, 4
+# Each word of the library has what people also call the same thing.
 _ALSO_CALLED = {
     "cattle": "cow bull calf calves heifer steer bovine herd farm",
     "other cattle": "beef feedlot",
@@ -46,12 +48,17 @@ def _vocabulary(factor: Factor) -> list[str]:
 
 
 def search(query: str, factors: Iterable[Factor]) -> list[Factor]:
-    """The factors that have every word of the query, or another name for it: "cow" finds cattle."""
-    wanted = [word.removesuffix("s") if len(word) > 3 else word for word in _words(query)]
+    """Find the factors that have every word of the query or a synonym, as "cow" finds cattle."""
+    wanted = [
+        word.removesuffix("s") if len(word) > _LONGEST_SINGULAR else word for word in _words(query)
+    ]
     found = []
     for factor in factors:
         text = " ".join(_vocabulary(factor))
         # A short word must begin one of the factor's, or "oil" would find "soil".
-        if all(re.search(word if len(word) > 4 else rf"\b{word}", text) for word in wanted):
+        if all(
+            re.search(word if len(word) > _LONGEST_PREFIX else rf"\b{word}", text)
+            for word in wanted
+        ):
             found.append(factor)
     return found

@@ -1,4 +1,4 @@
-"""Whether a measurement bears an inventory figure out."""
+"""The test of whether a measurement agrees with an inventory figure."""
 
 import math
 from dataclasses import dataclass
@@ -6,17 +6,18 @@ from typing import Literal
 
 Interval = tuple[float, float]
 Agreement = Literal["higher", "lower", "consistent", "uncertain"]
-# What stands in the way of a verdict.
+# A doubt is what stands in the way of a verdict.
 Doubt = Literal[
     "no-range", "wide-measurement", "wide-inventory", "unusable", "nights", "daytime", "part-year"
 ]
+# Both are judgements of when the test has enough power to say "consistent".
 _WIDEST_MEASUREMENT = 0.5  # half its range, over the larger figure
 _CLOSE_RATIO = 2.0
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """``gap`` is measured less inventory, and each ``reach`` is how far a range goes towards the other."""
+    """A verdict, with measured less inventory and how far each range reaches towards the other."""
 
     verdict: Agreement
     gap: float
@@ -37,18 +38,12 @@ def judge(
     inventory_range: Interval | None,
     doubt: Doubt | None = None,
 ) -> Judgement:
-    """Higher or lower where |measured − inventory| > √(U_measured² + U_inventory²).
+    """Judge it higher or lower where |measured − inventory| > √(U_measured² + U_inventory²).
 
     Each U is the side of a 95 % range that faces the other figure. A smaller gap is "consistent"
     only if the test had some power: the measurement is good to ±50 %, and the figures are within
-    a factor of two. Against an uptake, "higher" means more uptake.
-
-    Parameters
-    ----------
-    inventory_range
-        None counts the inventory figure as exact.
-    doubt
-        A reason why the two cannot be compared, whatever their values.
+    a factor of two. Against an uptake, "higher" means more uptake. An inventory with no range
+    counts as exact, and ``doubt`` is a reason why the two cannot be compared at all.
     """
     gap = measured - inventory
     low, high = measured_interval or (measured, measured)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
-from geoflux.analyses.inventory.accounts import GasAccount, accounts
+from geoflux.analyses.inventory.accounts import accounts
 from geoflux.analyses.inventory.entry import inventory_of
 from geoflux.analyses.inventory.gathering import gather
+from geoflux.analyses.inventory.result import GasAccount
 from geoflux.analyses.inventory.views import charts, comparison, sources
-from geoflux.analyses.inventory.views.report import credits, inventory_section
+from geoflux.analyses.inventory.views.comparison import credits
+from geoflux.analyses.inventory.views.report import inventory_section
 from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views
 from geoflux.viz.report.section import Section
@@ -29,23 +31,22 @@ class InventoryViews(Views):
         for account in found:
             alone, card = (account,), comparison.verdict_card(account)
             sentence, basis = comparison.measured_sentence(alone), comparison.basis_sentence(alone)
+            basis += f" {comparison.measured_card(account)}"
+            flown = account.series.basis == "flights" and account.series.is_usable
             if card:
-                text = " ".join([*card.lines, card.note, *credits(account)])
+                text = " ".join([*card.lines, card.reason, card.note, *credits(account)])
                 tour.add_chart(comparison.answer(alone), text, charts.comparison_chart(account))
-            elif any(one.gas == account.gas for one in account.stated.estimates):
+            elif account.estimates:
                 text = " ".join([basis, *credits(account)])
                 tour.add_chart(sentence, text, charts.comparison_chart(account))
-            elif (
-                account is found[0]
-                and account.series.basis == "flights"
-                and account.series.count > 1
-            ):
+            elif account is found[0] and flown and account.series.count > 1:
                 tour.add_chart(sentence, basis, charts.over_time(account))
             if account.curve:
                 title = "The waste goes on making methane for decades"
                 tour.add_chart(title, sources.DECAY_CAPTION, charts.decay_chart(account))
             if card := sources.reconciliation_card(account):
-                tour.add_chart(card.lines[0], card.note, charts.reconciliation_chart(account))
+                text = f"{card.reason} {card.note}".strip()
+                tour.add_chart(card.lines[0], text, charts.reconciliation_chart(account))
 
 
 VIEWS = InventoryViews()

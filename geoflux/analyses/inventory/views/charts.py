@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import altair as alt
 import pandas as pd
 
-from geoflux.analyses.inventory.accounts import GasAccount
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.analyses.inventory.result import KG_H_PER_T_YEAR
-from geoflux.analyses.inventory.views.comparison import BASIS_LABELS, Unit, inventory_label
+from geoflux.analyses.inventory.result import KG_H_PER_T_YEAR, GasAccount
+from geoflux.analyses.inventory.views.comparison import (
+    BASIS_LABELS,
+    figure_in,
+    inventory_label,
+    unit_of,
+)
 from geoflux.core.gases import GASES
 from geoflux.viz import charts, words
 from geoflux.viz.colours import BLUE, GREY, ORANGE, PURPLE, TEAL
@@ -21,36 +25,40 @@ def _short(name: str) -> str:
 
 
 def _rows(account: GasAccount) -> list[tuple[str, str, Ranged]]:
-    """Each one's name, colour and rate."""
-    series = account.series
+    """List each row's name, colour and rate. An unusable measurement has no row."""
     rows = [
-        (BASIS_LABELS[series.basis] if account.others else "Measured", TEAL, account.measured_kg_h)
-    ]
-    rows += [
-        (BASIS_LABELS[one.basis], TEAL, account.over_the_site(one.mean)) for one in account.others
+        (
+            BASIS_LABELS[one.basis] if account.others else "Measured",
+            TEAL,
+            account.over_the_site(one.mean),
+        )
+        for one in (account.series, *account.others)
+        if one.is_usable
     ]
     for edition, one in reversed(account.editions):
         name = inventory_label(one, edition)
         ends = one.inventory_range_kg_h or (one.inventory_kg_h, one.inventory_kg_h)
         rows.append((name, ORANGE, Ranged(one.inventory_kg_h, *ends)))
-    for other in account.stated.estimates:
-        if other.gas == account.gas:
-            name = f"{_short(other.name)}, published" if other.published else _short(other.name)
-            ends = other.interval or (other.rate_kg_h, other.rate_kg_h)
-            rows.append((name, PURPLE if other.published else BLUE, Ranged(other.rate_kg_h, *ends)))
+    for other in account.estimates:
+        name = f"{_short(other.name)}, published" if other.published else _short(other.name)
+        ends = other.interval or (other.rate_kg_h, other.rate_kg_h)
+        rows.append((name, PURPLE if other.published else BLUE, Ranged(other.rate_kg_h, *ends)))
     return rows
 
 
-def _text(rate: Ranged, unit: Unit, colour: str) -> str:
-    """A figure from elsewhere is shown as it was given, and ours as their ranges support."""
-    if colour not in (PURPLE, BLUE) or rate.low == rate.high:
-        return unit.ranged(rate)
+def _text(rate: Ranged, unit: words.RateUnit, colour: str = TEAL) -> str:
+    """Write a figure from elsewhere as it was given, and ours as their ranges support."""
+    if rate.low == rate.high:
+        return unit.text(rate.value)
+    if colour not in (PURPLE, BLUE):
+        figure = figure_in(unit, rate)
+        return f"{figure.value} {figure.unit} ({figure.range})"
     low, high = (words.number(end * unit.per_kg_h, 4) for end in rate.interval)
     return f"{unit.text(rate.value, 4)} ({low} to {high})"
 
 
 def _row_axis(labels: Sequence[str], offset: int) -> alt.Y:
-    """Each label stands above its row, which leaves a phone's whole width to the scale."""
+    """Put each label above its row, which leaves a phone's whole width to the scale."""
     axis = alt.Axis(
         labelAlign="left", labelPadding=0, labelOffset=offset, labelOverlap=False, maxExtent=0,
         labelLimit=alt.ExprRef("width"), labelFontSize=alt.ExprRef("width < 400 ? 11 : 13"),
@@ -60,30 +68,28 @@ def _row_axis(labels: Sequence[str], offset: int) -> alt.Y:
     return alt.Y("row:N", sort=list(labels), title=None, axis=axis)
 
 
-def _rate_axis(data: pd.DataFrame, unit: Unit) -> alt.X:
+def _rate_axis(data: pd.DataFrame, unit: words.RateUnit) -> alt.X:
     low, high = min(0, data["low"].min()), max(0, data["high"].max())
     margin = 0.03 * (high - low or 1)
     scale = alt.Scale(domain=[low - margin if low else 0, high + margin], nice=False)
     return alt.X("low:Q", scale=scale, axis=alt.Axis(title=unit.symbol, tickCount=5, grid=False))
 
 
-def _scaled(rate: Ranged, unit: Unit) -> dict[str, float]:
-    return {name: end * unit.per_kg_h for name, end in rate._asdict().items()}
-
-
 def comparison_chart(account: GasAccount) -> alt.LayerChart:
-    """The measured range runs down the chart as a band, so that every row is read against it."""
-    unit = Unit.of(account)
+    """Draw each figure in a row, against the measured range as a band down the chart."""
+    unit = unit_of(account)
     data = pd.DataFrame(
         {"row": f"{number} {name}: {_text(rate, unit, colour)}", "colour": colour}
-        | _scaled(rate, unit)
+        | rate.times(unit.per_kg_h)._asdict()
         for number, (name, colour, rate) in enumerate(_rows(account))
     )
     x = _rate_axis(data, unit)
     base = alt.Chart(data).encode(
         _row_axis(data["row"], -16), color=alt.Color("colour:N", scale=None)
     )
-    band = alt.Chart(data[:1]).mark_rect(color=TEAL, opacity=0.1, tooltip=None)
+    band = alt.Chart(data[: int(account.series.is_usable)]).mark_rect(
+        color=TEAL, opacity=0.1, tooltip=None
+    )
     layers = [
         band.encode(x, x2="high:Q"),
         base.mark_rule(strokeWidth=7, opacity=0.45, tooltip=None).encode(x, x2="high:Q"),
@@ -95,14 +101,16 @@ def comparison_chart(account: GasAccount) -> alt.LayerChart:
 
 
 def reconciliation_chart(account: GasAccount) -> alt.LayerChart:
-    """The whole site and each feature, as listed and as measured."""
-    found, unit, rows = account.reconciliation, Unit.of(account), []
+    """Draw the whole site and each feature, as listed and as measured."""
+    found, unit, rows = account.reconciliation, unit_of(account), []
     for number, part in enumerate([found.whole, *found.parts] if found else []):
         name = f"{number} {part.name or 'Not tied to the map'}"
-        for kind, rate in (("Listed", part.listed_kg_h), ("Measured", part.measured_kg_h)):
+        measured = part.measured_kg_h if found and found.series.is_usable else None
+        for kind, rate in (("Listed", part.listed_kg_h), ("Measured", measured)):
             if rate is not None:
                 rows.append(
-                    {"row": name, "kind": kind, "text": unit.ranged(rate)} | _scaled(rate, unit)
+                    {"row": name, "kind": kind, "text": _text(rate, unit)}
+                    | rate.times(unit.per_kg_h)._asdict()
                 )
     data = pd.DataFrame(rows)
     base = alt.Chart(data).encode(
@@ -120,25 +128,22 @@ def reconciliation_chart(account: GasAccount) -> alt.LayerChart:
     )
 
 
-def _measurements(account: GasAccount, unit: Unit) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"time": one.time, "name": one.label, "usable": one.verdict != "unusable"}
-        | {"text": unit.ranged(account.over_the_site(one.rate))}
-        | _scaled(account.over_the_site(one.rate), unit)
-        for one in account.record
-    )
+def _measurements(account: GasAccount, unit: words.RateUnit) -> pd.DataFrame:
+    rates = ((one, account.over_the_site(one.rate)) for one in account.record if one.is_usable)
+    rows = [
+        (one.time, one.label, _text(rate, unit), *rate.times(unit.per_kg_h)) for one, rate in rates
+    ]
+    return pd.DataFrame(rows, columns=["time", "name", "text", *Ranged._fields])
 
 
 _TIPS = [alt.Tooltip("name:N", title=" "), alt.Tooltip("text:N", title="Rate")]
 
 
 def over_time(account: GasAccount) -> alt.LayerChart:
-    unit = Unit.of(account)
+    unit = unit_of(account)
     data = _measurements(account, unit)
-    data["colour"] = [TEAL if usable else GREY for usable in data["usable"]]
     base = alt.Chart(data).encode(
-        charts.time_axis("time", data["time"], most_ticks=4, padding=30),
-        color=alt.Color("colour:N", scale=None),
+        charts.time_axis("time", data["time"], most_ticks=4, padding=30), color=alt.value(TEAL)
     )
     mean = pd.DataFrame({"value": [account.measured_kg_h.value * unit.per_kg_h]})
     title = f"{GASES[account.gas].formula} ({unit.symbol})"
@@ -155,8 +160,8 @@ def over_time(account: GasAccount) -> alt.LayerChart:
 
 
 def decay_chart(account: GasAccount) -> alt.LayerChart:
-    """Each year's rate stands at its middle."""
-    unit = Unit.of(account)
+    """Draw the model's rate at the middle of each year, with the measurements."""
+    unit = unit_of(account)
     scale = KG_H_PER_T_YEAR * unit.per_kg_h
     years = pd.DataFrame(
         {
@@ -170,7 +175,7 @@ def decay_chart(account: GasAccount) -> alt.LayerChart:
         }
         for one in (account.curve.years if account.curve else ())
     )
-    flown = _measurements(account, unit).query("usable or not usable.any()").assign(kind="Measured")
+    flown = _measurements(account, unit).assign(kind="Measured")
     flown["year"] = [time.year + time.day_of_year / 366 for time in flown.pop("time")]
     colours = {"Measured": TEAL, "Emitted, by the model": ORANGE, "Generated": GREY}
     colour = charts.named_colours("kind", colours)

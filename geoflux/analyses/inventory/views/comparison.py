@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from geoflux.analyses.inventory.accounts import GasAccount
-from geoflux.analyses.inventory.measurements import Basis, Series
+from geoflux.analyses.inventory.measurements import Basis, MeasurementSeries
 from geoflux.analyses.inventory.method.gwp import gwp_label
 from geoflux.analyses.inventory.method.verdict import Doubt, Judgement
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.analyses.inventory.result import KG_H_PER_T_YEAR, YEARLY_ASSUMPTION, Comparison
+from geoflux.analyses.inventory.result import KG_H_PER_T_YEAR, Comparison, GasAccount
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Finding, Quality
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, main_reason, present
 
 BASIS_LABELS: dict[Basis, str] = {
     "flights": "All flights",
@@ -31,39 +31,22 @@ _DOUBTS: dict[Doubt, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Unit:
-    """What a gas's rates are shown in: a rate for a site, and tonnes per hectare a year for land."""
+# These judgements say from which ratio a gap is a multiple, none at all, or close to what is allowed.
+_MULTIPLE_RATIO, _SAME_SHARE, _CLOSE_SHARE = 1.95, 0.025, 0.1
 
-    symbol: str
-    per_kg_h: float
 
-    @classmethod
-    def for_site(cls, *rates_kg_h: float) -> "Unit":
-        fitting = words.RateUnit.fitting(*rates_kg_h)
-        return cls(fitting.symbol, fitting.per_kg_h)
+def unit_of(account: GasAccount) -> words.RateUnit:
+    """Choose a rate's unit for a site, and a mass per hectare a year for land."""
+    if account.hectares is None:
+        return words.RateUnit.fitting(*account.measured_kg_h[:2])
+    tonnes = 1 / KG_H_PER_T_YEAR / account.hectares
+    if max(map(abs, account.measured_kg_h)) * tonnes < 1:
+        return words.RateUnit("kg/ha a year", 1000 * tonnes)
+    return words.RateUnit("t/ha a year", tonnes)
 
-    @classmethod
-    def of(cls, account: GasAccount) -> "Unit":
-        if account.hectares is None:
-            return cls.for_site(*account.measured_kg_h[:2])
-        tonnes = 1 / KG_H_PER_T_YEAR / account.hectares
-        if max(map(abs, account.measured_kg_h)) * tonnes < 1:
-            return cls("kg/ha a year", 1000 * tonnes)
-        return cls("t/ha a year", tonnes)
 
-    def text(self, kg_h: float, figures: int = 2) -> str:
-        return f"{words.number(kg_h * self.per_kg_h, figures)} {self.symbol}"
-
-    def figure(self, rate: Ranged) -> words.Figure:
-        value, low, high = (end * self.per_kg_h for end in rate)
-        return words.Figure.of(value, low, high, self.symbol)
-
-    def ranged(self, rate: Ranged) -> str:
-        if rate.low == rate.high:
-            return self.text(rate.value, 3)
-        figure = self.figure(rate)
-        return f"{figure.value} {figure.unit} ({figure.range})"
+def figure_in(unit: words.RateUnit, rate: Ranged) -> words.Figure:
+    return words.Figure.of(*rate.times(unit.per_kg_h), unit.symbol)
 
 
 def edition_label(edition: str) -> str:
@@ -86,9 +69,9 @@ def _size(comparison: Comparison, edition: str) -> str:
     ratio, default = comparison.ratio, _default(comparison, edition)
     if ratio <= 0:
         return f"has the opposite sign to {default}"
-    if ratio >= 1.95:
+    if ratio >= _MULTIPLE_RATIO:
         return f"is about {words.number(ratio, 2)} times {default}"
-    if abs(ratio - 1) < 0.025:
+    if abs(ratio - 1) < _SAME_SHARE:
         return f"is the same as {default}"
     return f"is about {words.percent(abs(ratio - 1))} {'above' if ratio > 1 else 'below'} {default}"
 
@@ -98,22 +81,40 @@ def _subject(comparison: Comparison) -> str:
     return f"{name} uptake" if comparison.inventory_kg_h < 0 else name
 
 
-def comparison_sentence(comparison: Comparison, edition: str) -> str:
-    """The size of the difference, and the verdict on it."""
+def comparison_sentence(comparison: Comparison, edition: str, subject: str = "") -> str:
+    """State the size of the difference and the verdict, of the gas or of another ``subject``."""
+    name = subject or GASES[comparison.gas].name.capitalize()
+    if comparison.judgement.doubt == "unusable":
+        return f"{name} has no usable measurement to set against {_default(comparison, edition)}."
     verdict = words.AGREEMENT_WORDS[comparison.judgement.verdict].lower()
-    name = GASES[comparison.gas].name.capitalize()
     return f"{name} {_size(comparison, edition)}. Verdict: {verdict}."
+
+
+def shown_verdict(judged: Judgement) -> str:
+    """Return the agreement, which an unusable measurement does not get."""
+    return "unusable" if judged.doubt == "unusable" else judged.verdict
+
+
+def main_reasons(inventory: Quality, measurement: Quality, label: str = "Inventory") -> str:
+    """Give the main reason of each side that has one. The shorter comes first, as a page may cut."""
+    sides = ((label, main_reason(inventory)), ("Measurement", main_reason(measurement)))
+    return " ".join(f"{side}: {said}" for side, said in sides if said)
+
+
+def cautions_of(comparison: Comparison) -> str:
+    label = inventory_label(comparison, "")
+    return main_reasons(comparison.inventory_quality, comparison.measurement_quality, label)
 
 
 def against_allowance(judged: Judgement) -> str:
     size = "more than" if abs(judged.gap) > judged.allowed else "within"
-    close = math.isclose(abs(judged.gap), judged.allowed, rel_tol=0.1)
+    close = math.isclose(abs(judged.gap), judged.allowed, rel_tol=_CLOSE_SHARE)
     return f"only just {size}" if close else size
 
 
-def reason(comparison: Comparison, unit: Unit) -> str:
+def explanation(comparison: Comparison, unit: words.RateUnit) -> str:
     judged = comparison.judgement
-    gap, allowed = unit.text(abs(judged.gap)), unit.text(judged.allowed)
+    gap, allowed = unit.text(abs(judged.gap), 2), unit.text(judged.allowed, 2)
     if gap == allowed:
         gap, allowed = unit.text(abs(judged.gap), 4), unit.text(judged.allowed, 4)
     if judged.doubt == "wide-measurement":
@@ -141,31 +142,46 @@ def verdict_card(account: GasAccount) -> Card | None:
     if not account.editions:
         return None
     edition, comparison = account.editions[-1]
+    judged = comparison.judgement
+    said = f"The measured {_subject(comparison)} {_size(comparison, edition)}."
     return Card(
         words.gas_label(account.gas),
-        note=reason(comparison, Unit.of(account)),
-        verdict=comparison.judgement.verdict,
-        lines=(f"The measured {_subject(comparison)} {_size(comparison, edition)}.",),
+        note=explanation(comparison, unit_of(account)),
+        verdict=shown_verdict(judged),
+        lines=(said if account.series.is_usable else comparison_sentence(comparison, edition),),
+        reason=cautions_of(comparison),
     )
 
 
+def verdict_text(card: Card) -> str:
+    """Write a verdict's card as running text."""
+    return " ".join(filter(None, [f"{card.badge}.", *card.lines, card.reason, card.note]))
+
+
 def answer(accounts: Sequence[GasAccount]) -> str:
-    """One plain verdict for each gas."""
+    """Give one plain verdict for each gas."""
     sentences = []
     for account in accounts:
         if (comparison := account.latest) is None:
             continue
         name, verdict = _subject(comparison), comparison.judgement.verdict
-        if verdict == "uncertain":
+        if not account.series.is_usable:
+            sentences.append(f"For {name}, no measurement is usable.")
+        elif verdict == "uncertain":
             sentences.append(f"For {name}, it is too uncertain to say whether the inventory holds.")
         else:
             link = "consistent with" if verdict == "consistent" else f"{verdict} than"
             sentences.append(f"{name.capitalize()} is {link} the inventory.")
+    if any(one.latest and one.latest.quality.verdict == "caution" for one in accounts):
+        sentences.append("Use this with caution.")
     return " ".join(sentences) or "Say what the site does, to set these figures against the IPCC's."
 
 
 def measured_sentence(accounts: Sequence[GasAccount]) -> str:
-    sentences, figures = [], [(one, Unit.of(one).figure(one.measured_kg_h)) for one in accounts]
+    usable, sentences = [one for one in accounts if one.series.is_usable], []
+    if not usable:
+        return "No measurement is usable, so the site's emission is not known."
+    figures = [(one, figure_in(unit_of(one), one.measured_kg_h)) for one in usable]
     for verb, sign in (("emits", 1), ("takes up", -1)):
         amounts = [
             f"{figure.value.lstrip('−')} {figure.unit} of {GASES[one.gas].name}"
@@ -174,8 +190,6 @@ def measured_sentence(accounts: Sequence[GasAccount]) -> str:
         ]
         if amounts:
             sentences.append(f"{verb} about {words.listed(amounts)}")
-    if all(one.series.doubt == "unusable" for one in accounts):
-        return "No measurement is usable, so the site's emission is not known."
     return f"The site {', and '.join(sentences)}."
 
 
@@ -184,7 +198,7 @@ def basis_sentence(accounts: Sequence[GasAccount]) -> str:
     return " ".join(map(_basis, by_basis.values()))
 
 
-def _basis(series: Series) -> str:
+def _basis(series: MeasurementSeries) -> str:
     count = series.count
     if series.basis == "years":
         return f"From {words.counted(count, 'whole year')} of tower records, by the hectare."
@@ -206,76 +220,57 @@ def _basis(series: Series) -> str:
 
 
 def account_cards(accounts: Sequence[GasAccount]) -> list[Card]:
-    cards = []
-    for account in accounts:
-        flown = account.series.basis == "flights"
-        card = Card.of_figure(
-            f"Measured {GASES[account.gas].formula}",
-            Unit.of(account).figure(account.measured_kg_h),
-            account.series.verdict if flown else None,
-        )
-        if account.series.by_hectare and account.series.basis != "years":
-            flux = account.series.mean.value / KG_H_PER_T_YEAR
-            flux /= words.tonnes_per_hectare_year(1, account.gas)
-            held = f"if {words.number(flux, 2)} {words.FLUX_UNIT} held all year"
-            card = replace(card, lines=(held,))
-        cards.append(card)
-    warming = _warming_card(accounts)
-    return [*cards, warming] if warming else cards
+    cards = [measured_card(account) for account in accounts]
+    return [*cards, warming] if (warming := _warming_card(accounts)) else cards
+
+
+def measured_card(account: GasAccount) -> Card:
+    series, lines = account.series, []
+    if series.by_hectare and series.basis != "years":
+        flux = series.mean.value / KG_H_PER_T_YEAR / words.tonnes_per_hectare_year(1, account.gas)
+        lines.append(f"if {words.number(flux, 2)} {words.FLUX_UNIT} held all year")
+    label = f"Measured {GASES[account.gas].formula}"
+    figure = figure_in(unit_of(account), account.measured_kg_h)
+    return present(label, figure, series.quality, series.times, lines=tuple(lines))
 
 
 def _warming_card(accounts: Sequence[GasAccount]) -> Card | None:
-    """The gases' ranges are added end to end, since one wind or one tower measures them all."""
+    """Present the gases' sum, with ranges added end to end, as one wind or tower measures all."""
     by_hectare = accounts[0].series.by_hectare
     counted = [
         one for one in accounts if one.series.by_hectare == by_hectare and one.warming_potential
     ]
     if all(one.gas == "co2" for one in counted):
         return None
-    value, low, high = (
-        sum(
-            one.measured_kg_h[end] * (one.warming_potential or 0) / (one.hectares or 1)
-            for one in counted
-        )
-        / KG_H_PER_T_YEAR
-        for end in range(3)
-    )
-    scale, unit = (1e-3, "kt a year") if abs(value) >= 10_000 else (1, "t a year")
-    figure = words.Figure.of(
-        scale * value, scale * low, scale * high, "t/ha a year" if by_hectare else unit
-    )
-    card = Card.of_figure("CO₂-equivalent", figure)
-    held = ", if the rates hold" if any(one.series.basis != "years" for one in counted) else ""
-    metric = gwp_label(accounts[0].stated.gwp)
+    each = [
+        one.measured_kg_h.times((one.warming_potential or 0) / (one.hectares or 1))
+        for one in counted
+    ]
+    total = Ranged(*map(sum, zip(*each, strict=True))).times(1 / KG_H_PER_T_YEAR)
+    scale, unit = (1e-3, "kt a year") if abs(total.value) >= 10_000 else (1, "t a year")
+    figure = figure_in(words.RateUnit("t/ha a year" if by_hectare else unit, scale), total)
+    held = "If the rates hold. " if any(one.series.basis != "years" for one in counted) else ""
+    metric = gwp_label(accounts[0].inventory.gwp)
     for one in counted:
         if one.fossil_share:
             metric += f"; fossil methane × {words.number(one.warming_potential or 0)}"
-    return replace(card, note=f"{card.note}{held}. {metric}")
+    quality = Quality.of(*(one.series.quality.findings for one in counted))
+    # Its reasons are those of the gases' own cards, which stand beside it.
+    return replace(present("CO₂-equivalent", figure, quality, note=held + metric), reason="")
 
 
 def account_notes(accounts: Sequence[GasAccount]) -> list[str]:
-    notes = []
-    for account in accounts:
-        notes += [note for _, one in account.editions for note in one.assumptions]
-        notes += account.curve.assumptions if account.curve else ()
-        if account.series.how:
-            notes.append(account.series.how)
-        if account.series.verdict != "unusable":
-            unusable = (one for one in account.series.measurements if one.verdict == "unusable")
-            notes += [f"{one.label} is unusable, and is left out of the mean." for one in unusable]
-        if account.hectares not in (None, 1):
-            area = words.number(account.hectares or 0)
-            notes.append(f"The measured flux is taken to hold over all {area} ha.")
-        if account.series.by_hectare and account.gas == "co2" and account.editions:
-            notes.append(
-                "The measurement is the net exchange of plants and soil with the air. It leaves "
-                "out carbon that is harvested or washed away, which a factor may count."
-            )
-        if account.series.basis in ("years", "tower") and account.editions:
-            notes.append("A tower sees all the land cover in its footprint, not only one kind.")
-        if account.series.basis != "years":
-            notes.append(YEARLY_ASSUMPTION)
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys(text for account in accounts for text in account.assumptions))
+
+
+def account_cautions(accounts: Sequence[GasAccount]) -> tuple[Finding, ...]:
+    return Quality.of(*(account.quality.findings for account in accounts)).reasons
+
+
+def credits(account: GasAccount) -> list[str]:
+    """List the credits of all estimates, if this gas has any, since one may serve several."""
+    estimates = account.inventory.estimates if account.estimates else ()
+    return list(dict.fromkeys(one.credit for one in estimates if one.credit))
 
 
 def no_comparison(account: GasAccount) -> str:

@@ -2,24 +2,12 @@
 
 from collections.abc import Sequence
 
-from geoflux.analyses.inventory.accounts import GasAccount
+from geoflux.analyses.inventory.result import GasAccount
 from geoflux.analyses.inventory.views import charts, comparison, sources, tables
+from geoflux.analyses.inventory.views.comparison import credits, verdict_text
+from geoflux.core.settings import with_labels
 from geoflux.viz import words
-from geoflux.viz.cards import Card
 from geoflux.viz.report.section import Section
-
-
-def told(card: Card) -> str:
-    """A verdict's card as running text."""
-    return " ".join([f"{card.badge}.", *card.lines, card.note])
-
-
-def credits(account: GasAccount) -> list[str]:
-    """Of all the estimates, if this gas has any: one credit may serve several."""
-    estimates = account.stated.estimates
-    if all(one.gas != account.gas for one in estimates):
-        return []
-    return list(dict.fromkeys(one.credit for one in estimates if one.credit))
 
 
 def inventory_section(accounts: Sequence[GasAccount]) -> Section:
@@ -35,16 +23,19 @@ def inventory_section(accounts: Sequence[GasAccount]) -> Section:
         section.headline = comparison.measured_sentence(accounts)
     maps = (one for one in (accounts[0].series, *accounts[0].others) if one.basis == "map")
     section.illustrated_by = next((one.measurements[0].label for one in maps), "")
-    verdicts: list[Card] = []
+    # The cards give the measurement's reasons, and the inventory's follow at once.
+    own = [why for one in accounts if one.latest for why in one.latest.inventory_quality.reasons]
+    section.add_findings(own)
     for account in accounts:
         card = comparison.verdict_card(account)
-        if card or any(one.gas == account.gas for one in account.stated.estimates):
+        if card or account.estimates:
             chart = (words.gas_label(account.gas), charts.comparison_chart(account))
-            caption = [told(card)] if card else []
+            caption = [with_labels(verdict_text(card))] if card else []
             section.add_charts(chart, caption=" ".join([*caption, *credits(account)]))
-        verdicts += filter(None, [card, sources.reconciliation_card(account)])
+        verdicts = filter(None, [card, sources.reconciliation_card(account)])
+        section.conclusions = [*section.conclusions, *verdicts]
         _add_sources(section, account)
-    section.conclusions = verdicts
+    section.add_findings(one for one in comparison.account_cautions(accounts) if one not in own)
     section.add_table("The editions side by side", tables.editions_table(accounts))
     section.add_table("The factors used", tables.used_factors_table(accounts))
     by_hectare = any(account.series.by_hectare for account in accounts)
@@ -57,10 +48,7 @@ def inventory_section(accounts: Sequence[GasAccount]) -> Section:
 
 def _add_sources(section: Section, account: GasAccount) -> None:
     if account.curve:
-        figures = [
-            f"{card.label}: {card.value} {card.unit} ({card.note})."
-            for card in sources.landfill_cards(account)
-        ]
+        figures = [with_labels(str(card)) for card in sources.landfill_cards(account)]
         section.add_charts(
             ("The landfill over the years", charts.decay_chart(account)),
             caption=" ".join([*figures, sources.DECAY_CAPTION]),
@@ -70,6 +58,6 @@ def _add_sources(section: Section, account: GasAccount) -> None:
         name = words.gas_label(account.gas)
         section.add_charts(
             (f"{name}, source by source", charts.reconciliation_chart(account)),
-            caption=f"{told(card)} {sources.reconciliation_caption(account)}",
+            caption=f"{with_labels(verdict_text(card))} {sources.reconciliation_caption(account)}",
         )
         section.add_table(f"Reconciliation: {name}", tables.reconciliation_table(account))

@@ -1,14 +1,20 @@
 """A landfill's model and a site's reconciliation, in words."""
 
+from dataclasses import replace
 from statistics import fmean
 
-from geoflux.analyses.inventory.accounts import GasAccount
 from geoflux.analyses.inventory.method.reconcile import MOST_FLIGHTS
-from geoflux.analyses.inventory.result import Reconciliation
-from geoflux.analyses.inventory.views.comparison import Unit, against_allowance
+from geoflux.analyses.inventory.result import GasAccount, Reconciliation
+from geoflux.analyses.inventory.views.comparison import (
+    against_allowance,
+    main_reasons,
+    shown_verdict,
+    unit_of,
+)
 from geoflux.core.gases import GASES
+from geoflux.core.quality import Quality
 from geoflux.viz import words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import Card, present
 
 NO_COMPLIANCE = (
     "This is the kind of comparison that OGMP 2.0 asks for at level 5. It is no statement of "
@@ -25,26 +31,16 @@ def landfill_cards(account: GasAccount) -> list[Card]:
     generated = fmean(year.generated_t for year in years)
     low, high = (fmean(year.generated_interval_95_t[end] for year in years) for end in (0, 1))
     when = " to ".join(dict.fromkeys(str(year.year) for year in (years[0], years[-1])))
-    cards = [
-        Card.of_figure(
-            f"Methane generated in {when}, by the model",
-            words.Figure.of(generated, low, high, "t a year"),
-        )
-    ]
+    figure = words.Figure.of(generated, low, high, "t a year")
+    quality = account.curve.quality if account.curve else Quality(())
+    cards = [present(f"Methane generated in {when}, by the model", figure, quality)]
     if implied := account.implied_collection:
-        value, low, high = (100 * share for share in implied)
+        figure = words.Figure.of(*implied.times(100), "%")
+        cards.append(present("Collection efficiency, as measured", figure, account.series.quality))
         recovered = fmean(year.recovered_t for year in years)
-        cards += [
-            Card.of_figure(
-                "Collection efficiency, as measured", words.Figure.of(value, low, high, "%")
-            ),
-            Card(
-                "Collection efficiency, by the model",
-                f"{100 * recovered / generated:.0f}",
-                "%",
-                f"{words.number(recovered)} t recovered, of the methane generated",
-            ),
-        ]
+        note = f"{words.number(recovered)} t recovered, of the methane generated"
+        share = f"{100 * recovered / generated:.0f}"
+        cards.append(Card("Collection efficiency, by the model", share, "%", note))
     return cards
 
 
@@ -52,8 +48,8 @@ def reconciliation_card(account: GasAccount) -> Card | None:
     found = account.reconciliation
     if found is None or (judged := found.whole.judgement) is None:
         return None
-    unit, name = Unit.of(account), GASES[account.gas].name
-    gap, allowed = unit.text(abs(judged.gap)), unit.text(judged.allowed)
+    unit, name = unit_of(account), GASES[account.gas].name
+    gap, allowed = unit.text(abs(judged.gap), 2), unit.text(judged.allowed, 2)
     listed = "The listed sources"
     if account.mapped and account.mapped.total != account.series:
         listed = f"On the map “{account.mapped.title}”, the listed sources"
@@ -62,7 +58,7 @@ def reconciliation_card(account: GasAccount) -> Card | None:
     else:
         sentence = f"{listed} add up to {gap} more {name} than was measured."
     if judged.doubt == "unusable":
-        notes = ["No measurement is usable, so this settles nothing."]
+        sentence, notes = f"{listed} of {name} cannot be tested.", []
     else:
         size = against_allowance(judged)
         notes = [f"That is {size} the {allowed} that both uncertainties allow.", _flights(found)]
@@ -72,7 +68,10 @@ def reconciliation_card(account: GasAccount) -> Card | None:
         ]
         if names:
             notes.append(f"{than} than is listed comes from: {'; '.join(names)}.")
-    return Card("Reconciliation", note=" ".join(notes), verdict=judged.verdict, lines=(sentence,))
+    card = Card(
+        "Reconciliation", note=" ".join(notes), verdict=shown_verdict(judged), lines=(sentence,)
+    )
+    return replace(card, reason=main_reasons(found.inventory_quality, found.series.quality))
 
 
 def _flights(found: Reconciliation) -> str:

@@ -4,12 +4,19 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from geoflux.analyses.inventory.accounts import GasAccount
 from geoflux.analyses.inventory.method.factors import Factor
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.analyses.inventory.result import Balance, DecayCurve
-from geoflux.analyses.inventory.views.comparison import Unit, inventory_label
+from geoflux.analyses.inventory.result import Balance, DecayCurve, GasAccount
+from geoflux.analyses.inventory.views.comparison import (
+    cautions_of,
+    figure_in,
+    inventory_label,
+    main_reasons,
+    shown_verdict,
+    unit_of,
+)
 from geoflux.core.gases import GASES
+from geoflux.core.settings import with_labels
 from geoflux.viz import words
 
 STATUS_WORDS = {
@@ -18,33 +25,37 @@ STATUS_WORDS = {
     "unconfirmed": "Unconfirmed",
     "": "",
 }
+_REASONS = "Main reason for caution"  # the column is left out where it would be empty
+_VERDICTS = words.AGREEMENT_WORDS | words.VERDICT_WORDS
 
 
 def _value(factor: Factor) -> str:
     return f"{words.number(factor.value, 6)} {factor.unit}"
 
 
-def editions_table(accounts: Sequence[GasAccount]) -> pd.DataFrame:
+def editions_table(accounts: Sequence[GasAccount], with_reasons: bool = True) -> pd.DataFrame:
     rows = []
     for account in accounts:
         for edition, one in account.editions:
             low, high = one.ratio_interval or (one.ratio, one.ratio)
+            ratio = "{} ({})".format(*words.with_range(one.ratio, low, high))
             own = None if one.doubt else one.measured_factor
+            own_text = f"{words.number(own, 2)} {one.terms[0].factor.unit}" if own else ""
             rows.append(
                 {
                     "Gas": GASES[account.gas].formula,
                     "Against": inventory_label(one, edition),
-                    "Inventory": Unit.of(account).text(one.inventory_kg_h, 3),
-                    "Measured ÷ inventory": "{} ({})".format(
-                        *words.with_range(one.ratio, low, high)
-                    ),
-                    "Verdict": words.AGREEMENT_WORDS[one.judgement.verdict],
-                    "This site's factor": f"{words.number(own, 2)} {one.terms[0].factor.unit}"
-                    if own
-                    else "",
+                    "Inventory": unit_of(account).text(one.inventory_kg_h),
+                    "Measured ÷ inventory": ratio if account.series.is_usable else "",
+                    "Verdict": _VERDICTS[shown_verdict(one.judgement)],
+                    _REASONS: with_labels(cautions_of(one)) if with_reasons else "",
+                    "This site's factor": own_text,
                 }
             )
-    table = pd.DataFrame(rows)
+    return _without_empty_columns(pd.DataFrame(rows))
+
+
+def _without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
     return table.loc[:, (table != "").any()]
 
 
@@ -78,14 +89,15 @@ def factors_table(factors: Iterable[Factor]) -> pd.DataFrame:
 
 
 def measurements_table(accounts: Sequence[GasAccount]) -> pd.DataFrame:
-    """In kg/h if all are flights, and else each with its unit."""
+    """List the measurements, in kg/h if all are flights. An unusable one has no numbers."""
     flown = not any(account.series.by_hectare for account in accounts)
     rows = []
     for account in accounts:
-        unit = Unit.of(account) if account.series.by_hectare else Unit("kg/h", 1)
+        unit = unit_of(account) if account.series.by_hectare else words.RateUnit("kg/h", 1)
         for one in account.record:
             value, low, high = (
-                words.significant(end * unit.per_kg_h) for end in account.over_the_site(one.rate)
+                words.significant(end * unit.per_kg_h) if one.is_usable else None
+                for end in account.over_the_site(one.rate)
             )
             row = {
                 "Flight" if flown else "Measurement": one.label,
@@ -95,7 +107,8 @@ def measurements_table(accounts: Sequence[GasAccount]) -> pd.DataFrame:
                 "95 % from": low,
                 "95 % to": high,
             }
-            rows.append(row | ({"Verdict": one.verdict} if flown else {"Unit": unit.symbol}))
+            units = {} if flown else {"Unit": unit.symbol}
+            rows.append(row | units | {"Verdict": one.quality.verdict})
     return pd.DataFrame(rows)
 
 
@@ -115,31 +128,38 @@ def decay_table(curve: DecayCurve) -> pd.DataFrame:
     )
 
 
-def _summable(rate: Ranged, unit: Unit) -> str:
-    """To three figures, so that a row's difference can be checked."""
-    text = unit.text(rate.value, 3)
-    return text if rate.low == rate.high else f"{text} ({unit.figure(rate).range})"
+def _summable(rate: Ranged, unit: words.RateUnit) -> str:
+    """Write a rate to three figures, so that a row's difference can be checked."""
+    text = unit.text(rate.value)
+    return text if rate.low == rate.high else f"{text} ({figure_in(unit, rate).range})"
 
 
 def _outcome(part: Balance) -> str:
     if part.judgement is None:
         return "Not measured by itself"
     outcomes = {"higher": "More than listed", "lower": "Less than listed"}
-    return (words.AGREEMENT_WORDS | outcomes)[part.judgement.verdict]
+    return (_VERDICTS | outcomes)[shown_verdict(part.judgement)]
 
 
-def reconciliation_table(account: GasAccount) -> pd.DataFrame:
-    found, unit = account.reconciliation, Unit.of(account)
-    return pd.DataFrame(
-        {
-            "Where": part.name or "Not tied to the map",
-            "Listed": _summable(part.listed_kg_h, unit),
-            "Measured": _summable(part.measured_kg_h, unit) if part.measured_kg_h else "",
-            "Unexplained": unit.text(part.judgement.gap) if part.judgement else "",
-            "Verdict": _outcome(part),
-            "Sources": f"All {len(part.sources)}"
-            if found and part is found.whole
-            else ", ".join(one.source.name for one in part.sources) or "None listed",
-        }
-        for part in ([found.whole, *found.parts] if found else [])
-    )
+def reconciliation_table(account: GasAccount, with_reasons: bool = True) -> pd.DataFrame:
+    found, unit, rows = account.reconciliation, unit_of(account), []
+    if found is None:
+        return pd.DataFrame()
+    reasons = with_labels(main_reasons(found.inventory_quality, found.series.quality))
+    for part in (found.whole, *found.parts):
+        measured = part.measured_kg_h if found.series.is_usable else None
+        names = ", ".join(one.source.name for one in part.sources) or "None listed"
+        rows.append(
+            {
+                "Where": part.name or "Not tied to the map",
+                "Listed": _summable(part.listed_kg_h, unit),
+                "Measured": _summable(measured, unit) if measured else "",
+                "Unexplained": unit.text(part.judgement.gap, 2)
+                if measured and part.judgement
+                else "",
+                "Verdict": _outcome(part),
+                _REASONS: reasons if with_reasons and part is found.whole else "",
+                "Sources": f"All {len(part.sources)}" if part is found.whole else names,
+            }
+        )
+    return _without_empty_columns(pd.DataFrame(rows))

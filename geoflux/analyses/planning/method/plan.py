@@ -65,12 +65,8 @@ def lay_out_flight(
 ) -> FlightPlan:
     """Lay out a box, curtain or survey, with each battery's legs from and to the launch point.
 
-    Parameters
-    ----------
-    outline
-        The site, in longitude and latitude. No leg crosses its convex hull below the obstacles.
-    obstacles
-        Things on or near the site that have a height of their own, in longitude and latitude.
+    The site's ``outline`` and the ``obstacles`` that have a height of their own are in longitude and
+    latitude. No leg crosses the outline's convex hull below the obstacles.
     """
     longitude, latitude = shapely.get_coordinates(outline).T
     if not len(latitude) or not np.abs(latitude).max() <= 90:

@@ -45,7 +45,7 @@ def standard_route(
     speed_m_s: float,
     levels_m: tuple[float, ...] | None,
 ) -> Route:
-    """Return a square, circle or curtain round a source at the origin, with levels that span its plume."""
+    """Return a square, circle or curtain round a source at the origin."""
     downwind = downwind_direction(weather.wind_from_deg)
     half = 1j * (_SIDE_SIGMAS * weather.sigma_y(distance_m) + _SIDE_SWING * distance_m)
     shapes: dict[Pattern, tuple[complex, ...]] = {

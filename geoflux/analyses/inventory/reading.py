@@ -1,16 +1,18 @@
-"""A landfill's yearly tonnage, read from a table."""
+"""Read a landfill's yearly tonnage, and a user's own factors."""
 
 import math
 
 import pandas as pd
 
+from geoflux.analyses.inventory.method.factors import Factor, parse_factors
 from geoflux.analyses.inventory.settings import Deposit
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Quality
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import read_cells
 from geoflux.io.tables.units import words
-from geoflux.io.unpack import Source, name_of
+from geoflux.io.unpack import Source, load, name_of, to_utf8
 
 _TONNES = {"t": 1.0, "tonnes": 1.0, "tonne": 1.0, "kg": 1e-3, "kt": 1e3, "gg": 1e3}
 _UNIT = rf"(?:in)?(?:{'|'.join(_TONNES)})?(?:(?:per)?(?:yr|year|a))?"
@@ -19,11 +21,15 @@ _RECOVERED = r"(?:ch4|methane)?(?:recovered|recovery|collected)(?:ch4|methane)?"
 _GROUPED = r"[1-9]\d{0,2}(,\d{3})+"
 
 
-def read_history(source: Source) -> tuple[Deposit, ...]:
-    """From a table with the columns ``year`` and ``waste_t``, and ``recovered_t`` if it is known."""
+def read_factors(source: Source) -> list[Factor]:
+    return parse_factors(to_utf8(load(source).content).decode(), name_of(source))
+
+
+def read_history(source: Source) -> tuple[tuple[Deposit, ...], tuple[Finding, ...]]:
+    """Read ``year``, ``waste_t`` and any ``recovered_t``, and return them with the file's cautions."""
     raw = read_cells(source)
     try:
-        return _deposits(raw)
+        return _deposits(raw), Quality.of(raw.notes).reasons
     except InputError as error:
         raise error.in_file(name_of(source)) from None
 
@@ -35,20 +41,15 @@ def _deposits(raw: RawTable) -> tuple[Deposit, ...]:
             f"a waste history needs the columns year and waste_t, but has {raw.listed_headers()}."
         )
     recovered = raw.find(_RECOVERED + _UNIT)
-    table = pd.DataFrame(
-        {
-            "year": _column(raw, year),
-            "waste_t": _column(raw, waste) * _tonnes_per_unit(raw, waste),
-            "recovered_t": math.nan,
-        }
-    )
+    tonnes = _column(raw, waste) * _tonnes_per_unit(raw, waste)
+    table = pd.DataFrame({"year": _column(raw, year), "waste_t": tonnes, "recovered_t": math.nan})
     if recovered is not None:
         table["recovered_t"] = _column(raw, recovered) * _tonnes_per_unit(raw, recovered)
     return deposits_of(table)
 
 
 def deposits_of(table: pd.DataFrame) -> tuple[Deposit, ...]:
-    """From the columns ``year``, ``waste_t`` and ``recovered_t``. Empty rows are passed over."""
+    """Turn each row of ``year``, ``waste_t`` and ``recovered_t`` that is not empty into a deposit."""
     deposits = []
     for row in table.dropna(how="all").itertuples():
         if pd.isna(row.year):
