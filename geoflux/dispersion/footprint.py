@@ -14,11 +14,12 @@ from geoflux.geometry.grid import GroundGrid
 from geoflux.version import __version__
 
 SOURCE_AREA_PERCENTS = (50, 70, 80, 90)
+_OUTLINE_TOLERANCE = 0.1  # of a cell; a judgement
 
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """``outline`` is in longitude and latitude; ``share`` is of the whole footprint."""
+    """An outline in longitude and latitude, with its share of the whole footprint."""
 
     label: str
     share: float
@@ -29,7 +30,7 @@ class Contour:
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """``shares`` is each cell's part of the measured flux. It is never rescaled to sum to one."""
+    """Each cell's share of the measured flux, which is never rescaled to sum to one."""
 
     grid: GroundGrid
     shares: Array
@@ -40,16 +41,14 @@ class Footprint:
         return float(self.shares.sum())
 
     def contour(self, label: str, level: float) -> Contour:
-        """The cells that each hold at least ``level``."""
+        """Outline the cells that each hold at least ``level``."""
         inside, grid = self.shares >= level, self.grid
-        outline = area_above(grid.easting, grid.northing, self.shares, level).simplify(
-            0.1 * grid.cell_m
-        )
+        outline = area_above(grid.easting, grid.northing, self.shares, level)
         return Contour(
             label,
             float(self.shares[inside].sum()),
             float(inside.sum()) * grid.cell_m**2,
-            grid.plane.shape_to_degrees(outline),
+            grid.plane.shape_to_degrees(outline.simplify(_OUTLINE_TOLERANCE * grid.cell_m)),
             bool(inside[[0, -1]].any() or inside[:, [0, -1]].any()),
         )
 
@@ -59,16 +58,11 @@ class Footprint:
 
         None where the grid holds less than that.
         """
-        levels = {
-            percent: level_holding(self.shares, percent / 100) for percent in SOURCE_AREA_PERCENTS
-        }
-        return {
-            percent: self.contour(f"{percent} %", level) if level else None
-            for percent, level in levels.items()
-        }
+        levels = {p: level_holding(self.shares, p / 100) for p in SOURCE_AREA_PERCENTS}
+        return {p: self.contour(f"{p} %", level) if level else None for p, level in levels.items()}
 
     def class_shares(self, cover: LandCover) -> dict[str, float]:
-        """Each class's Σ f over its cells, as a share of what the grid captured, largest first."""
+        """Return each class's share of what the grid captured, largest first."""
         factor = cover.grid.size // self.grid.size
         weights = np.repeat(np.repeat(self.shares, factor, axis=0), factor, axis=1)
         amounts = np.bincount(cover.classes.ravel(), weights.ravel(), len(cover.names))
@@ -76,28 +70,13 @@ class Footprint:
         return {cover.names[i]: float(amounts[i] / max(amounts.sum(), 1e-300)) for i in order}
 
     def to_dataset(self) -> xr.Dataset:
-        """The footprint in 1/m², with its projection, by the CF conventions."""
+        """Return the footprint in 1/m², with its projection, by the CF conventions."""
         attributes = {"units": "m-2", "long_name": "flux footprint", "grid_mapping": "crs"}
-        return xr.Dataset(
-            {
-                "footprint": (
-                    ("y", "x"),
-                    (self.shares / self.grid.cell_m**2).astype(np.float32),
-                    attributes,
-                ),
-                "crs": ((), np.int32(0), self.grid.plane.crs.to_cf()),
-            },
-            {
-                "x": (
-                    "x",
-                    self.grid.easting,
-                    {"units": "m", "standard_name": "projection_x_coordinate"},
-                ),
-                "y": (
-                    "y",
-                    self.grid.northing,
-                    {"units": "m", "standard_name": "projection_y_coordinate"},
-                ),
-            },
-            {"Conventions": "CF-1.10", "source": f"geoflux {__version__}"},
-        )
+        density = (self.shares / self.grid.cell_m**2).astype(np.float32)
+        crs = ((), np.int32(0), self.grid.plane.crs.to_cf())
+        axes = {
+            name: (name, values, {"units": "m", "standard_name": f"projection_{name}_coordinate"})
+            for name, values in (("x", self.grid.easting), ("y", self.grid.northing))
+        }
+        about = {"Conventions": "CF-1.10", "source": f"geoflux {__version__}"}
+        return xr.Dataset({"footprint": (("y", "x"), density, attributes), "crs": crs}, axes, about)

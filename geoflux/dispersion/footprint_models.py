@@ -1,7 +1,8 @@
 """Analytical flux footprints. Each record is a row, and distances upwind run along the columns."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,29 +11,30 @@ from scipy.special import gammaln
 from geoflux.core.air import VON_KARMAN
 from geoflux.core.arrays import Array
 
-_NOTHING = -700.0  # the logarithm of a footprint that is zero
-
-
-class Model(Protocol):
-    """A footprint f = f_y(x) exp(−y²/2σ_y²) / (√(2π) σ_y), with x upwind and y across the wind."""
-
-    @property
-    def peak_m(self) -> Array:
-        """The distance upwind at which the crosswind-integrated footprint is largest."""
-
-    def log_along(self, upwind_m: Array) -> Array:
-        """ln f_y, with f_y in 1/m."""
-
-    def sigma_y(self, upwind_m: Array) -> Array:
-        """The spread across the wind, in metres."""
-
-    def rows(self, rows: slice) -> Self:
-        """The model of some of the records."""
+_LOG_ZERO = -700.0  # the logarithm of a footprint that is zero
+_NEUTRAL_LENGTH_M = 5000  # a longer Obukhov length is neutral, as in Kljun et al. (2015)
+_SCALES = ("friction_velocity_m_s", "obukhov_length_m", "sigma_v_m_s")
 
 
 @dataclass(frozen=True, eq=False)
-class _Rows:
+class Model(ABC):
+    """A footprint f = f_y(x) exp(−y²/2σ_y²) / (√(2π) σ_y), with x upwind and y across the wind."""
+
+    @property
+    @abstractmethod
+    def peak_m(self) -> Array:
+        """The distance upwind at which the crosswind-integrated footprint is largest."""
+
+    @abstractmethod
+    def log_along(self, upwind_m: Array) -> Array:
+        """Return ln f_y, with f_y in 1/m."""
+
+    @abstractmethod
+    def sigma_y(self, upwind_m: Array) -> Array:
+        """Return the spread across the wind, in metres."""
+
     def rows(self, rows: slice) -> Self:
+        """Return the model of some of the records."""
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
@@ -41,7 +43,7 @@ def _columns(records: pd.DataFrame, *names: str) -> list[Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class FFP(_Rows):
+class FFP(Model):
     """The flux footprint prediction, with X = x/s:
 
         f_y = a (X − d)^b exp(−c/(X − d)) / s        σ_y = 2.17 w √(1.66 X²/(1 + 20 X))
@@ -59,7 +61,7 @@ class FFP(_Rows):
 
     @classmethod
     def of(cls, records: pd.DataFrame, height_m: float, roughness_m: float | None = None) -> "FFP":
-        """Each record's scales: s = z Π/(1 − z/h) with Π = κ ū/u*, and w = z σ_v/(u* p).
+        """Work out each record's scales, s = z Π/(1 − z/h) with Π = κ ū/u*, and w = z σ_v/(u* p).
 
         p = min(1, 10⁻⁵ |L|/z + p₀), with p₀ = 0.80 in unstable air and 0.55 in stable.
 
@@ -70,32 +72,19 @@ class FFP(_Rows):
         roughness_m
             Selects Π = ln(z/z₀) − ψ, which needs no mean wind.
         """
-        friction, length, sigma_v, depth = _columns(
-            records,
-            "friction_velocity_m_s",
-            "obukhov_length_m",
-            "sigma_v_m_s",
-            "boundary_layer_height_m",
-        )
+        friction, length, sigma_v, depth = _columns(records, *_SCALES, "boundary_layer_height_m")
         if roughness_m is None:
             profile = VON_KARMAN * _columns(records, "wind_speed_m_s")[0] / friction
         else:
             chi = np.maximum(1 - 19 * height_m / length, 0) ** 0.25
-            unstable = (
-                np.log((1 + chi**2) / 2)
-                + 2 * np.log((1 + chi) / 2)
-                - 2 * np.arctan(chi)
-                + np.pi / 2
-            )
-            stable = (length > 0) & (length < 5000)
-            profile = np.log(height_m / roughness_m) - np.where(
-                stable, -5.3 * height_m / length, unstable
-            )
-        length = np.where(np.abs(length) > 5000, -1e6, length)
+            unstable = np.log((1 + chi**2) / 2) + 2 * np.log((1 + chi) / 2) - 2 * np.arctan(chi)
+            stable = (length > 0) & (length < _NEUTRAL_LENGTH_M)
+            psi = np.where(stable, -5.3 * height_m / length, unstable + np.pi / 2)
+            profile = np.log(height_m / roughness_m) - psi
+        length = np.where(np.abs(length) > _NEUTRAL_LENGTH_M, -1e6, length)
         spread = np.minimum(1, 1e-5 * np.abs(length) / height_m + np.where(length <= 0, 0.80, 0.55))
-        return cls(
-            height_m * profile / (1 - height_m / depth), height_m * sigma_v / (friction * spread)
-        )
+        width = height_m * sigma_v / (friction * spread)
+        return cls(height_m * profile / (1 - height_m / depth), width)
 
     @property
     def peak_m(self) -> Array:
@@ -103,12 +92,8 @@ class FFP(_Rows):
 
     def log_along(self, upwind_m: Array) -> Array:
         beyond = np.maximum(upwind_m / self.length_scale - self.D, 1e-3)
-        return np.asarray(
-            np.maximum(
-                np.log(self.A / self.length_scale) + self.B * np.log(beyond) - self.C / beyond,
-                _NOTHING,
-            )
-        )
+        value = np.log(self.A / self.length_scale) + self.B * np.log(beyond) - self.C / beyond
+        return np.asarray(np.maximum(value, _LOG_ZERO))
 
     def sigma_y(self, upwind_m: Array) -> Array:
         scaled = upwind_m / self.length_scale
@@ -116,7 +101,7 @@ class FFP(_Rows):
 
 
 @dataclass(frozen=True, eq=False)
-class KormannMeixner(_Rows):
+class KormannMeixner(Model):
     """The footprint in power-law profiles of wind and diffusivity:
 
         f_y = ξ^μ x^−(1+μ) exp(−ξ/x) / Γ(μ)        σ_y = σ_v x/u_p
@@ -136,13 +121,11 @@ class KormannMeixner(_Rows):
 
     @classmethod
     def of(cls, records: pd.DataFrame, height_m: float) -> "KormannMeixner":
-        """With u ∝ z^m and K ∝ z^n matched to Businger-Dyer at the sensor's height z.
+        """Match u ∝ z^m and K ∝ z^n to Businger-Dyer at the sensor's height z.
 
         m = u* φ_m/(κ ū), r = 2 + m − n, μ = (1 + m)/r and ξ = ū z φ_c/(r² κ u*).
         """
-        wind, friction, length, sigma_v = _columns(
-            records, "wind_speed_m_s", "friction_velocity_m_s", "obukhov_length_m", "sigma_v_m_s"
-        )
+        wind, friction, length, sigma_v = _columns(records, "wind_speed_m_s", *_SCALES)
         zeta = height_m / length
         stable, unstable = 1 + 5 * np.maximum(zeta, 0), 1 - 16 * np.minimum(zeta, 0)
         n = np.where(zeta > 0, 1 / stable, (1 - 24 * zeta) / unstable)
@@ -159,13 +142,8 @@ class KormannMeixner(_Rows):
         return np.asarray((self.xi / (1 + self.mu))[:, 0])
 
     def log_along(self, upwind_m: Array) -> Array:
-        value = (
-            self.mu * np.log(self.xi)
-            - (1 + self.mu) * np.log(upwind_m)
-            - self.xi / upwind_m
-            - gammaln(self.mu)
-        )
-        return np.asarray(np.maximum(value, _NOTHING))
+        value = self.mu * np.log(self.xi) - (1 + self.mu) * np.log(upwind_m) - self.xi / upwind_m
+        return np.asarray(np.maximum(value - gammaln(self.mu), _LOG_ZERO))
 
     def sigma_y(self, upwind_m: Array) -> Array:
         return np.asarray(self.width_factor * upwind_m**self.width_power)

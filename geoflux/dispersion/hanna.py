@@ -5,8 +5,8 @@ import numpy as np
 from geoflux.core import air
 from geoflux.core.arrays import Array
 
-_CORIOLIS = 1e-4
-# Above the boundary layer, for u, v and w.
+_CORIOLIS = 1e-4  # in 1/s, at middle latitudes
+# The turbulence above the boundary layer (u, v, w) and the depth of its fading are judgements.
 _FREE_SIGMA = np.array([[0.05], [0.05], [0.01]])
 _FREE_TIME_S = np.array([[300.0], [300.0], [100.0]])
 _FADING_DEPTH = 0.2
@@ -15,7 +15,7 @@ _FADING_DEPTH = 0.2
 def turbulence(
     heights: Array, friction: float, obukhov_m: float, depth_m: float
 ) -> tuple[Array, Array]:
-    """Standard deviations of the wind and Lagrangian time scales, each as (u v w, height).
+    """Return the wind's standard deviations and Lagrangian time scales, each as (u v w, height).
 
     With η = z/h, and neutral where h/|L| < 1:
 
@@ -48,9 +48,8 @@ def turbulence(
         sigma, times = _unstable(z, friction, -obukhov_m, depth_m)
     # A sudden drop in σ_w would trap particles, so it fades over a depth.
     inside = np.clip(1 - (heights / depth_m - 1) / _FADING_DEPTH, 0, 1)
-    return np.maximum(sigma * inside, _FREE_SIGMA), np.where(
-        heights <= depth_m, times, _FREE_TIME_S
-    )
+    times = np.where(heights <= depth_m, times, _FREE_TIME_S)
+    return np.maximum(sigma * inside, _FREE_SIGMA), times
 
 
 def _unstable(z: Array, friction: float, length_m: float, depth_m: float) -> tuple[Array, Array]:

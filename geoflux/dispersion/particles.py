@@ -11,16 +11,16 @@ from geoflux.core.arrays import Array
 from geoflux.core.threads import map_threads
 from geoflux.geometry.grid import GroundGrid
 
+# These sizes are judgements that trade accuracy and memory for speed.
 STEP_S = 5.0
 COUNT_EVERY = 6  # steps
-_BATCH = 1000
-_BATCHES_A_TASK = 4
+_BATCH, _BATCHES_A_TASK, _TASKS_AT_ONCE = 1000, 4, 32
 _QUANTILES = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Atmosphere:
-    """Slices go back in time from the release. Particles bounce off the ground and the last height."""
+    """Profiles in slices of time before the release. Particles bounce off both ends of them."""
 
     slice_s: float
     heights: Array  # evenly spaced from 0
@@ -38,11 +38,8 @@ class Atmosphere:
 
         # A memory much shorter than the step would unmix a mixed tracer.
         memory = np.maximum(middle(self.time_scale_s), 2 * STEP_S)
-        kept, spread, wind = (
-            np.exp(-STEP_S / memory),
-            middle(self.sigma) * STEP_S,
-            middle(self.wind),
-        )
+        kept = np.exp(-STEP_S / memory)
+        spread, wind = middle(self.sigma) * STEP_S, middle(self.wind)
         slope = np.diff(self.sigma[:, 2]) / self.heights[1]
         heading = np.exp(1j * np.angle(wind))
         along, across = spread[:, 0] * heading, 1j * spread[:, 1] * heading
@@ -69,7 +66,7 @@ class Traces:
 
 @cache
 def _normals() -> Array:
-    """Drawing from a table of quantiles is several times faster than making each deviate."""
+    """Tabulate normal quantiles, since drawing from them is faster than making each deviate."""
     values = ndtri((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     return np.asarray(values / values.std(), np.float32)
 
@@ -100,44 +97,29 @@ def trace(
         Complex numbers that the particles take in turn. Each speeds up and turns the mean wind.
     """
     steps = max(1, round(duration_s / STEP_S))
-    slices = np.minimum(
-        (np.arange(steps) * STEP_S / atmosphere.slice_s).astype(np.int64), len(atmosphere.wind) - 1
-    )
+    slices = (np.arange(steps) * STEP_S / atmosphere.slice_s).astype(np.int64)
+    slices = np.minimum(slices, len(atmosphere.wind) - 1)
     factors = np.resize(np.ones(1) if wind_factors is None else wind_factors, len(heights))
     rng, table = np.random.default_rng(seed), atmosphere.table
-    state = np.column_stack(
-        [
-            np.zeros((len(heights), 2)),
-            heights,
-            rng.standard_normal((len(heights), 3)),
-            factors.real,
-            factors.imag,
-            weights,
-        ]
-    ).astype(np.float32)
+    places, velocities = np.zeros((len(heights), 2)), rng.standard_normal((len(heights), 3))
+    state = np.column_stack([places, heights, velocities, factors.real, factors.imag, weights])
+    state = state.astype(np.float32)
     seeds = rng.integers(2**63, size=len(heights) // _BATCH + 1, dtype=np.uint64)
-    surface = atmosphere.surface_m.astype(np.float32)
+    surface, layer_m = atmosphere.surface_m.astype(np.float32), atmosphere.heights[1]
 
     def run(first: int) -> Array:
         sums = np.zeros((grid.size, grid.size, 2))
         for start in range(first, min(first + _BATCH * _BATCHES_A_TASK, len(heights)), _BATCH):
+            batch, its_seed = state[start : start + _BATCH], seeds[start // _BATCH]
             _advance(
-                state[start : start + _BATCH],
-                table,
-                slices,
-                surface,
-                atmosphere.heights[1],
-                _normals(),
-                seeds[start // _BATCH],
-                grid.cell_m,
-                sums,
+                batch, table, slices, surface, layer_m, _normals(), its_seed, grid.cell_m, sums
             )
         return sums
 
     sums = np.zeros((grid.size, grid.size, 2))
     tasks = range(0, len(heights), _BATCH * _BATCHES_A_TASK)
-    for first in range(0, len(tasks), 32):  # a few grids at a time, to bound the memory
-        sums += sum(map_threads(run, tasks[first : first + 32]))
+    for first in range(0, len(tasks), _TASKS_AT_ONCE):  # each holds a grid in memory
+        sums += sum(map_threads(run, tasks[first : first + _TASKS_AT_ONCE]))
     sums *= duration_s / steps
     return Traces(sums[..., 0], sums[..., 1], state[:, :3].T)
 
@@ -167,11 +149,8 @@ def _advance(
             k = np.uint64(min(np.int64(z * per_layer), last))
             u = layers[k, 0] * state[i, 3] + layers[k, 3] * normals[bits >> np.uint64(52)]
             v = layers[k, 1] * state[i, 4] + layers[k, 4] * normals[(bits >> np.uint64(40)) & mask]
-            w = (
-                layers[k, 2] * state[i, 5]
-                + layers[k, 5] * normals[(bits >> np.uint64(28)) & mask]
-                + layers[k, 6]
-            )
+            w = layers[k, 2] * state[i, 5] + layers[k, 5] * normals[(bits >> np.uint64(28)) & mask]
+            w += layers[k, 6]
             # σ_w is taken halfway along the step.
             z += w * (layers[k, 7] + layers[k, 8] * z) * (one + half * w * layers[k, 8])
             if z < 0 or z > ceiling:

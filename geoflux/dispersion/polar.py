@@ -19,8 +19,14 @@ from geoflux.core.threads import map_threads
 from geoflux.dispersion.footprint_models import Model
 from geoflux.geometry.grid import GroundGrid
 
-_RECORDS_A_TASK = 512
-_FEW_RECORDS = 100
+# These sizes are judgements that trade accuracy for speed.
+_RECORDS_A_TASK, _MOST_TASKS, _ROWS_A_TASK = 512, 8, 200
+_FEW_RECORDS, _FINENESS = 100, 5  # few records average nothing out, so their grid is finer
+_LOG_STEP, _RINGS_FROM_PEAK, _NEAREST_RING_M = 0.06, 12, 0.02  # rings start at the peak over 12
+_WIDTH_AT_PEAKS, _NARROW_QUANTILE = 5, 0.03  # where plumes' widths are taken, and which counts
+_SPOKES_A_SIGMA, _FEWEST_SPOKES, _MOST_SPOKES, _SPOKE_POWER = 3.5, 180, 900, 0.6
+_ZONE_POINTS, _FEW_CELLS = 3, 200_000  # points along a polar cell's side, where cells are few
+_NEAR_CELLS, _POINTS_A_PEAK, _MOST_POINTS = 25, 4, 24  # for averaging the cells near the tower
 _LOG_CUT = -8.0  # four standard deviations across the wind
 _LOG_NOTHING = -16.0  # of a ring's share of the footprint
 
@@ -35,58 +41,52 @@ class PolarGrid:
 
     @classmethod
     def for_model(cls, model: Model, ground: GroundGrid) -> "PolarGrid":
-        """Fine enough for the model's nearest peak and narrowest plume, out to the grid's corners."""
+        """Build a grid for the model's nearest peak and narrowest plume, out to the corners."""
         peaks, reach = model.peak_m, 1.5 * ground.edge_m
-        far = np.minimum(5 * peaks, reach)[:, None]
-        narrow = float(np.quantile(model.sigma_y(far) / far, 0.03))
-        fineness = 5 if len(peaks) <= _FEW_RECORDS else 1
-        nearest = min(max(float(peaks.min()) / 12, 0.02), ground.cell_m)
-        step = 0.06 / fineness
+        far = np.minimum(_WIDTH_AT_PEAKS * peaks, reach)[:, None]
+        narrow = float(np.quantile(model.sigma_y(far) / far, _NARROW_QUANTILE))
+        fineness = _FINENESS if len(peaks) <= _FEW_RECORDS else 1
+        nearest = min(max(float(peaks.min()) / _RINGS_FROM_PEAK, _NEAREST_RING_M), ground.cell_m)
+        step = _LOG_STEP / fineness
         radii = nearest * np.exp(step * np.arange(math.ceil(math.log(reach / nearest) / step) + 1))
-        return cls(
-            step,
-            radii,
-            int(np.clip(2 * np.pi * 3.5 * fineness / narrow, 180 * fineness, 900 * fineness**0.6)),
-        )
+        spokes = max(2 * np.pi * _SPOKES_A_SIGMA * fineness / narrow, _FEWEST_SPOKES * fineness)
+        return cls(step, radii, int(min(spokes, _MOST_SPOKES * fineness**_SPOKE_POWER)))
 
     @cached_property
     def ring_areas(self) -> Array:
-        """Of one cell in each ring: r² Δ(ln r) Δθ."""
+        """The area of one cell in each ring: r² Δ(ln r) Δθ."""
         return np.asarray(self.radii**2 * self.log_step * 2 * np.pi / self.spokes)
 
     def zone_areas(self, ground: GroundGrid, zones: Array, count: int) -> sparse.csr_array:
-        """The share of each polar cell that lies in each zone of a map."""
-        points = 3 if self.spokes * len(self.radii) < 200_000 else 1
+        """Return the share of each polar cell that lies in each zone of a map."""
+        points = _ZONE_POINTS if self.spokes * len(self.radii) < _FEW_CELLS else 1
         offsets = (np.arange(points) + 0.5) / points - 0.5
         cells = np.arange(self.spokes * len(self.radii))
         total = sparse.csr_array((len(cells), count))
         for turn in offsets:
             bearing = (np.arange(self.spokes) + turn)[:, None] * 2 * np.pi / self.spokes
             for radii in self.radii * np.exp(offsets * self.log_step)[:, None]:
-                zone = ground.look_up(
-                    zones, radii * np.sin(bearing), radii * np.cos(bearing), -1
-                ).ravel()
-                total += sparse.csr_array(
-                    (np.ones((zone >= 0).sum()), (cells[zone >= 0], zone[zone >= 0])), total.shape
-                )
+                easting, northing = radii * np.sin(bearing), radii * np.cos(bearing)
+                zone = ground.look_up(zones, easting, northing, -1).ravel()
+                entries = cells[zone >= 0], zone[zone >= 0]
+                total += sparse.csr_array((np.ones(len(entries[0])), entries), total.shape)
         return total / points**2
 
     def to_ground(self, shares: Array, ground: GroundGrid, peak_m: float) -> Array:
-        """The footprint in 1/m². Near the tower, cells too coarse for its peak are averaged."""
+        """Return the footprint in 1/m², averaged within cells that are too coarse for its peak."""
         wrapped = np.vstack([shares, shares[:1]])
 
         def density(easting: Array, northing: Array) -> Array:
             radius = np.maximum(np.hypot(easting, northing), 1e-9)
             spoke = np.arctan2(easting, northing) % (2 * np.pi) * self.spokes / (2 * np.pi)
-            share = map_coordinates(
-                wrapped, [spoke, np.log(radius / self.radii[0]) / self.log_step], order=1
-            )
+            ring = np.log(radius / self.radii[0]) / self.log_step
+            share = map_coordinates(wrapped, [spoke, ring], order=1)
             return np.asarray(share / (radius**2 * self.log_step * 2 * np.pi / self.spokes))
 
-        bands = np.array_split(ground.northing, max(2, ground.size // 200))
+        bands = np.array_split(ground.northing, max(2, ground.size // _ROWS_A_TASK))
         field = np.vstack(map_threads(lambda rows: density(ground.easting, rows[:, None]), bands))
-        if (points := min(24, math.ceil(4 * ground.cell_m / peak_m))) > 1:
-            size = min(ground.size, 25)
+        if (points := min(_MOST_POINTS, math.ceil(_POINTS_A_PEAK * ground.cell_m / peak_m))) > 1:
+            size = min(ground.size, _NEAR_CELLS)
             near = GroundGrid(ground.plane, ground.cell_m, size).finer(points)
             middle = slice((ground.size - size) // 2, (ground.size + size) // 2)
             fine = density(near.easting, near.northing[:, None])
@@ -97,7 +97,7 @@ class PolarGrid:
 def accumulate(
     polar: PolarGrid, model: Model, from_deg: Array, weights: Array, zones: sparse.csr_array
 ) -> tuple[Array, Array]:
-    """The weighted sum of the records' shares in each polar cell, and each record's in each zone.
+    """Return the weighted sum of shares in each polar cell, and each record's in each zone.
 
     A cell at radius r and angle φ off the wind holds f(r cos φ, r sin φ) times its area.
 
@@ -113,9 +113,8 @@ def accumulate(
         for start in starts:
             rows = slice(start, start + _RECORDS_A_TASK)
             sigma = model.rows(rows).sigma_y(polar.radii)
-            on_axis = model.rows(rows).log_along(polar.radii) - np.log(
-                np.sqrt(2 * np.pi) * sigma / polar.ring_areas
-            )
+            log_width = np.log(np.sqrt(2 * np.pi) * sigma / polar.ring_areas)
+            on_axis = model.rows(rows).log_along(polar.radii) - log_width
             _add_records(
                 on_axis, (polar.radii / sigma) ** 2 / 2, np.radians(from_deg[rows]), weights[rows], polar.log_step,
                 zones.indptr, zones.indices, zones.data, total, in_zones[rows],
@@ -123,7 +122,7 @@ def accumulate(
         return total
 
     # A fixed split keeps the sum the same on any number of cores.
-    splits = min(8, math.ceil(len(weights) / _RECORDS_A_TASK))
+    splits = min(_MOST_TASKS, math.ceil(len(weights) / _RECORDS_A_TASK))
     parts = [
         range(i * _RECORDS_A_TASK, len(weights), splits * _RECORDS_A_TASK) for i in range(splits)
     ]
@@ -135,8 +134,9 @@ def _add_records(
     on_axis: Array, sharpness: Array, from_rad: Array, weights: Array, log_step: float,
     zone_starts: Array, zone_ids: Array, zone_shares: Array, total: Array, in_zones: Array,
 ) -> None:  # fmt: skip
-    """``on_axis`` is ln(share) and ``sharpness`` x²/2σ_y² on the axis, at x = each ring's radius.
+    """Add each record's shares to ``total`` and ``in_zones``.
 
+    ``on_axis`` is ln(share) and ``sharpness`` x²/2σ_y² on the axis, at x = each ring's radius.
     Off the axis by φ, x = r cos φ lies a fixed number of rings further in, and y = x tan φ.
     """
     spokes, rings = total.shape
@@ -160,14 +160,9 @@ def _add_records(
                 )
                 if -across < _LOG_CUT:
                     continue
-                share = math.exp(
-                    on_axis[record, low] * (1 - outer)
-                    + on_axis[record, high] * outer
-                    - across
-                    - 2 * log_cosine
-                )
+                along = on_axis[record, low] * (1 - outer) + on_axis[record, high] * outer
+                share = math.exp(along - across - 2 * log_cosine)
                 total[row, ring] += weights[record] * share
-                for entry in range(
-                    zone_starts[row * rings + ring], zone_starts[row * rings + ring + 1]
-                ):
+                cell = row * rings + ring
+                for entry in range(zone_starts[cell], zone_starts[cell + 1]):
                     in_zones[record, zone_ids[entry]] += share * zone_shares[entry]

@@ -7,10 +7,11 @@ import numpy as np
 
 from geoflux.core.arrays import Array
 
+# These thresholds are judgements.
 _LEAST_CLIMB_M = 8.0
 _TURN_SHARE = 0.2  # of a stretch's range of heights; a smaller dip is a wobble
 _LEVEL_M = 1.0
-_GAP_S = 120.0
+_GAP_S, _GAP_STEPS = 120.0, 5  # a gap longer than both breaks the record
 _BETWEEN_FLIGHTS_S = 300.0
 
 
@@ -23,26 +24,19 @@ class Leg:
 
 
 def find_legs(seconds: Array, heights: Array) -> list[Leg]:
-    """The ascents and descents: each climbs or falls 8 m, and a fifth of the range of heights.
+    """Return the ascents and descents that span 8 m, and a fifth of the range of heights.
 
     Waiting on the ground or at the top belongs to no leg. The heights must hold no NaN.
     """
-    gap = max(_GAP_S, 5 * float(np.median(np.diff(seconds)))) if len(seconds) > 1 else _GAP_S
-    breaks = np.flatnonzero(np.diff(seconds) > gap) + 1
+    steps = np.diff(seconds)
+    gap = max(_GAP_S, _GAP_STEPS * float(np.median(steps))) if len(steps) else _GAP_S
     legs = []
-    for first, stop in pairwise([0, *breaks.tolist(), len(heights)]):
+    for first, stop in pairwise([0, *(np.flatnonzero(steps > gap) + 1).tolist(), len(heights)]):
         for start, end in pairwise(first + turn for turn in _turns(heights[first:stop])):
             rising = bool(heights[end] > heights[start])
             gained = (heights[start : end + 1] - heights[start]) * (1 if rising else -1)
-            legs.append(
-                Leg(
-                    slice(
-                        start + _moving_from(gained),
-                        end + 1 - _moving_from(gained[-1] - gained[::-1]),
-                    ),
-                    rising,
-                )
-            )
+            before, after = _climb_start(gained), _climb_start(gained[-1] - gained[::-1])
+            legs.append(Leg(slice(start + before, end + 1 - after), rising))
     return legs
 
 
@@ -62,8 +56,8 @@ def _turns(heights: Array) -> list[int]:
     return [*turns, high if direction > 0 else low] if turns else []
 
 
-def _moving_from(gained: Array) -> int:
-    """The last row at the starting level, followed back down the climb to where it began."""
+def _climb_start(gained: Array) -> int:
+    """Return the row at which a climb leaves its starting level."""
     row = int(np.flatnonzero(gained[: np.argmax(gained > gained[-1] / 2)] <= _LEVEL_M)[-1])
     while row and gained[row - 1] < gained[row]:
         row -= 1
@@ -71,14 +65,11 @@ def _moving_from(gained: Array) -> int:
 
 
 def group_flights(seconds: Array, legs: list[Leg]) -> list[list[Leg]]:
-    """The legs of each flight. An ascent that starts over 5 min after the last leg opens a new one."""
+    """Group the legs into flights; an ascent over 5 min after the last leg opens a new one."""
     flights: list[list[Leg]] = []
     for leg in legs:
-        rested = (
-            not flights
-            or seconds[leg.rows.start] - seconds[flights[-1][-1].rows.stop - 1] > _BETWEEN_FLIGHTS_S
-        )
-        if rested and (leg.rising or not flights):
+        pause = seconds[leg.rows.start] - seconds[flights[-1][-1].rows.stop - 1] if flights else 0
+        if not flights or (leg.rising and pause > _BETWEEN_FLIGHTS_S):
             flights.append([])
         flights[-1].append(leg)
     return flights

@@ -8,7 +8,7 @@ from geoflux.core.arrays import Array
 
 
 def level_holding(values: Array, amount: float) -> float | None:
-    """The value above which the cells sum to ``amount``; None if all of them sum to less."""
+    """Return the value above which the cells sum to ``amount``, or None if all sum to less."""
     ordered = np.sort(values[values > 0])[::-1]
     sums = np.cumsum(ordered)
     return float(np.interp(amount, sums, ordered)) if len(sums) and sums[-1] >= amount else None
@@ -17,7 +17,7 @@ def level_holding(values: Array, amount: float) -> float | None:
 def area_above(
     easting: Array, northing: Array, values: Array, level: float
 ) -> shapely.MultiPolygon:
-    """The shape within which the values reach a level."""
+    """Return the shape within which the values reach a level."""
     generator = contour_generator(easting, northing, values, fill_type=FillType.OuterOffset)
     polygons = []
     for points, offsets in zip(*generator.filled(level, np.inf), strict=True):
@@ -30,6 +30,6 @@ def area_above(
 def highest_density_area(
     easting: Array, northing: Array, density: Array, share: float
 ) -> shapely.MultiPolygon:
-    """For cells of equal size."""
+    """Return the smallest area that holds a share of the density, on cells of equal size."""
     level = level_holding(density, share * float(density.sum()))
     return area_above(easting, northing, density, level) if level else shapely.MultiPolygon()

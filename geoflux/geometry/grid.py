@@ -10,12 +10,12 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.geometry.projection import LocalPlane
 
-MAX_SIDE = 4001
+MAX_SIDE = 4001  # a judgement, which keeps one field to 128 MB
 
 
 @dataclass(frozen=True)
 class GroundGrid:
-    """Fields on it have the shape (northing, easting), with the north in the first row."""
+    """A grid whose fields have the shape (northing, easting), with the north in the first row."""
 
     plane: LocalPlane
     cell_m: float
@@ -59,7 +59,7 @@ class GroundGrid:
         return np.where(inside, field[row * inside, column * inside], outside)
 
     def covered_by(self, shape: shapely.Geometry) -> Array:
-        """The cells whose centres a shape in longitude and latitude holds."""
+        """Mark the cells whose centres a shape in longitude and latitude holds."""
         outline = self.plane.shape_to_metres(shape)
         shapely.prepare(outline)
         return np.asarray(shapely.contains_xy(outline, self.easting, self.northing[:, None]))

@@ -12,16 +12,19 @@ from geoflux.core.errors import InputError
 from geoflux.geometry.path import GroundPath, bearing_deg
 from geoflux.geometry.screen import Screen
 
-DRONE_CELL_M = (2.0, 1.0)
-AIRCRAFT_CELL_M = (40.0, 20.0)
-SURFACE_LAYER = 0.1  # of a mixed layer; the wind falls off within it
+DRONE_CELL_M, AIRCRAFT_CELL_M = (2.0, 1.0), (40.0, 20.0)  # as in Han et al. (2024) and TERRA
+SURFACE_LAYER = 0.1  # of a mixed layer, by convention; the wind falls off within it
+# The rest are judgements.
 MAX_CELLS = 4_000_000
+_FEWEST_COLUMNS, _MOST_COLUMNS, _FEWEST_ROWS, _MOST_ROWS = 100, 2000, 40, 300
 _AIRCRAFT_PATH_M = 8000.0
+_MOST_NAMED_WALLS = 8
+_BRIDGED_SHARE = 0.1  # of the path's length, on each side of a pass's samples
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Fields on it have the shape (height, along). No column straddles a corner."""
+    """Cells whose fields have the shape (height, along). No column straddles a corner."""
 
     path: GroundPath
     along_edges: Array
@@ -70,17 +73,16 @@ class Mesh:
         if not self.path.closed:
             return np.full(len(self.along), "curtain")
         bearing = bearing_deg(self.normals)
-        if len(self.path.vertices) > 8:
+        if len(self.path.vertices) > _MOST_NAMED_WALLS:
             bearing = np.round(bearing / 90) * 90
         return np.array([compass_point(angle) for angle in bearing])
 
     def lowered(self, top_m: float) -> "Mesh":
         rows = max(int(self.lowest_row.max()) + 1, int(np.searchsorted(self.heights, top_m)))
-        edges = self.height_edges[: rows + 1]
-        return Mesh(self.path, self.along_edges, edges, self.ground_m, self.lowest_m)
+        return replace(self, height_edges=self.height_edges[: rows + 1])
 
     def sampled_by(self, screen: Screen, heights: Array) -> "Mesh":
-        """The same cells, as far up and down as only some of the screen's samples reach."""
+        """Return the same cells, as far up and down as only some of the screen's samples reach."""
         lowest, highest = _envelope(screen, heights, self.along)
         raised = replace(self, lowest_m=np.maximum(lowest, self.lowest_m))
         return raised.lowered(max(float(np.median(highest)), self.heights[1] + 1e-6))
@@ -93,7 +95,7 @@ def build_mesh(
     ground_at: Callable[[Array], Array] | None = None,
     mixed_layer_m: float | None = None,
 ) -> Mesh:
-    """From the ground up to the height that most of the wall's width was flown at.
+    """Build cells from the ground up to the height that most of the wall's width was flown at.
 
     Parameters
     ----------
@@ -130,14 +132,14 @@ def build_mesh(
 def _usual_cell(path: GroundPath, top_m: float) -> tuple[float, float]:
     width, depth = AIRCRAFT_CELL_M if path.length > _AIRCRAFT_PATH_M else DRONE_CELL_M
     return (
-        float(np.clip(width, path.length / 2000, path.length / 100)),
-        float(np.clip(depth, abs(top_m) / 300, max(top_m, 1) / 40)),
+        float(np.clip(width, path.length / _MOST_COLUMNS, path.length / _FEWEST_COLUMNS)),
+        float(np.clip(depth, abs(top_m) / _MOST_ROWS, max(top_m, 1) / _FEWEST_ROWS)),
     )
 
 
 def _envelope(screen: Screen, heights: Array, along: Array) -> tuple[Array, Array]:
-    """The lowest and highest pass over each column. A pass bridges its own short gaps."""
-    length, period = screen.path.length, screen.path.length if screen.path.closed else None
+    """Return the lowest and highest pass over each column. A pass bridges its own short gaps."""
+    length, period = screen.path.length, screen.path.period
     flown = []
     for index in np.unique(screen.pass_index):
         mine = np.flatnonzero(screen.pass_index == index)
@@ -147,6 +149,7 @@ def _envelope(screen: Screen, heights: Array, along: Array) -> tuple[Array, Arra
         gap = np.minimum(np.abs(at[after % len(at)] - along), np.abs(at[after - 1] - along))
         gap = np.minimum(gap, length - gap) if period else gap
         height = np.interp(along, at, heights[mine], period=period)
-        flown.append(np.where(gap < max(0.1 * length, 2 * length / len(at)), height, np.nan))
+        reach = max(_BRIDGED_SHARE * length, 2 * length / len(at))
+        flown.append(np.where(gap < reach, height, np.nan))
     lowest, highest = np.fmin.reduce(flown), np.fmax.reduce(flown)
     return np.nan_to_num(lowest, nan=np.nanmedian(lowest)), highest[np.isfinite(highest)]

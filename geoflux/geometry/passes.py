@@ -9,8 +9,11 @@ from geoflux.core.arrays import Array, runs, short_median
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.track import Track
 
+# These thresholds are judgements.
 _LEAST_ALIGNMENT = 0.8  # cosine of the angle between heading and path
 _REVERSAL_SHARE = 0.08  # of the path's length; less is a wobble
+_SHORTEST_LAP, _SHORTEST_LEG = 0.15, 0.35  # of the path's length
+_SAME_LEVEL_M, _SAME_LEVEL_SHARE = 0.4, 0.25  # in metres, and of the mean gap between heights
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +35,16 @@ class Pass:
 
 
 def steps_of(passes: list[Pass]) -> Array:
-    """The track's steps that these passes cover."""
+    """Return the track's steps that these passes cover."""
     return np.concatenate([one.steps for one in passes])
 
 
 def find_passes(track: Track, path: GroundPath, tolerance_m: float, free: Array) -> list[Pass]:
-    """Legs or laps among the ``free`` steps that keep, on the whole, within the tolerance."""
+    """Find the legs or laps among the ``free`` steps that keep, on the whole, within the tolerance."""
     along, distance = path.locate(track.points)
     tangent = path.tangents[path.edge_at(along)]
     settled = np.abs((track.headings * tangent.conj()).real) > _LEAST_ALIGNMENT
-    shortest = (0.15 if path.closed else 0.35) * path.length
+    shortest = (_SHORTEST_LAP if path.closed else _SHORTEST_LEG) * path.length
     passes = []
     for start, stop in runs(free & (distance < 2 * tolerance_m)):
         if (stop - start) * track.step_m < shortest:
@@ -55,17 +58,15 @@ def find_passes(track: Track, path: GroundPath, tolerance_m: float, free: Array)
                 continue
             for low, high in _laps(travelled, int(inside[0]), int(inside[-1]) + 1, path):
                 steps = slice(start + low, start + high)
-                if (
-                    np.ptp(travelled[low:high]) >= shortest
-                    and short_median(distance[steps]) < tolerance_m
-                ):
+                span = np.ptp(travelled[low:high])
+                if span >= shortest and short_median(distance[steps]) < tolerance_m:
                     height = short_median(track.heights[steps])
                     passes.append(Pass(steps.start, steps.stop, travelled[low:high], height))
     return passes
 
 
 def turning_points(values: Array, least_reversal: float) -> list[int]:
-    """The ends, and each extreme from which the values go back by more than ``least_reversal``."""
+    """Return the ends, and each extreme from which the values go back over ``least_reversal``."""
     slope = np.sign(np.diff(values))
     extrema = [*(np.flatnonzero(slope[1:] != slope[:-1]) + 1).tolist(), len(values) - 1]
     turns, lowest, highest, direction = [0], 0, 0, 0
@@ -86,14 +87,14 @@ def _laps(along: Array, start: int, stop: int, path: GroundPath) -> list[tuple[i
     if not path.closed:
         return [(start, stop)]
     done = np.maximum.accumulate(np.abs(along[start:stop] - along[start])) / path.length
-    # A last scrap stays with the lap before it.
-    cuts = start + np.searchsorted(done, np.arange(1, done[-1] - 0.15))
+    # A short last part stays with the lap before it.
+    cuts = start + np.searchsorted(done, np.arange(1, done[-1] - _SHORTEST_LAP))
     return list(pairwise(sorted({start, *cuts.tolist(), stop})))
 
 
 def distinct_levels(heights: Array | list[float]) -> Array:
-    """Heights with near repeats merged, lowest first."""
+    """Return the heights with near repeats merged, lowest first."""
     ordered = np.sort(heights)
-    same = max(0.4, 0.25 * np.ptp(ordered) / len(ordered))
+    same = max(_SAME_LEVEL_M, _SAME_LEVEL_SHARE * np.ptp(ordered) / len(ordered))
     groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > same) + 1)
     return np.array([group.mean() for group in groups])

@@ -7,14 +7,16 @@ import numpy as np
 
 from geoflux.core.arrays import Array
 
+_OVERRUN = 0.5  # of an open path's length, by which points are located beyond its ends; a judgement
+
 
 def signed_area(ring: Array) -> float:
-    """By the shoelace formula, ½ Σ (xᵢ yᵢ₊₁ − xᵢ₊₁ yᵢ): positive for an anticlockwise ring."""
+    """Return the area ½ Σ (xᵢ yᵢ₊₁ − xᵢ₊₁ yᵢ), which is positive for an anticlockwise ring."""
     return float((ring.conj() * np.roll(ring, -1)).imag.sum() / 2)
 
 
 def bearing_deg(vector: Array | complex) -> Array:
-    """Clockwise from north."""
+    """Return a vector's direction, clockwise from north."""
     return np.asarray((90 - np.degrees(np.angle(vector))) % 360)
 
 
@@ -27,7 +29,7 @@ class GroundPath:
 
     @classmethod
     def ring(cls, vertices: Array) -> "GroundPath":
-        """A closed path, anticlockwise from the south-east corner."""
+        """Build a closed path, anticlockwise from the south-east corner."""
         if signed_area(vertices) < 0:
             vertices = vertices[::-1]
         start = int(np.argmax(vertices.real - vertices.imag))
@@ -73,18 +75,18 @@ class GroundPath:
         return np.asarray(np.clip(edge, 0, len(self.tangents) - 1))
 
     def point_at(self, along: Array) -> Array:
-        """An open path runs straight on beyond its ends."""
+        """Return the points at these distances; an open path runs straight on beyond its ends."""
         along = along % self.length if self.closed else along
         edge = self.edge_at(along)
         rest = along - self.corner_distances[edge]
         return np.asarray(self.corners[edge] + rest * self.tangents[edge])
 
     def locate(self, points: Array) -> tuple[Array, Array]:
-        """Each point's distance along the path, and its distance from it."""
+        """Return each point's distance along the path, and its distance from it."""
         local = (points[:, None] - self.corners[:-1]) * self.tangents.conj()
         low, high = np.zeros(len(self.tangents)), np.diff(self.corner_distances)
         if not self.closed:
-            low[0], high[-1] = -0.5 * self.length, high[-1] + 0.5 * self.length
+            low[0], high[-1] = -_OVERRUN * self.length, high[-1] + _OVERRUN * self.length
         foot = np.clip(local.real, low, high)
         squared = (local.real - foot) ** 2 + local.imag**2
         rows, edge = np.arange(len(points)), squared.argmin(axis=1)

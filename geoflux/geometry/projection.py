@@ -14,20 +14,18 @@ from geoflux.core.arrays import Array
 
 @dataclass(frozen=True)
 class LocalPlane:
-    """Azimuthal equidistant on WGS 84: metres east and north of a centre."""
+    """An azimuthal equidistant projection of WGS 84, in metres east and north of a centre."""
 
     latitude: float
     longitude: float
 
     @classmethod
     def around(cls, latitude: ArrayLike, longitude: ArrayLike) -> Self:
-        """Centred on the points' median, taken in 3-D so that the date line is no edge."""
+        """Centre a plane on the points' median, taken in 3-D so that the date line is no edge."""
         lat, lon = np.radians(latitude), np.radians(longitude)
         axes = (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat))
         x, y, z = (np.nanmedian(axis) for axis in axes)
-        return cls(
-            float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
-        )
+        return cls(*np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).tolist())
 
     @property
     def _definition(self) -> str:
@@ -42,17 +40,17 @@ class LocalPlane:
         return Proj(self._definition)
 
     def to_metres(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Array, Array]:
-        """Easting and northing."""
+        """Return the easting and northing."""
         easting, northing = self._projection(np.asarray(longitude), np.asarray(latitude))
         return np.asarray(easting), np.asarray(northing)
 
     def to_degrees(self, easting: ArrayLike, northing: ArrayLike) -> tuple[Array, Array]:
-        """Latitude and longitude."""
+        """Return the latitude and longitude."""
         lon, lat = self._projection(np.asarray(easting), np.asarray(northing), inverse=True)
         return np.asarray(lat), np.asarray(lon)
 
     def shape_to_degrees(self, shape: shapely.Geometry) -> shapely.Geometry:
-        """In longitude and latitude, running on past ±180° rather than jumping there."""
+        """Return the shape in longitude and latitude, running on past ±180° rather than jumping there."""
 
         def convert(xy: Array) -> Array:
             latitude, longitude = self.to_degrees(xy[:, 0], xy[:, 1])
@@ -66,13 +64,12 @@ class LocalPlane:
         )
 
     def unwrapped(self, longitude: Array) -> Array:
-        """Longitudes within half a turn of the centre's."""
+        """Return the longitudes within half a turn of the centre's."""
         return np.asarray(self.longitude + (longitude - self.longitude + 180) % 360 - 180)
 
     def turn_to_grid(self, east: Array, north: Array, longitude: Array) -> tuple[Array, Array]:
-        """A vector on true axes, turned to the plane's: meridians converge off the centre."""
+        """Turn a vector from true axes to the plane's, since meridians converge off the centre."""
         offset = self.unwrapped(longitude) - self.longitude
-        turned = (east + 1j * north) * np.exp(
-            1j * np.radians(offset) * np.sin(np.radians(self.latitude))
-        )
+        convergence = np.radians(offset) * np.sin(np.radians(self.latitude))
+        turned = (east + 1j * north) * np.exp(1j * convergence)
         return turned.real, turned.imag

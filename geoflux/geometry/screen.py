@@ -25,11 +25,7 @@ class Screen:
         return replace(self, path=self.path.reversed(), along_m=self.path.length - self.along_m)
 
     def only(self, kept: Array) -> "Screen":
-        """With some of its samples."""
-        return replace(
-            self,
-            rows=self.rows[kept],
-            along_m=self.along_m[kept],
-            pass_index=self.pass_index[kept],
-            column_index=None if self.column_index is None else self.column_index[kept],
-        )
+        """Return the screen with only some of its samples."""
+        rows, along, passes = self.rows[kept], self.along_m[kept], self.pass_index[kept]
+        columns = None if self.column_index is None else self.column_index[kept]
+        return Screen(self.pattern, self.path, rows, along, passes, columns)

@@ -9,16 +9,19 @@ from geoflux.geometry.path import GroundPath
 from geoflux.geometry.shapes import refit
 from geoflux.geometry.track import Track
 
+# These thresholds are judgements.
 _TOLERANCE = 0.05  # of the path's size
 _LEAST_CROSSING = np.sin(np.radians(35))  # of the angle between a leg and the wind
 _LEAST_SHARE = 0.4  # of the longest
+_LEAST_COVERED = 0.9  # of the path's length
+_MOST_HEIGHT_SCATTER = 0.15  # of a level pass's height
 _MOST_TRANSECTS = 12
 
 
 def find_transects(
     track: Track, free: Array, wind: complex, laps: bool, longest_m: float = 0.0
 ) -> list[tuple[GroundPath, list[Pass]]]:
-    """Whole laps, and long level legs across the wind, among the ``free`` steps.
+    """Find whole laps, and long level legs across the wind, among the ``free`` steps.
 
     Parameters
     ----------
@@ -50,12 +53,11 @@ def _crosses(leg: GroundPath, wind: complex) -> bool:
 
 def _level_passes(track: Track, path: GroundPath, free: Array) -> list[Pass]:
     def is_level(one: Pass) -> bool:
-        return bool(
-            np.median(np.abs(track.heights[one.steps] - one.height_m)) < 0.15 * one.height_m
-        )
+        scatter = np.median(np.abs(track.heights[one.steps] - one.height_m))
+        return bool(scatter < _MOST_HEIGHT_SCATTER * one.height_m)
 
     return list(filter(is_level, find_passes(track, path, _TOLERANCE * path.size, free)))
 
 
 def _covers(path: GroundPath, passes: list[Pass]) -> bool:
-    return any(one.span_m > 0.9 * path.length for one in passes)
+    return any(one.span_m > _LEAST_COVERED * path.length for one in passes)

@@ -9,7 +9,8 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.signals.flight import WIND_COLUMNS
 
-FEWEST_SAMPLES = 30
+FEWEST_SAMPLES = 30  # a judgement
+_GROUND_QUANTILE = 0.002  # of the altitudes, so that one low fix does not count; a judgement
 
 
 def _add(notes: Notes, code: str, message: str) -> None:  # TEMPORARY
@@ -20,12 +21,12 @@ def _add(notes: Notes, code: str, message: str) -> None:  # TEMPORARY
 
 
 def points_of(samples: pd.DataFrame) -> Array:
-    """Easting + i·northing."""
+    """Return the places as easting + i·northing."""
     return np.asarray(samples["easting_m"].to_numpy() + 1j * samples["northing_m"].to_numpy())
 
 
 def wind_of(samples: pd.DataFrame) -> Array:
-    """Eastward + i·northward."""
+    """Return the wind as eastward + i·northward."""
     east, north = (samples[name].to_numpy() for name in WIND_COLUMNS)
     return np.asarray(east + 1j * north)
 
@@ -40,7 +41,7 @@ def check_length(data: pd.DataFrame) -> None:
 
 
 def with_heights(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """The rows of a vertical profile that have a height, with it in ``height_m``. No position is needed."""
+    """Return the rows of a vertical profile that have a height, with it in ``height_m``."""
     name = next((name for name in ("height_agl_m", "altitude_msl_m") if name in data), None)
     if name is None:
         raise InputError(
@@ -48,18 +49,15 @@ def with_heights(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         )
     data = data.dropna(subset=name)
     check_length(data)
-    ground = 0.0 if name == "height_agl_m" else float(data[name].quantile(0.002))
+    ground = 0.0 if name == "height_agl_m" else float(data[name].quantile(_GROUND_QUANTILE))
     if name == "altitude_msl_m":
-        _add(
-            notes,
-            "ground_level",
-            f"The ground is taken as the record's lowest point, {ground:.1f} m above the sea.",
-        )
+        message = f"The ground is taken as the record's lowest point, {ground:.1f} m above the sea."
+        _add(notes, "ground_level", message)
     return data.assign(height_m=data[name] - ground).reset_index(drop=True)
 
 
 def filled_in_time(data: pd.DataFrame, name: str) -> Array | None:
-    """A slowly changing column with its gaps bridged; None if it is absent or empty."""
+    """Return a slowly changing column with its gaps bridged, or None if it is absent or empty."""
     if name not in data or data[name].isna().all():
         return None
     return np.asarray(data[name].interpolate(limit_direction="both").to_numpy())
@@ -74,7 +72,7 @@ def dry_density(
     pressure_hpa: float | None = None,
     ground_elevation_m: float | None = None,
 ) -> Array:
-    """Of the dry air at each sample, in kg/m³: ρ = M (p − e) / (R T).
+    """Return the dry air's density at each sample, in kg/m³: ρ = M (p − e) / (R T).
 
     Parameters
     ----------
@@ -88,11 +86,8 @@ def dry_density(
         at_ground = _at_ground(data, "temperature_c", temperature_c)
         if at_ground is None:
             at_ground = air.STANDARD_TEMPERATURE_C
-            _add(
-                notes,
-                "standard_temperature",
-                f"No temperature was given; {at_ground:g} °C is assumed (`temperature_c`).",
-            )
+            message = f"No temperature was given; {at_ground:g} °C is assumed (`temperature_c`)."
+            _add(notes, "standard_temperature", message)
         temperature = at_ground - air.STANDARD_LAPSE_RATE * heights
 
     pressure = filled_in_time(data, "pressure_hpa") if pressure_hpa is None else None
@@ -102,15 +97,12 @@ def dry_density(
             altitude = filled_in_time(data, "altitude_msl_m")
             elevation = 0.0 if altitude is None else float(np.median(altitude - heights))
             elevation = ground_elevation_m or elevation
-            at_ground = float(air.pressure_aloft(air.STANDARD_PRESSURE_HPA, 15.0, elevation))
-            _add(
-                notes,
-                "standard_pressure",
-                f"No pressure was given; {at_ground:.0f} hPa is assumed (`pressure_hpa`).",
-            )
-        pressure = air.pressure_aloft(
-            at_ground, temperature + air.STANDARD_LAPSE_RATE * heights, heights
-        )
+            standard = air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C
+            at_ground = float(air.pressure_aloft(*standard, elevation))
+            message = f"No pressure was given; {at_ground:.0f} hPa is assumed (`pressure_hpa`)."
+            _add(notes, "standard_pressure", message)
+        ground_c = temperature + air.STANDARD_LAPSE_RATE * heights
+        pressure = air.pressure_aloft(at_ground, ground_c, heights)
 
     if (water := filled_in_time(data, "h2o_ppm")) is not None:
         pressure = pressure * (1 - air.PPM * water)

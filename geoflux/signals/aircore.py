@@ -19,14 +19,18 @@ from geoflux.signals.settings import AirCore
 if TYPE_CHECKING:
     from scipy.interpolate import CubicSpline
 
+# These thresholds are judgements.
 _MOST_PEAKS = 40
+_PEAK_SIGMAS, _LEAST_PEAK_SHARE = 8, 0.01  # of the noise, and of the highest peak
+_TIMING_COST, _FAINT_COST, _MISSING_COST = 0.3, 0.3, 1.5  # against 1 for an unlike height
 _TIMING_SLACK = 0.12  # of the time between markers: the tube does not fill evenly
 _HEIGHT_SLACK = 2.0  # a factor; a marker may sit on a plume
 _TWIN_SLACK = 0.04  # in height and width, for a peak to pass for an unlisted marker
-_CLEAN_MISFIT = 0.005  # of a marker's height
-_FLOOR_REACH_S = 150.0
-_FINE_S = 0.5
-_ROUNDS = 5
+_CLEAN_MISFIT, _ROBUST_MISFIT = 0.005, 0.01  # of a marker's height
+_CLEAN_MISFIT_RATIO, _CLEAN_AREA_RATIO = 2, 1.02  # to the least of the markers'
+_FLOOR_REACH_S, _FLOOR_QUANTILE = 150.0, 0.2
+_LEAD_S, _MARGIN_S, _CORE_S = 5, 20, 9  # around a marker's shape, and the part of it that is fitted
+_FINE_S, _ROUNDS = 0.5, 5
 _SPILL_S = 10.0  # of air beyond the first and last marker that still counts
 
 
@@ -40,7 +44,7 @@ class _Peaks:
 def restore(
     trace: pd.DataFrame, start: pd.Timestamp, kernel: Kernel, settings: AirCore, notes: Notes
 ) -> pd.DataFrame:
-    """The gases at each second of the flight, before and after deconvolution.
+    """Return the gases at each second of the flight, before and after deconvolution.
 
     The trace's clock is stretched to flight time between the markers. Dilution is undone, the
     markers are subtracted, and a Wiener filter undoes the tube's smearing.
@@ -69,10 +73,8 @@ def restore(
     trace = trace.dropna(subset=marked).drop_duplicates("time")
     clock = epoch_seconds(trace["time"])
     clock = clock - clock[0]
-    gases = {
-        name: trace[name].interpolate(limit_direction="both").to_numpy() / settings.sample_fraction
-        for name in names
-    }
+    filled = trace[names].interpolate(limit_direction="both") / settings.sample_fraction
+    gases = {name: filled[name].to_numpy() for name in names}
 
     found = _find_markers(clock, gases[marked], settings)
     flight_s, gases[marked] = _align_and_remove(clock, gases[marked], found, kernel, settings)
@@ -85,13 +87,12 @@ def restore(
     even = np.arange(np.ceil(flight_s[0]), flight_s[-1])
     last = flight_s[-1] - kernel.mean_delay_s
     covered = (even >= settings.markers_s[0] - _SPILL_S) & (even <= last)
+    delayed = np.minimum(even + kernel.mean_delay_s, flight_s[-1])
     restored = {"time": start + pd.to_timedelta(even, unit="s")}
     for name, values in gases.items():
         curve = CubicSpline(flight_s, values)
         restored[name] = wiener(curve(even), 1.0, kernel, noise_level(values))
-        restored[name.replace("_ppm", "_unrestored_ppm")] = curve(
-            np.minimum(even + kernel.mean_delay_s, flight_s[-1])
-        )
+        restored[name.replace("_ppm", "_unrestored_ppm")] = curve(delayed)
     return pd.DataFrame(restored)[covered].reset_index(drop=True)
 
 
@@ -99,22 +100,21 @@ def _peaks(clock: Array, values: Array) -> _Peaks:
     from scipy.signal import find_peaks
 
     excess = values - np.median(values)
-    least = max(8 * noise_level(values), 0.01 * excess.max(initial=0), 1e-12)
+    least = max(
+        _PEAK_SIGMAS * noise_level(values), _LEAST_PEAK_SHARE * excess.max(initial=0), 1e-12
+    )
     rows, found = find_peaks(excess, prominence=least, height=least, width=0)
     keep = np.sort(np.argsort(-found["peak_heights"])[:_MOST_PEAKS])
     rows = rows[keep]
-    # The top of a parabola through three samples.
+    # Each peak is placed at the top of a parabola through three samples.
     bend = np.minimum(excess[rows - 1] - 2 * excess[rows] + excess[rows + 1], -1e-300)
     shift = np.clip((excess[rows - 1] - excess[rows + 1]) / (2 * bend), -0.5, 0.5)
-    return _Peaks(
-        clock[rows] + shift * typical_step(clock),
-        excess[rows] - bend * shift**2 / 2,
-        found["widths"][keep],
-    )
+    seconds = clock[rows] + shift * typical_step(clock)
+    return _Peaks(seconds, excess[rows] - bend * shift**2 / 2, found["widths"][keep])
 
 
 def _find_markers(clock: Array, values: Array, settings: AirCore) -> Array:
-    """The peaks that are alike in height and spaced as the stated times are. Plumes are neither."""
+    """Find the peaks that, unlike plumes, are alike in height and spaced as the stated times."""
     from scipy.interpolate import make_interp_spline
 
     peaks, stated = _peaks(clock, values), np.array(settings.markers_s)
@@ -123,20 +123,16 @@ def _find_markers(clock: Array, values: Array, settings: AirCore) -> Array:
             f"it shows {len(peaks.seconds)} of the {len(stated)} markers. Check that it is the AirCore's trace."
         )
     ends = {(0, len(stated) - 1), (1, len(stated) - 1), (0, len(stated) - 2)} - {(1, 1), (0, 0)}
-    tries = (
-        _match(peaks, stated, pair, end)
-        for pair in combinations(range(len(peaks.seconds)), 2)
-        for end in ends
-    )
+    pairs = combinations(range(len(peaks.seconds)), 2)
+    tries = (_match(peaks, stated, pair, end) for pair in pairs for end in ends)
     _, chosen, expected = min(tries, key=lambda one: one[0])
     if (missing := np.flatnonzero(chosen < 0)).size:
         raise InputError(
             f"the marker at {stated[missing[0]]:g} s is missing: nothing like the others stands near "
             f"{expected[missing[0]]:.0f} s into the trace. Check `markers_s`, and leave out one that did not fire."
         )
-    twins = (np.abs(peaks.heights / np.median(peaks.heights[chosen]) - 1) < _TWIN_SLACK) & (
-        np.abs(peaks.widths / np.median(peaks.widths[chosen]) - 1) < _TWIN_SLACK
-    )
+    shapes = np.column_stack([peaks.heights, peaks.widths])
+    twins = (np.abs(shapes / np.median(shapes[chosen], axis=0) - 1) < _TWIN_SLACK).all(axis=1)
     twins[chosen] = False
     if twins.any() and not settings.extra_peaks_are_plume:
         at = make_interp_spline(peaks.seconds[chosen], stated, k=1)(peaks.seconds[twins][0])
@@ -150,30 +146,26 @@ def _find_markers(clock: Array, values: Array, settings: AirCore) -> Array:
 def _match(
     peaks: _Peaks, stated: Array, pair: tuple[int, int], ends: tuple[int, int]
 ) -> tuple[float, Array, Array]:
-    """Take two peaks for two of the markers. Gives a cost, each marker's peak or -1, and where it should be."""
+    """Take two peaks for two markers, and return the cost, each marker's peak or -1, and its time."""
     anchors, times = peaks.seconds[list(pair)], stated[list(ends)]
     scale = (anchors[1] - anchors[0]) / (times[1] - times[0])
     expected = anchors[0] + (stated - times[0]) * scale
-    late = np.abs(peaks.seconds - expected[:, None]) / (
-        _TIMING_SLACK * scale * np.median(np.diff(stated))
-    )
+    slack = _TIMING_SLACK * scale * np.median(np.diff(stated))
+    late = np.abs(peaks.seconds - expected[:, None]) / slack
     unlike = np.abs(np.log(peaks.heights / peaks.heights[list(pair)].min())) / np.log(_HEIGHT_SLACK)
-    costs = np.where((late < 1) & (unlike < 1), 0.3 * late + unlike, np.inf)
+    costs = np.where((late < 1) & (unlike < 1), _TIMING_COST * late + unlike, np.inf)
     chosen = np.where(np.isfinite(costs.min(axis=1)), costs.argmin(axis=1), -1)
     chosen[1:][np.diff(chosen) == 0] = -1
     # Markers are made to stand out, so a series of faint ripples is the poorer guess.
     faintness = np.log(peaks.heights.max() / peaks.heights[list(pair)].min())
-    return (
-        float(np.where(chosen < 0, 1.5, costs.min(axis=1)).sum() + 0.3 * faintness),
-        chosen,
-        expected,
-    )
+    cost = np.where(chosen < 0, _MISSING_COST, costs.min(axis=1)).sum() + _FAINT_COST * faintness
+    return float(cost), chosen, expected
 
 
 def _align_and_remove(
     clock: Array, values: Array, peak_times: Array, kernel: Kernel, settings: AirCore
 ) -> tuple[Array, Array]:
-    """Flight time for each sample, and the values less the markers.
+    """Return the flight time of each sample, and the values less the markers.
 
     Each marker's shape is subtracted rather than its stretch cut out, so a plume beneath it stays.
     The fit is made after deconvolution, where a plume nearby no longer overlaps it.
@@ -181,21 +173,19 @@ def _align_and_remove(
     from scipy.interpolate import CubicSpline, make_interp_spline
 
     starts, length = np.array(settings.markers_s), settings.marker_length_s
-    since = np.arange(
-        min(np.floor(kernel.seconds[0]) - 5, -20), kernel.seconds[-1] + length + 20, _FINE_S
-    )
+    first = min(np.floor(kernel.seconds[0]) - _LEAD_S, -_MARGIN_S)
+    since = np.arange(first, kernel.seconds[-1] + length + _MARGIN_S, _FINE_S)
     shape = kernel.at(since + 0.5) - kernel.at(since + 0.5 - length)
-    anchors, core = starts + since[shape.argmax()], (since > -9) & (since < length + 9)
+    anchors, core = starts + since[shape.argmax()], (since > -_CORE_S) & (since < length + _CORE_S)
     sizes = (np.interp(peak_times, clock, values) - np.median(values)) / shape.max()
     for round_ in range(_ROUNDS):
         flight_s = make_interp_spline(peak_times, anchors, k=1)(clock)
         even = np.arange(flight_s[0], flight_s[-1], _FINE_S)
         trace = CubicSpline(flight_s, values)(even)
-        floors = np.array(
-            [[np.quantile(trace[np.abs(even - s) < _FLOOR_REACH_S], 0.2)] for s in starts]
-        )
+        around = (trace[np.abs(even - start) < _FLOOR_REACH_S] for start in starts)
+        floors = np.array([[np.quantile(part, _FLOOR_QUANTILE)] for part in around])
         if round_ > 1 and len(starts) >= 3:
-            shape = _own_shape(np.interp(starts[:, None] + since, even, trace) - floors, sizes)
+            shape = _measured_shape(np.interp(starts[:, None] + since, even, trace) - floors, sizes)
         sharp = np.interp(starts[:, None] + since[core], even, wiener(trace, _FINE_S, kernel, 0.0))
         template = CubicSpline(since, wiener(shape, _FINE_S, kernel, 0.0))
         shifts, sizes = _fit_markers(since[core], sharp - floors, template, float(np.median(sizes)))
@@ -204,32 +194,31 @@ def _align_and_remove(
     return flight_s, values - sizes @ np.nan_to_num(marker(flight_s - (starts + shifts)[:, None]))
 
 
-def _own_shape(windows: Array, sizes: Array) -> Array:
-    """The tube's true answer differs a little from the kernel. A plume only adds, so the leanest show it."""
+def _measured_shape(windows: Array, sizes: Array) -> Array:
+    """Return the tube's true response from the smallest markers, since a plume only adds."""
     shapes = windows / sizes[:, None]
     areas = shapes.sum(axis=1)
-    return np.asarray(shapes[areas <= 1.02 * areas.min()].mean(axis=0))
+    return np.asarray(shapes[areas <= _CLEAN_AREA_RATIO * areas.min()].mean(axis=0))
 
 
 def _fit_markers(
     since: Array, windows: Array, template: "CubicSpline", size: float
 ) -> tuple[Array, Array]:
-    """Shifts and sizes. Markers are made alike, so one that lies on a plume takes the clean ones' size."""
+    """Fit each marker's shift and size. One that lies on a plume takes the clean ones' size."""
     top = size * float(template(since).max())
 
     def fit(window: Array, held: float | None = None) -> tuple[float, float, float]:
         def residuals(p: Array) -> Array:
             floor = p[2] + p[3] * since / np.ptp(since)
-            return np.asarray(
-                ((held or p[1] * size) * template(since - p[0]) - window) / top + floor
-            )
+            marker = (held or p[1] * size) * template(since - p[0])
+            return np.asarray((marker - window) / top + floor)
 
-        found = least_squares(residuals, [0, 1, 0, 0], loss="soft_l1", f_scale=0.01)
+        found = least_squares(residuals, [0, 1, 0, 0], loss="soft_l1", f_scale=_ROBUST_MISFIT)
         misfit = np.sqrt(np.mean(residuals(found.x * [1, 1, 0, 0]) ** 2))
         return found.x[0], held or found.x[1] * size, float(misfit)
 
     shifts, sizes, misfits = np.transpose([fit(window) for window in windows])
-    clean = misfits <= max(2 * misfits.min(), _CLEAN_MISFIT)
+    clean = misfits <= max(_CLEAN_MISFIT_RATIO * misfits.min(), _CLEAN_MISFIT)
     for i in np.flatnonzero(~clean):
         shifts[i], sizes[i], _ = fit(windows[i], float(np.median(sizes[clean])))
     return shifts, sizes

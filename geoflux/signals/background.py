@@ -8,13 +8,26 @@ from scipy.ndimage import uniform_filter1d
 
 from geoflux.core.arrays import Array, group_means, robust_sd, runs
 from geoflux.signals.merge import typical_step
+from geoflux.signals.response import noise_level
 
-_MOST_KNOTS = 300
-_PLUME_SIGMAS = 3.5
-_QUIET_SHARE = 0.3
-_FEWEST_CLEAN_SHARE = 0.1
-_CLEAR_DRIFT_SIGMAS = 4.0
-_MOST_TURN_DEG = 10.0
+_WAVE_WINDOWS = 1.66  # a running mean over one window halves a wave of this length
+# The rest are judgements. These find the plume.
+_QUIET_SHARE, _QUIET_ROUNDS, _MASK_ROUNDS = 0.3, 3, 4
+_SKEW_STIFFNESS, _QUIET_STIFFNESS = 100, 3  # of the first curves, against 1 for the last
+_AVERAGING_S, _PLUME_SIGMAS, _DROPOUT_SIGMAS = 3, 3.5, 7.0
+_WIDTH_PER_MARGIN = 8  # samples of plume for each that is masked beyond it
+_FEWEST_CLEAN_SHARE, _LEAST_UPWIND_SHARE = 0.1, 0.15
+# These accept a gradient, by the noise that it leaves against that without it.
+_HEIGHT_NOISE_RATIO, _CROSSWIND_NOISE_RATIO, _MOST_NOISE_RATIO = 0.8, 0.97, 1.2
+_SIDE_QUANTILES, _LEAST_CLEAN_SIDE = (0.12, 0.88), 0.2
+# These turn a gradient, by the samples that are high up and far downwind.
+_MOST_TURN_DEG, _ALOFT_QUANTILE, _FAR_SHARE, _FEWEST_ALOFT = 10.0, 0.6, 0.5, 10
+# These fit a box level by level.
+_FEWEST_UPWIND, _BISQUARE_ROUNDS, _BISQUARE_SIGMAS, _LEAST_WEIGHT = 4, 6, 6, 1e-3
+_LEVEL_RIDGE = (1e-9, 1, 1, 1, 1e-2)
+_CLEAR_DRIFT_SIGMAS, _MOST_AUTOCORRELATION = 4.0, 0.95
+# These keep the spline small and solvable.
+_KNOTS_A_WINDOW, _MOST_KNOTS, _SLOPE_PENALTY, _TREND_RIDGE = 5, 300, 1e-4, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +54,7 @@ def fit_background(
     places: Array | None = None,
     side: float | None = None,
 ) -> Background:
-    """χ₀ = f(t) + a z + b y through the clean samples, with each gradient only if they show it.
+    """Fit χ₀ = f(t) + a z + b y to the clean samples, with each gradient only if they show it.
 
     f is a smooth curve. The plume is found by fitting to the quiet side of each pass, marking what
     stands out together with its flanks, and fitting again.
@@ -51,7 +64,7 @@ def fit_background(
     upwind
         On a box, the only samples to use.
     places
-        Of the samples in the wind's frame, as x + i·y in metres. Air that is richer on one side
+        The samples' places in the wind's frame, as x + i·y in metres. Air that is richer on one side
         blows straight through, so without b it would pass for drift or for a plume.
     side
         1 if the plume is an excess and -1 if it is a depletion; by default, as the values are skewed.
@@ -60,7 +73,9 @@ def fit_background(
     ----------
     Han et al. (2024), AMT 17, 677, section 2.5, for the curve in time.
     """
-    allowed = upwind if upwind is not None and upwind.mean() > 0.15 else np.ones(len(values), bool)
+    allowed = np.ones(len(values), bool)
+    if upwind is not None and upwind.mean() > _LEAST_UPWIND_SHARE:
+        allowed = upwind
     across = 0 * values if places is None else places.imag
 
     def fitted(*trends: Array) -> Background:
@@ -73,11 +88,12 @@ def fit_background(
     best = fitted()
     if places is not None:
         tilted = fitted(across)
-        if _is_crosswind_gradient(tilted, best, seconds, values, across, allowed, window_s):
+        untilted = _Smoother(seconds, (), window_s).fit(values, tilted.clean)
+        if _is_crosswind_gradient(tilted, best, values - untilted, allowed):
             best = tilted
     layered = _Smoother(seconds, (*best.trends, heights), window_s).fit(values, best.clean)
     sideways = bool(best.trends)
-    if np.std((values - layered)[best.clean]) <= 0.8 * best.noise:
+    if np.std((values - layered)[best.clean]) <= _HEIGHT_NOISE_RATIO * best.noise:
         best = fitted(*best.trends, heights)
     if places is None or not sideways:
         return best
@@ -87,32 +103,26 @@ def fit_background(
 
 
 def _sides(across: Array, allowed: Array) -> tuple[Array, Array]:
-    right, left = np.quantile(across[allowed], [0.12, 0.88])
+    right, left = np.quantile(across[allowed], _SIDE_QUANTILES)
     return allowed & (across <= right), allowed & (across >= left)
 
 
 def _slope_between_sides(values: Array, across: Array, allowed: Array) -> float:
-    """A plume in the middle cannot tilt it, as it would a line through all the samples."""
+    """Return the slope from side to side, which a plume in the middle cannot tilt."""
     right, left = _sides(across, allowed)
     width = np.median(across[left]) - np.median(across[right])
     return float((np.median(values[left]) - np.median(values[right])) / max(width, 1e-9))
 
 
 def _is_crosswind_gradient(
-    tilted: Background,
-    flat: Background,
-    seconds: Array,
-    values: Array,
-    across: Array,
-    allowed: Array,
-    window_s: float,
+    tilted: Background, flat: Background, untilted_residual: Array, allowed: Array
 ) -> bool:
-    """It must fit better, and rest on clean air at both sides: a plume's flank slopes too."""
-    sides = (tilted.clean[side].mean() for side in _sides(across, allowed))
-    untilted = _Smoother(seconds, (), window_s).fit(values, tilted.clean)
-    without = float(np.std((values - untilted)[tilted.clean]))
+    """Tell a gradient, which fits better and has clean air at both sides, from a plume's flank."""
+    clean_sides = min(tilted.clean[side].mean() for side in _sides(tilted.trends[0], allowed))
     return bool(
-        min(sides) > 0.2 and tilted.noise < 0.97 * without and tilted.noise < 1.2 * flat.noise
+        clean_sides > _LEAST_CLEAN_SIDE
+        and tilted.noise < _CROSSWIND_NOISE_RATIO * np.std(untilted_residual[tilted.clean])
+        and tilted.noise < _MOST_NOISE_RATIO * flat.noise
     )
 
 
@@ -125,8 +135,9 @@ def _aligned(
     taken for emission. Beyond that angle, a rise along the wind is the site's.
     """
     fetch = along - along[background.clean].mean()
-    aloft = ~upwind & (heights >= np.quantile(heights, 0.6)) & (fetch > 0.5 * fetch.max())
-    if aloft.sum() < 10:
+    high = heights >= np.quantile(heights, _ALOFT_QUANTILE)
+    aloft = ~upwind & high & (fetch > _FAR_SHARE * fetch.max())
+    if aloft.sum() < _FEWEST_ALOFT:
         return background
     most = abs(background.crosswind_ppm_m) * np.tan(np.radians(_MOST_TURN_DEG))
     slope = np.clip(np.median((values - background.values)[aloft] / fetch[aloft]), -most, most)
@@ -135,17 +146,20 @@ def _aligned(
 
 
 def constant_background(values: Array, ppm: float, error_ppm: float) -> Background:
-    """One that was stated, or measured away from the screen."""
-    noise = max(robust_sd(np.diff(values, 2)) / np.sqrt(6), 1e-9 * max(1.0, abs(ppm)))
-    level = np.full(len(values), ppm)
-    nothing = np.zeros(len(values))
+    """Return a background that was stated, or measured away from the screen."""
+    noise = max(noise_level(values), _noise_floor(ppm))
+    level, nothing = np.full(len(values), ppm), np.zeros(len(values))
     return Background(level, nothing > 0, noise, scatter=nothing, alternative=level + error_ppm)
+
+
+def _noise_floor(values: Array | float) -> float:
+    return 1e-9 * max(1.0, float(np.abs(values).max()))
 
 
 def fit_by_level(
     seconds: Array, heights: Array, values: Array, passes: Array, upwind: Array, places: Array
 ) -> Background | None:
-    """The upwind air of each level of a box. None if a level has no upwind air.
+    """Fit the upwind air of each level of a box, or return None if a level has none.
 
     Over a forest the background changes far more with height than with time, and a smooth curve
     would smear each step between levels along the next lap. So each lap is fitted with
@@ -159,10 +173,10 @@ def fit_by_level(
     Parameters
     ----------
     places
-        Of the samples in the wind's frame, as x + i·y in metres.
+        The samples' places in the wind's frame, as x + i·y in metres.
     """
     level = np.unique(passes, return_inverse=True)[1]
-    if np.bincount(level, upwind).min() < 4:
+    if np.bincount(level, upwind).min() < _FEWEST_UPWIND:
         return None
 
     def about_level(x: Array) -> Array:
@@ -172,20 +186,20 @@ def fit_by_level(
     width = float(np.ptp(across))
     terms = np.column_stack([np.ones(len(level)), along, along * across / width, across, rise])
     both = np.column_stack([about_level(values), since])
-    floor = 1e-9 * max(1.0, float(np.abs(values).max()))
+    floor = _noise_floor(values)
     weights, slopes = np.ones(len(level)), np.zeros((len(level), terms.shape[1], 2))
-    for _ in range(6):  # a plume loses its weight
+    for _ in range(_BISQUARE_ROUNDS):  # the samples of a plume lose their weight
         for index in range(level.max() + 1):
             lap = level == index
             weighted = terms[lap].T * weights[lap]
-            normal = weighted @ terms[lap] + np.diag([1e-9, 1, 1, 1, 1e-2])
+            normal = weighted @ terms[lap] + np.diag(_LEVEL_RIDGE)
             slopes[lap] = np.linalg.solve(normal, weighted @ both[lap])
-        swing, clock = (both - np.einsum("ij,ijk->ik", terms, slopes)).T
-        spread = max(float(weights @ clock**2), 1e-12)
-        drift = float(weights @ (clock * swing)) / spread
-        residual = swing - drift * clock
-        limit = 6 * max(robust_sd(residual), floor)
-        weights = np.maximum(1 - (residual / limit) ** 2, 1e-3) ** 2
+        gas_left, time_left = (both - np.einsum("ij,ijk->ik", terms, slopes)).T
+        spread = max(float(weights @ time_left**2), 1e-12)
+        drift = float(weights @ (time_left * gas_left)) / spread
+        residual = gas_left - drift * time_left
+        limit = _BISQUARE_SIGMAS * max(robust_sd(residual), floor)
+        weights = np.maximum(1 - (residual / limit) ** 2, _LEAST_WEIGHT) ** 2
     kept = np.abs(residual) < limit
     freedom = max(kept.sum() - terms.shape[1] * (level.max() + 1) - 1, 1)
     noise = max(float(np.linalg.norm(residual[kept]) / np.sqrt(freedom)), floor)
@@ -197,10 +211,8 @@ def fit_by_level(
         inflow = pd.Series(values - shape).where(upwind).groupby(level).transform("median")
         return np.asarray(inflow.to_numpy() + shape)
 
-    if abs(drift) > _CLEAR_DRIFT_SIGMAS * error:
-        chosen, other = drift, drift + error
-    else:
-        chosen, other = 0.0, drift / 2
+    is_clear = abs(drift) > _CLEAR_DRIFT_SIGMAS * error
+    chosen, other = (drift, drift + error) if is_clear else (0.0, drift / 2)
     clean = upwind & kept
     return Background(
         with_drift(chosen), clean, noise, alternative=with_drift(other), scatter=residual * clean
@@ -208,15 +220,16 @@ def fit_by_level(
 
 
 def memory_factor(residual: Array) -> float:
-    """By how much a sum varies more than one of independent samples: √((1 + r)/(1 − r)) at lag 1."""
-    memory = np.clip(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300), 0, 0.95)
-    return float(np.sqrt((1 + memory) / (1 - memory)))
+    """Return √((1 + r)/(1 − r)), by which autocorrelation r at lag 1 widens a sum's error."""
+    r = residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300)
+    r = np.clip(r, 0, _MOST_AUTOCORRELATION)
+    return float(np.sqrt((1 + r) / (1 - r)))
 
 
 def refit_background(
     background: Background, seconds: Array, values: Array, window_s: float
 ) -> Array:
-    """Through the same clean samples, with another window."""
+    """Return the alternative background, or refit the clean samples with another window."""
     if background.alternative is not None:
         return background.alternative
     return _Smoother(seconds, background.trends, window_s).fit(values, background.clean)
@@ -231,22 +244,21 @@ def _fit(
     side: float | None,
     fitted: Array,
 ) -> Background:
-    """``fitted`` is the first guess, of which only the shape within each pass counts."""
-    residual = (values - smoother.fit(values, allowed, stiffness=100))[allowed]
+    """Fit the clean samples, from a first guess of which only the shape within a pass counts."""
+    residual = (values - smoother.fit(values, allowed, _SKEW_STIFFNESS))[allowed]
     sign = side or (1.0 if np.sum((residual - np.median(residual)) ** 3) >= 0 else -1.0)
-    span = max(1, round(3 / typical_step(seconds)))
-    floor = 1e-9 * max(1.0, float(np.abs(values).max()))
+    span = max(1, round(_AVERAGING_S / typical_step(seconds)))
+    floor = _noise_floor(values)
 
     def excess(over: Array | float) -> Array:
         return np.asarray(uniform_filter1d(sign * (values - over), span))
 
-    for _ in range(3):
-        rank = (
-            pd.Series(excess(fitted)).where(allowed).groupby(passes).rank(pct=True, method="first")
-        )
+    for _ in range(_QUIET_ROUNDS):
+        by_pass = pd.Series(excess(fitted)).where(allowed).groupby(passes)
+        rank = by_pass.rank(pct=True, method="first")
         clean = (rank <= max(_QUIET_SHARE, rank.min())).to_numpy()
-        fitted = smoother.fit(values, clean, stiffness=3)
-    for _ in range(4):
+        fitted = smoother.fit(values, clean, _QUIET_STIFFNESS)
+    for _ in range(_MASK_ROUNDS):
         residual = excess(fitted)
         centre = _mode(residual[allowed])
         scatter = 1.4826 * np.median(centre - residual[allowed & (residual <= centre)])
@@ -255,26 +267,24 @@ def _fit(
         if outside.sum() < max(3, _FEWEST_CLEAN_SHARE * allowed.sum()):
             break
         clean, fitted = outside, smoother.fit(values, outside)
-    return Background(
-        np.asarray(fitted), clean, max(float(np.std((values - fitted)[clean])), floor)
-    )
+    return Background(fitted, clean, max(float(np.std((values - fitted)[clean])), floor))
 
 
 def _mode(values: Array) -> float:
-    """The middle of the densest third."""
+    """Return the middle of the densest third."""
     ordered, third = np.sort(values), max(1, len(values) // 3)
     start = int(np.argmin(ordered[third:] - ordered[:-third]))
     return float(ordered[start + third // 2])
 
 
 def _plume(residual: Array, noise: float) -> Array:
-    """Each excursion that rises clear of the noise, followed down its flanks and a little on."""
+    """Mark each peak that rises clear of the noise, with its flanks, and each deep dropout."""
     inside = np.zeros(len(residual), bool)
     for start, stop in runs(residual > noise):
         if residual[start:stop].max() > _PLUME_SIGMAS * noise:
-            margin = 1 + (stop - start) // 8
+            margin = 1 + (stop - start) // _WIDTH_PER_MARGIN
             inside[max(0, start - margin) : stop + margin] = True
-    return inside | (residual < -2 * _PLUME_SIGMAS * noise)
+    return inside | (residual < -_DROPOUT_SIGMAS * noise)
 
 
 class _Smoother:
@@ -282,22 +292,23 @@ class _Smoother:
 
     def __init__(self, seconds: Array, trends: tuple[Array, ...], window_s: float):
         duration = max(float(np.ptp(seconds)), 1e-6)
-        self.knots = int(np.clip(np.ceil(5 * duration / window_s), 2, _MOST_KNOTS)) + 1
+        spans = np.ceil(_KNOTS_A_WINDOW * duration / window_s)
+        self.knots = int(np.clip(spans, 2, _MOST_KNOTS)) + 1
         place = (seconds - seconds[0]) / duration * (self.knots - 1)
         left = np.minimum(place.astype(int), self.knots - 2)
         self.scales = np.array([max(float(trend.std()), 1e-6) for trend in trends])
-        # The design matrix, as the column and the value of each row's few entries.
+        # The design matrix is held as the column and the value of each row's few entries.
         self.terms = [(left, 1 - (place - left)), (left + 1, place - left)]
         self.terms += [
             (np.full(len(seconds), self.knots + number), (trend - trend.mean()) / scale)
             for number, (trend, scale) in enumerate(zip(trends, self.scales, strict=True))
         ]
-        # This halves a wave of 1.66 windows, as a running mean over one window does.
-        knots_a_wave = 1.66 * window_s / duration * (self.knots - 1)
+        knots_a_wave = _WAVE_WINDOWS * window_s / duration * (self.knots - 1)
         curve = np.eye(self.knots + len(trends))[: self.knots]
         bend, slope = np.diff(curve, 2, axis=0), np.diff(curve, 1, axis=0)
-        self.penalty = (knots_a_wave / (2 * np.pi)) ** 4 * bend.T @ bend + 1e-4 * slope.T @ slope
-        self.ridge = np.diag(1e-3 * (np.arange(len(self.penalty)) >= self.knots))
+        self.penalty = (knots_a_wave / (2 * np.pi)) ** 4 * bend.T @ bend
+        self.penalty += _SLOPE_PENALTY * slope.T @ slope
+        self.ridge = np.diag(_TREND_RIDGE * (np.arange(len(self.penalty)) >= self.knots))
 
     def _solve(self, values: Array, use: Array, stiffness: float) -> Array:
         size = len(self.penalty)

@@ -7,6 +7,7 @@ from geoflux.core import air
 from geoflux.core.arrays import Array
 from geoflux.core.quality import Notes
 
+# These thresholds are judgements.
 _LEAST_CLIMB_M = 5.0  # less may be the weather
 _GROUND_SAMPLES = 5  # a running median of these keeps one gust from setting the ground
 
@@ -14,12 +15,9 @@ _GROUND_SAMPLES = 5  # a running median of these keeps one gust from setting the
 def barometric_height(
     pressure_hpa: Array | float, ground_hpa: float, temperature_c: Array | float
 ) -> Array:
-    """Metres above the level of ``ground_hpa``: z = (R T / M g) ln(p₀ / p), the hypsometric equation.
+    """Return the height above the level of ``ground_hpa``, by the hypsometric equation.
 
-    Parameters
-    ----------
-    temperature_c
-        The mean of the layer between the two levels, T.
+    z = (R T / M g) ln(p₀ / p), where T is the mean temperature of the layer between the levels.
     """
     kelvin = temperature_c + air.ZERO_CELSIUS
     scale_height = air.GAS_CONSTANT * kelvin / (air.AIR_MOLAR_MASS * air.GRAVITY)
@@ -27,16 +25,15 @@ def barometric_height(
 
 
 def with_barometric_height(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """A track with a pressure but no height gains ``height_agl_m``; any other comes back as it is.
+    """Add ``height_agl_m`` to a track that has a pressure but no height.
 
     The ground is the highest pressure that the record holds for a few samples.
     """
-    known = data.reindex(
-        columns=["height_agl_m", "altitude_msl_m", "latitude", "pressure_hpa"]
-    ).count()
-    if known["height_agl_m"] or known["altitude_msl_m"] or not known["latitude"]:
-        return data
-    if known["pressure_hpa"] < _GROUND_SAMPLES:
+    agl, msl, places, pressures = (
+        data[name].count() if name in data else 0
+        for name in ("height_agl_m", "altitude_msl_m", "latitude", "pressure_hpa")
+    )
+    if agl or msl or not places or pressures < _GROUND_SAMPLES:
         return data
     pressure = data["pressure_hpa"]
     ground = float(pressure.dropna().rolling(_GROUND_SAMPLES).median().max())

@@ -13,10 +13,13 @@ from geoflux.core.quality import Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.table import Table
 from geoflux.signals import aircore, lag, response, wind
+from geoflux.signals.airborne import FEWEST_SAMPLES
 from geoflux.signals.flight import GAS_COLUMNS, Flight, assemble_flight
-from geoflux.signals.merge import epoch_seconds, resample
+from geoflux.signals.merge import WINDOW_STEPS, epoch_seconds, resample
 from geoflux.signals.response import Kernel
 from geoflux.signals.settings import Anemometer, Corrections
+
+_MOST_HUMIDITY_PCT = 105  # a judgement: a corrected sensor may overshoot saturation a little
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def build_flight(
     Parameters
     ----------
     mast_height_m
-        Of the anemometer, where the wind is a mast's.
+        The anemometer's height, where the wind is a mast's.
     max_gap_s
         The longest gap in a record that is bridged.
     """
@@ -78,12 +81,8 @@ def _clearest_gas(data: pd.DataFrame) -> str:
     names = [name for name in GAS_COLUMNS if name in data and data[name].count() > 2]
     if not names:
         raise InputError("it has no gas column. Name it with `columns.co2`.")
-    return max(
-        names,
-        key=lambda name: (
-            data[name].std() / (response.noise_level(data[name].dropna().to_numpy()) + 1e-12)
-        ),
-    )
+    noise = {name: response.noise_level(data[name].dropna().to_numpy()) for name in names}
+    return max(names, key=lambda name: data[name].std() / (noise[name] + 1e-12))
 
 
 def _kernel(records: Records, corrections: Corrections, notes: Notes) -> Kernel | None:
@@ -91,21 +90,16 @@ def _kernel(records: Records, corrections: Corrections, notes: Notes) -> Kernel 
     if table is None:
         return Kernel.of(corrections.response) if corrections.response else None
     try:
-        seconds, values = (
-            epoch_seconds(table.data["time"]),
-            table.data[_clearest_gas(table.data)].to_numpy(),
-        )
+        seconds = epoch_seconds(table.data["time"])
+        values = table.data[_clearest_gas(table.data)].to_numpy()
         if records.pulse:
             return Kernel.from_pulse(seconds, values)
         fitted = response.fit_step(seconds, values)
     except InputError as error:
         raise error.in_file(table.name) from None
     constants = " and ".join(f"{constant:.1f} s" for constant in fitted.time_constants_s)
-    notes.add(
-        "step_response",
-        f"{table.name}: the step gives a dead time of {fitted.dead_time_s:.1f} s and time constants of {constants}.",
-        subject=table.name,
-    )
+    found = f"a dead time of {fitted.dead_time_s:.1f} s and time constants of {constants}"
+    notes.add("step_response", f"{table.name}: the step gives {found}.", subject=table.name)
     return Kernel.of(fitted)
 
 
@@ -121,10 +115,9 @@ def _from_aircore(
         raise InputError(
             f"{trace.name}: an AirCore needs its response. Give `pulse`, or state it with `response.width_s`."
         )
+    start = records.flight[0].data["time"].iloc[0]
     try:
-        data = aircore.restore(
-            trace.data, records.flight[0].data["time"].iloc[0], kernel, corrections.aircore, notes
-        )
+        data = aircore.restore(trace.data, start, kernel, corrections.aircore, notes)
     except InputError as error:
         raise error.in_file(trace.name) from None
     return replace(trace, data=data)
@@ -137,18 +130,15 @@ def _with_reference(flight: Flight, reference: Table | None) -> pd.DataFrame:
     shared = [gas for gas in flight.gases if f"{gas}_ppm" in reference.data]
     if not shared:
         raise InputError(f"{reference.name} has none of the flight's gases to compare.")
-    window = 0.999 * float(np.median(np.diff(at)))
-    columns = {
-        f"{g}_reference_ppm": resample(
-            seconds, reference.data[f"{g}_ppm"].to_numpy(), at, None, window
-        )
-        for g in shared
-    }
-    return flight.data.assign(**columns)
+    data, window = flight.data.copy(), WINDOW_STEPS * float(np.median(np.diff(at)))
+    for gas in shared:
+        values = reference.data[f"{gas}_ppm"].to_numpy()
+        data[f"{gas}_reference_ppm"] = resample(seconds, values, at, None, window)
+    return data
 
 
 def _later(seconds: Array, values: Array, by_s: Array | float) -> Array:
-    """What was read ``by_s`` later."""
+    """Return what was read ``by_s`` later."""
     return resample(seconds, values, seconds + by_s)
 
 
@@ -165,21 +155,16 @@ def _restored(
         if kernel is not None:
             columns[f"{gas}_unrestored_ppm"] = _later(seconds, values, kernel.mean_delay_s)
             values = response.deconvolve(seconds, values, kernel)
-        columns[f"{gas}_ppm"] = (
-            response.smooth(seconds, values, corrections.smoothing_s)
-            if corrections.smoothing_s
-            else values
-        )
+        if corrections.smoothing_s:
+            values = response.smooth(seconds, values, corrections.smoothing_s)
+        columns[f"{gas}_ppm"] = values
     if kernel is not None:
-        notes.add(
-            "deconvolved",
-            f"The gases are deconvolved for a response with a mean delay of {kernel.mean_delay_s:.1f} s.",
-        )
+        delay = f"a mean delay of {kernel.mean_delay_s:.1f} s"
+        notes.add("deconvolved", f"The gases are deconvolved for a response with {delay}.")
     if (constant := corrections.humidity_time_constant_s) and "relative_humidity_pct" in data:
         columns["raw_relative_humidity_pct"] = measured = data["relative_humidity_pct"].to_numpy()
-        columns["relative_humidity_pct"] = np.clip(
-            response.undo_first_order(seconds, measured, constant), 0, 105
-        )
+        corrected = response.undo_first_order(seconds, measured, constant)
+        columns["relative_humidity_pct"] = np.clip(corrected, 0, _MOST_HUMIDITY_PCT)
     return data.assign(**columns)
 
 
@@ -187,11 +172,7 @@ def _without_lag(
     data: pd.DataFrame, gases: list[str], corrections: Corrections, notes: Notes
 ) -> pd.DataFrame:
     stated = corrections.inlet_lag_s
-    lag_s = (
-        _estimated_lag(data, against_reference=stated == "reference")
-        if isinstance(stated, str)
-        else stated
-    )
+    lag_s = _estimated_lag(data, stated == "reference") if isinstance(stated, str) else stated
     if np.ptp(lag_s):
         first, last = np.asarray(lag_s)[[0, -1]]
         notes.add(
@@ -204,19 +185,13 @@ def _without_lag(
             "estimated_lag",
             f"The inlet lag is estimated as {np.mean(lag_s):.1f} s, from the {stated}.",
         )
+    if not np.any(lag_s):
+        return data
     seconds = epoch_seconds(data["time"])
-    if np.any(lag_s):
-        names = [
-            name
-            for gas in gases
-            for name in (f"{gas}_ppm", f"{gas}_unrestored_ppm")
-            if name in data
-        ]
-        late = {f"{gas}_late_ppm": data[f"{gas}_ppm"] for gas in gases}
-        data = data.assign(
-            **late, **{name: _later(seconds, data[name].to_numpy(), lag_s) for name in names}
-        )
-    return data
+    names = [f"{gas}{kind}_ppm" for gas in gases for kind in ("", "_unrestored")]
+    late = {f"{gas}_late_ppm": data[f"{gas}_ppm"] for gas in gases}
+    moved = {name: _later(seconds, data[name].to_numpy(), lag_s) for name in names if name in data}
+    return data.assign(**late, **moved)
 
 
 def _compare_with_reference(data: pd.DataFrame, gas: str, notes: Notes) -> None:
@@ -252,21 +227,15 @@ def _estimated_lag(data: pd.DataFrame, against_reference: bool) -> Array | float
             raise InputError(
                 "a lag against a second analyser needs its file. Give it with `reference`."
             )
-        return lag.drifting_lag(
-            epoch_seconds(data["time"]), data[name].to_numpy(), data[reference].to_numpy()
-        )
+        seconds = epoch_seconds(data["time"])
+        return lag.drifting_lag(seconds, data[name].to_numpy(), data[reference].to_numpy())
     height = "height_agl_m" if "height_agl_m" in data else "altitude_msl_m"
     known = data.reindex(columns=["time", "latitude", "longitude", height, name]).dropna()
-    if len(known) < 30:
+    if len(known) < FEWEST_SAMPLES:
         raise InputError(
             "a lag from the flight needs its position and height. Add the autopilot's log."
         )
-    easting, northing = LocalPlane.around(known["latitude"], known["longitude"]).to_metres(
-        known["latitude"], known["longitude"]
-    )
-    return lag.lag_from_flight(
-        epoch_seconds(known["time"]),
-        easting + 1j * northing,
-        known[height].to_numpy(),
-        known[name].to_numpy(),
-    )
+    latitude, longitude, heights, values = known.drop(columns="time").to_numpy().T
+    easting, northing = LocalPlane.around(latitude, longitude).to_metres(latitude, longitude)
+    seconds = epoch_seconds(known["time"])
+    return lag.lag_from_flight(seconds, easting + 1j * northing, heights, values)

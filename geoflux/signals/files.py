@@ -53,12 +53,10 @@ def read_flight(
 
 
 def read_calibration(source: Source) -> list[list[float]]:
-    """An anemometer's table: the first three columns are direction, speed factor and turn."""
+    """Read an anemometer's table, whose first columns are direction, speed factor and turn."""
     cells = read_cells(source).cells
-    columns = [
-        to_numbers(cells[name], uses_decimal_comma(cells)).values.tolist()
-        for name in cells.columns[:3]
-    ]
+    comma = uses_decimal_comma(cells)
+    columns = [to_numbers(cells[name], comma).values.tolist() for name in cells.columns[:3]]
     return [[*row, 0.0][:3] for row in zip(*columns, strict=True)]
 
 
@@ -75,7 +73,7 @@ def read_tables(
 
 
 def distinct_names(files: Sequence[Source]) -> list[str]:
-    """Each file's name, or its path where another file has the same name."""
+    """Return each file's name, or its path where another file has the same name."""
     names = [name_of(source) for source in files]
     return [
         name if isinstance(source, Upload) or names.count(name) == 1 else Path(source).as_posix()
@@ -105,9 +103,10 @@ def share_out(options: list[ReadOptions], cells: list[RawTable]) -> list[ReadOpt
 def interpret_together(
     names: Sequence[str], cells: Sequence[RawTable], options: Sequence[ReadOptions]
 ) -> list[Table]:
-    """Files whose dates are sure lend them to those whose dates are not."""
+    """Interpret the files, letting those whose dates are sure settle the others' dates."""
     sure: dict[int, Table] = {}
-    for index, parts in enumerate(zip(names, cells, options, strict=True)):
+    files = list(zip(names, cells, options, strict=True))
+    for index, parts in enumerate(files):
         try:
             table = interpret(*parts)
         except AmbiguousInputError:
@@ -115,7 +114,4 @@ def interpret_together(
         if table.date_is_sure or len(names) == 1:
             sure[index] = table
     near = [table.data["time"].iloc[place] for table in sure.values() for place in (0, -1)]
-    return [
-        sure.get(index) or interpret(*parts, near)
-        for index, parts in enumerate(zip(names, cells, options, strict=True))
-    ]
+    return [sure.get(index) or interpret(*parts, near) for index, parts in enumerate(files)]

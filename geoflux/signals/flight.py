@@ -16,7 +16,7 @@ from geoflux.signals.merge import epoch_seconds, merge_on_time, resample, with_p
 GAS_COLUMNS = tuple(f"{gas}_ppm" for gas in EMITTED_GASES)
 WIND_COLUMNS = ("wind_east_m_s", "wind_north_m_s")
 # Single gusts at a mast are not those at the drone; only the slower changes are shared.
-MAST_AVERAGING_S = 60.0
+MAST_AVERAGING_S = 60.0  # a judgement
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,21 +11,27 @@ from geoflux.core.errors import InputError
 from geoflux.geometry.screens import find_screens
 from geoflux.signals.merge import typical_step
 
-_LONGEST_S = 60.0
+# These thresholds are judgements.
+_LONGEST_S, _FINEST_S = 60.0, 0.5
+_LATEST_SHARE, _EARLIEST_SHARE = 0.45, 0.25  # of the time for one crossing, and of the latest lag
 _LEAST_AGREEMENT = 0.3
-_BINS = 40
+_BINS, _FEWEST_PAIRS, _FEWEST_ROWS = 40, 5, 20
+_RADIUS_QUANTILE, _LEAST_CLIMB_SHARE = 0.9, 0.3  # for a profile; the share is of its rate of climb
+_LEAST_ONWARD, _MOST_ONWARD = 0.1, 0.9  # of the samples on a path that is flown both ways
 _MOST_DRIFT = 0.1  # seconds a second
+_OFFSETS, _SLOPES, _SIMPLEX_PARTS = 15, 41, 20  # the grid on which a drift's search starts
 _CLEARLY_BETTER, _LEAST_GAIN = 0.95, 0.01  # in the share of the variance that is left
+_FLOOR_QUANTILE = 0.1
 
 
-def _best(
+def _best_lag(
     agreement: Callable[[float], float],
     step_s: float,
     earliest_s: float,
     latest_s: float,
     what: str,
 ) -> float:
-    lags = np.arange(earliest_s, latest_s, max(step_s, 0.5))
+    lags = np.arange(earliest_s, latest_s, max(step_s, _FINEST_S))
     scores = np.nan_to_num([agreement(lag) for lag in lags], nan=-1)
     best = int(scores.argmax())
     if scores[best] < _LEAST_AGREEMENT or best in (0, len(lags) - 1):
@@ -33,25 +39,21 @@ def _best(
             f"no inlet lag up to {latest_s:.0f} s makes {what} agree. State it in seconds with `inlet_lag_s`."
         )
     before, peak, after = scores[best - 1 : best + 2]
-    return float(
-        lags[best]
-        + (lags[1] - lags[0]) * (before - after) / (2 * (before - 2 * peak + after) - 1e-15)
-    )
+    bend = 2 * (before - 2 * peak + after) - 1e-15
+    return float(lags[best] + (lags[1] - lags[0]) * (before - after) / bend)
 
 
 def _correlation(one: Array, other: Array) -> float:
     both = np.isfinite(one) & np.isfinite(other)
-    if both.sum() < 5 or not (np.ptp(one[both]) and np.ptp(other[both])):
+    if both.sum() < _FEWEST_PAIRS or not (np.ptp(one[both]) and np.ptp(other[both])):
         return np.nan
     return float(np.corrcoef(one[both], other[both])[0, 1])
 
 
 def lag_from_flight(seconds: Array, points: Array, heights: Array, values: Array) -> float:
-    """The lag in seconds at which legs flown one way match those flown back, or ascents match
-    descents.
+    """Find the lag in seconds at which outward legs match return legs, or ascents descents.
 
-    It maximises 1 − mean (a − b)² / (var a + var b), where a and b are the two ways' means by
-    place.
+    It maximises 1 − mean (a − b)² / (var a + var b), where a and b are each way's means by place.
 
     Parameters
     ----------
@@ -66,28 +68,27 @@ def lag_from_flight(seconds: Array, points: Array, heights: Array, values: Array
     def agreement(lag: float) -> float:
         moved = np.interp(seconds[rows] + lag, seconds, values, np.nan, np.nan)
         one, other = (group_means(bins[way], moved[way], _BINS) for way in (onward, ~onward))
-        if (both := np.isfinite(one + other)).sum() < 5:
+        if (both := np.isfinite(one + other)).sum() < _FEWEST_PAIRS:
             return np.nan
-        # Unlike a correlation, this also minds an offset, which is all that a lag does to a steady gradient.
-        return float(
-            1
-            - np.mean((one - other)[both] ** 2) / (np.var(one[both]) + np.var(other[both]) + 1e-300)
-        )
+        # A correlation would miss an offset, which is all that a lag does to a steady gradient.
+        variance = np.var(one[both]) + np.var(other[both]) + 1e-300
+        return float(1 - np.mean((one - other)[both] ** 2) / variance)
 
-    latest = min(_LONGEST_S, 0.45 * crossing_s)
-    return _best(agreement, typical_step(seconds), -0.25 * latest, latest, "the two directions")
+    latest = min(_LONGEST_S, _LATEST_SHARE * crossing_s)
+    earliest = -_EARLIEST_SHARE * latest
+    return _best_lag(agreement, typical_step(seconds), earliest, latest, "the two directions")
 
 
 def _there_and_back(seconds: Array, points: Array, heights: Array) -> tuple[Array, Array]:
-    """Rows that were flown both ways, and their place along that way."""
-    if np.ptp(heights) > 2 * np.quantile(np.abs(points - points.mean()), 0.9):
+    """Return the rows that were flown both ways, and their place along that way."""
+    if np.ptp(heights) > 2 * np.quantile(np.abs(points - points.mean()), _RADIUS_QUANTILE):
         climb = np.gradient(heights, seconds)
-        rows = np.flatnonzero(np.abs(climb) > 0.3 * np.quantile(np.abs(climb), 0.75))
+        rows = np.flatnonzero(np.abs(climb) > _LEAST_CLIMB_SHARE * np.quantile(np.abs(climb), 0.75))
         ways = [(rows, heights[rows])]
     else:
         ways = [(screen.rows, screen.along_m) for screen in find_screens(seconds, points, heights)]
     for rows, place in sorted(ways, key=lambda way: -len(way[0])):
-        if len(rows) > 20 and 0.1 < np.mean(np.diff(place) > 0) < 0.9:
+        if len(rows) > _FEWEST_ROWS and _LEAST_ONWARD < np.mean(np.diff(place) > 0) < _MOST_ONWARD:
             return rows, place
     raise InputError(
         "the inlet lag cannot be told from a flight that never goes back the way it came. "
@@ -96,16 +97,16 @@ def _there_and_back(seconds: Array, points: Array, heights: Array) -> tuple[Arra
 
 
 def lag_against(seconds: Array, values: Array, reference: Array) -> float:
-    """The seconds by which the values run behind a reference, from the peak of their correlation."""
+    """Return the seconds by which the values run behind a reference, by their correlation."""
 
     def agreement(lag: float) -> float:
         return _correlation(np.interp(seconds + lag, seconds, values, np.nan, np.nan), reference)
 
-    return _best(agreement, typical_step(seconds), -_LONGEST_S, _LONGEST_S, "the two analysers")
+    return _best_lag(agreement, typical_step(seconds), -_LONGEST_S, _LONGEST_S, "the two analysers")
 
 
 def drifting_lag(seconds: Array, values: Array, reference: Array) -> Array:
-    """The lag behind a reference at each time: a + b t, or a constant unless b clearly helps.
+    """Fit the lag behind a reference at each time: a + b t, or a constant unless b clearly helps.
 
     An AirCore's clock is rebuilt from the flow into its tube, and may run a few per cent off.
     A deconvolved peak is narrow enough to miss its place by that, where the smeared one overlapped.
@@ -117,16 +118,15 @@ def drifting_lag(seconds: Array, values: Array, reference: Array) -> Array:
     half_span = float(np.abs(since).max())
 
     def misfit(lags: Array) -> float:
-        """From the lag at the plumes' middle, and its change from there to the record's far end."""
-        moved = np.interp(
-            seconds + lags[0] + lags[1] * since / half_span, seconds, values, np.nan, np.nan
-        )
+        """Score the lag at the plumes' middle, and its change from there to the far end."""
+        later = seconds + lags[0] + lags[1] * since / half_span
+        moved = np.interp(later, seconds, values, np.nan, np.nan)
         return 1 - max(0.0, float(np.nan_to_num(_correlation(moved, reference)))) ** 2
 
     reach = min(_LONGEST_S, _MOST_DRIFT * half_span)
-    offsets, changes = np.linspace(-0.5, 0.5, 15) * reach, np.linspace(-1, 1, 41) * reach
+    offsets, changes = np.linspace(-0.5, 0.5, _OFFSETS) * reach, np.linspace(-1, 1, _SLOPES) * reach
     start = min((np.array([steady + a, b]) for a in offsets for b in changes), key=misfit)
-    simplex = start + np.array([[0, 0], [1, 0], [0, 1]]) * reach / 20
+    simplex = start + np.array([[0, 0], [1, 0], [0, 1]]) * reach / _SIMPLEX_PARTS
     best = minimize(misfit, start, method="Nelder-Mead", options={"initial_simplex": simplex})
     if best.fun > _CLEARLY_BETTER * misfit(np.array([steady, 0])) - _LEAST_GAIN:
         return np.full(len(seconds), steady)
@@ -135,7 +135,7 @@ def drifting_lag(seconds: Array, values: Array, reference: Array) -> Array:
 
 @dataclass(frozen=True)
 class Agreement:
-    """Of an analyser with a reference. Each one's area is counted above its own tenth percentile."""
+    """An analyser's agreement with a reference. Each area counts from its own tenth percentile."""
 
     correlation: float
     area_ratio: float
@@ -143,10 +143,10 @@ class Agreement:
 
     @classmethod
     def of(cls, values: Array, reference: Array) -> "Agreement":
-        """From two records of the same times."""
+        """Compare two records of the same times."""
         both = np.isfinite(values) & np.isfinite(reference)
-        if both.sum() < 5:
+        if both.sum() < _FEWEST_PAIRS:
             raise InputError("the two analysers share no times. Check their clocks.")
-        floor, reference_floor = np.quantile([values[both], reference[both]], 0.1, axis=1)
+        floor, reference_floor = np.quantile([values[both], reference[both]], _FLOOR_QUANTILE, 1)
         area = (values[both].mean() - floor) / max(reference[both].mean() - reference_floor, 1e-300)
         return cls(_correlation(values, reference), float(area), float(floor - reference_floor))

@@ -8,25 +8,20 @@ import pandas as pd
 from geoflux.core.air import wind_direction
 from geoflux.core.arrays import Array
 
-_LEAST_DEFAULT_GAP_S = 10.0
-_AVERAGED = (
-    "wind_east_m_s",
-    "wind_north_m_s",
-    "wind_up_m_s",
-    "air_forward_m_s",
-    "air_right_m_s",
-    "air_up_m_s",
-)
+_LEAST_GAP_S, _GAP_STEPS = 10.0, 2.5  # the longer of the two is bridged by default; a judgement
+WINDOW_STEPS = 0.999  # just under a step, so that no sample falls into two windows
+_WIND = ("wind_east_m_s", "wind_north_m_s", "wind_up_m_s")
+_AVERAGED = (*_WIND, "air_forward_m_s", "air_right_m_s", "air_up_m_s")
 _DERIVED = ("time", "wind_speed_m_s", "wind_from_deg")
 
 
 def epoch_seconds(times: pd.Series) -> Array:
-    """Seconds since 1970."""
+    """Return the seconds since 1970."""
     return np.asarray(times.to_numpy("datetime64[us]").view("int64") / 1e6)
 
 
 def typical_step(seconds: Array) -> float:
-    """The median time between samples; 0 if there is none."""
+    """Return the median time between samples, or 0 if there is none."""
     steps = np.diff(seconds)
     steps = steps[steps > 0]
     return float(np.median(steps)) if len(steps) else 0.0
@@ -40,7 +35,7 @@ def resample(
     window_s: float = 0.0,
     period: float | None = None,
 ) -> Array:
-    """Values at other times: the mean over a window where it holds any, else interpolated.
+    """Return the values at other times: the mean over a window where it holds any, else interpolated.
 
     NaN inside a gap longer than ``max_gap_s``, which by default is 10 s or 2.5 of the record's
     own steps, whichever is longer. ``period`` marks an angle.
@@ -52,7 +47,7 @@ def resample(
     if period:
         values = np.unwrap(values, period=period)
     step = typical_step(seconds)
-    limit = max(_LEAST_DEFAULT_GAP_S, 2.5 * step) if max_gap_s is None else max_gap_s
+    limit = max(_LEAST_GAP_S, _GAP_STEPS * step) if max_gap_s is None else max_gap_s
     first = np.searchsorted(seconds, at - window_s / 2, side="left")
     last = np.searchsorted(seconds, at + window_s / 2, side="right")
     sums = np.concatenate([[0], np.cumsum(values - values[0])])
@@ -69,7 +64,7 @@ def resample(
 def merge_on_time(
     records: Sequence[pd.DataFrame], leading: Sequence[str], max_gap_s: float | None = None
 ) -> pd.DataFrame:
-    """One table at the times when a ``leading`` column was measured.
+    """Merge the records into one table at the times when a ``leading`` column was measured.
 
     Where several records hold a column the first counts, and the others fill its gaps.
     """
@@ -79,17 +74,11 @@ def merge_on_time(
     for record in records:
         seconds = epoch_seconds(record["time"])
         for name in record.columns.difference(_DERIVED, sort=False):
-            values = resample(
-                seconds,
-                record[name].to_numpy(),
-                at,
-                max_gap_s,
-                window_s=0.999 * typical_step(at) if name in _AVERAGED else 0.0,
-                period=360 if name in ("longitude", "yaw_deg") else None,
-            )
-            merged[name] = (
-                np.where(np.isnan(merged[name]), values, merged[name]) if name in merged else values
-            )
+            window_s = WINDOW_STEPS * typical_step(at) if name in _AVERAGED else 0.0
+            period = 360 if name in ("longitude", "yaw_deg") else None
+            values = resample(seconds, record[name].to_numpy(), at, max_gap_s, window_s, period)
+            earlier = merged.get(name, values)
+            merged[name] = np.where(np.isnan(earlier), values, earlier)
     return with_polar_wind(pd.DataFrame({"time": times, **merged}))
 
 
@@ -108,7 +97,7 @@ def _timeline(records: Sequence[pd.DataFrame], leading: Sequence[str]) -> pd.Ser
 
 
 def with_polar_wind(data: pd.DataFrame) -> pd.DataFrame:
-    """The table with speed and direction worked out from the wind's components."""
+    """Return the table with speed and direction worked out from the wind's components."""
     if "wind_east_m_s" not in data:
         return data
     east, north = data["wind_east_m_s"].to_numpy(), data["wind_north_m_s"].to_numpy()

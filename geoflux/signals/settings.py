@@ -71,7 +71,7 @@ class Response(Options):
 
 
 class Anemometer(Options):
-    """One that moves with the drone."""
+    """An anemometer that moves with the drone."""
 
     mounting_deg: float = setting(
         0.0,

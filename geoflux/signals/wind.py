@@ -14,13 +14,16 @@ from geoflux.signals.merge import epoch_seconds, with_polar_wind
 from geoflux.signals.settings import Anemometer
 
 BODY_COLUMNS = ("air_forward_m_s", "air_right_m_s")
-_LEAST_HEADING_EFFECT = 0.5, 0.15  # in m/s, and as a share of the wind
-_LEAST_SAMPLES = 30
+# These thresholds are judgements.
+_LEAST_EFFECT_M_S, _LEAST_EFFECT_SHARE = 0.5, 0.15  # of the heading on the wind
+_LEAST_SAMPLES, _MOVING_M_S = 30, 0.5
+_STEADIER = 0.5  # the share of the wind's variance that a correction may leave
+_LEAST_VELOCITY_SD_M_S = 1.0  # for the track to show the mounting angle
 _ADVICE = "Check the anemometer's mounting angle, the compass and the rotors' calibration."
 
 
 def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: Notes) -> pd.DataFrame:
-    """The wind over the ground: U = R(yaw, pitch, roll) · V_air + V_ground.
+    """Correct the wind to that over the ground: U = R(yaw, pitch, roll) · V_air + V_ground.
 
     V_air is the air's motion past the drone, turned by the mounting and corrected by the rotors'
     calibration. The uncorrected wind stays in columns named ``raw_``.
@@ -30,9 +33,8 @@ def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: Notes) -> pd.Da
             "a moving anemometer needs the drone's position and heading. Name the heading with `columns.yaw`."
         )
     # Without body axes, the anemometer's "north" is its forward axis.
-    forward, right = (
-        BODY_COLUMNS if BODY_COLUMNS[0] in data else ("wind_north_m_s", "wind_east_m_s")
-    )
+    in_body_axes = BODY_COLUMNS[0] in data
+    forward, right = BODY_COLUMNS if in_body_axes else ("wind_north_m_s", "wind_east_m_s")
     if not {forward, right} <= set(data):
         raise InputError(
             "it has no anemometer readings. Name them with `columns.air_forward` and `columns.air_right`."
@@ -63,7 +65,7 @@ def to_ground(data: pd.DataFrame, anemometer: Anemometer, notes: Notes) -> pd.Da
 
 
 def _calibrated(level: Array, anemometer: Anemometer) -> Array:
-    """``level`` is forward + i·right, so its angle runs clockwise from the nose."""
+    """Apply the rotors' calibration to a wind that is given as forward + i·right."""
     if not anemometer.calibration:
         return level
     directions, factors, turns = np.transpose(anemometer.calibration)
@@ -75,7 +77,7 @@ def _calibrated(level: Array, anemometer: Anemometer) -> Array:
 
 
 def _ground_velocity(data: pd.DataFrame) -> tuple[Array, Array]:
-    """From the track, unless columns say which way they point: a bare Vx may be north or east."""
+    """Return the velocity and rate of climb, from the track unless columns name their axes."""
     seconds = epoch_seconds(data["time"])
     height = data.get("height_agl_m", data.get("altitude_msl_m"))
     climb = np.zeros(len(data)) if height is None else np.gradient(height.to_numpy(), seconds)
@@ -83,10 +85,8 @@ def _ground_velocity(data: pd.DataFrame) -> tuple[Array, Array]:
         return data["ground_east_m_s"].to_numpy() + 1j * data["ground_north_m_s"].to_numpy(), climb
     plane = LocalPlane.around(data["latitude"], data["longitude"])
     easting, northing = plane.to_metres(data["latitude"], data["longitude"])
-    known = np.isfinite(easting)
-    return np.gradient(
-        np.where(known, easting, np.nan) + 1j * np.where(known, northing, np.nan), seconds
-    ), climb
+    easting, northing = np.where(np.isfinite(easting), [easting, northing], np.nan)
+    return np.gradient(easting + 1j * northing, seconds), climb
 
 
 def check_corrected(data: pd.DataFrame, notes: Notes) -> None:
@@ -95,11 +95,9 @@ def check_corrected(data: pd.DataFrame, notes: Notes) -> None:
     The wind is regressed on two harmonics of the heading and on the ground velocity. The part
     explained must reach both 0.5 m/s and 15 % of the mean.
     """
-    data = data[
-        ["wind_east_m_s", "wind_north_m_s", "yaw_deg", "ground_east_m_s", "ground_north_m_s"]
-    ].dropna()
-    east, north, yaw, ground_east, ground_north = data.to_numpy().T
-    moving = np.hypot(ground_east, ground_north) > 0.5
+    columns = ["wind_east_m_s", "wind_north_m_s", "yaw_deg", "ground_east_m_s", "ground_north_m_s"]
+    east, north, yaw, ground_east, ground_north = data[columns].dropna().to_numpy().T
+    moving = np.hypot(ground_east, ground_north) > _MOVING_M_S
     if moving.sum() < _LEAST_SAMPLES:
         return
     wind, nose = (east + 1j * north)[moving], np.exp(-1j * np.radians(yaw[moving]))
@@ -107,16 +105,13 @@ def check_corrected(data: pd.DataFrame, notes: Notes) -> None:
     design = design - design.mean(axis=0)
     explained = design @ np.linalg.lstsq(design, wind - wind.mean())[0]
     size = float(np.sqrt(np.mean(np.abs(explained) ** 2)))
-    if size >= max(_LEAST_HEADING_EFFECT[0], _LEAST_HEADING_EFFECT[1] * abs(wind.mean())):
-        notes.warn(
-            "wind_heading",
-            f"The corrected wind still depends on the drone's heading and motion, by {size:.1f} m/s.",
-            _ADVICE,
-        )
+    if size >= max(_LEAST_EFFECT_M_S, _LEAST_EFFECT_SHARE * abs(wind.mean())):
+        message = "The corrected wind still depends on the drone's heading and motion"
+        notes.warn("wind_heading", f"{message}, by {size:.1f} m/s.", _ADVICE)
 
 
 @dataclass(frozen=True)
-class OnBoard:
+class OnBoardWind:
     swing_m_s: float  # the part of the wind's variation that the drone causes
     has_heading: bool
     mounting_deg: int | None  # None where the flight cannot show it
@@ -139,8 +134,8 @@ def check_uncorrected(data: pd.DataFrame, notes: Notes) -> None:
     )
 
 
-def find_on_board(data: pd.DataFrame) -> OnBoard | None:
-    """Whether a wind that is taken as true was in fact measured on the moving drone.
+def find_on_board(data: pd.DataFrame) -> OnBoardWind | None:
+    """Find out whether a wind that is taken as true was in fact measured on the moving drone.
 
     It was if turning it by the heading and adding the ground velocity, U = a·e^(−iθ) + V, leaves it
     far steadier. The mounting angle θ that leaves the least variance is that of −cov(a, V).
@@ -161,10 +156,8 @@ def find_on_board(data: pd.DataFrame) -> OnBoard | None:
         air, ground = (one[known] - one[known].mean() for one in (turned, velocity))
         covariance = np.mean(air * ground.conj())
         left, before = air.var() + ground.var() - 2 * abs(covariance), read[known].var()
-        if left < before / 2 and before - left > _LEAST_HEADING_EFFECT[0] ** 2:
+        if left < _STEADIER * before and before - left > _LEAST_EFFECT_M_S**2:
             mounting = round(np.angle(-covariance, deg=True)) % 360
-            is_shown = has_heading and ground.std() > 1
-            return OnBoard(
-                float(np.sqrt(before - left)), has_heading, mounting if is_shown else None
-            )
+            shown = mounting if has_heading and ground.std() > _LEAST_VELOCITY_SD_M_S else None
+            return OnBoardWind(float(np.sqrt(before - left)), has_heading, shown)
     return None

@@ -23,9 +23,17 @@ from geoflux.simulation.routes import Route, fly, red_noise
 from geoflux.simulation.world import Instruments, Source, Weather
 
 __all__ = ["Instruments", "Source", "Weather", "simulate_flight", "to_csv", "write_simulated"]
+# These sizes are judgements of ordinary air and good instruments.
+_GUST_SHARE, _GUST_MEMORY_S, _SWING_DEG = 0.15, 15, 10  # at a turbulence of 1
+_SPEED_NOISE_M_S, _DIRECTION_NOISE_DEG = 0.08, 1.5
+_DRIFT_S, _WAVE_SHARE, _WAVE_S = 1800, 0.3, 400  # the background drifts, with a wave on top
+_MOST_MEANDER = 0.95  # of the mean plume's width or depth
 _ABOVE_LAYER = 0.98  # the background there, as a share of that within
 _NOISE_PPM = {"ch4": 0.002, "co2": 0.2, "n2o": 0.0003, "c2h6": 0.0005, "co": 0.002}
 _NOISE_PPM |= dict.fromkeys(("so2", "no2", "nh3"), 0.001)
+_DIGITS = {"latitude": 7, "longitude": 7, "n2o_ppm": 5, "c2h6_ppm": 5, "friction_velocity_m_s": 3}
+_DIGITS |= dict.fromkeys(("ch4_ppm", "co_ppm", "so2_ppm", "no2_ppm", "nh3_ppm"), 4)
+_DIGITS |= {"ch4_flux_umol_m2_s": 4}
 
 
 def simulate_flight(
@@ -38,7 +46,7 @@ def simulate_flight(
     instruments: Instruments | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A table with the standard columns."""
+    """Simulate a flight, and return it as a table with the standard columns."""
     weather, instruments = weather or Weather(), instruments or Instruments()
     rng = np.random.default_rng(seed)
     seconds, places, heights = fly(route, rng)
@@ -46,8 +54,8 @@ def simulate_flight(
     def noise(memory_s: float) -> Array:
         return red_noise(rng, len(seconds), memory_s * route.sample_rate_hz)
 
-    gust = np.exp(0.15 * weather.turbulence * noise(15))
-    swing = 10 * weather.turbulence * noise(weather.meander_s)
+    gust = np.exp(_GUST_SHARE * weather.turbulence * noise(_GUST_MEMORY_S))
+    swing = _SWING_DEG * weather.turbulence * noise(weather.meander_s)
     gusts = Gusts.of(weather, seconds[-1], rng) if weather.puffs else None
     if gusts:
         felt = 1 + np.interp(seconds, gusts.seconds, gusts.at_drone)
@@ -57,30 +65,28 @@ def simulate_flight(
     pressure = air.pressure_aloft(weather.pressure_hpa, weather.temperature_c, heights)
     latitude, longitude = (origin or LocalPlane(47.0, 8.0)).to_degrees(places.real, places.imag)
     white = instruments.noise * rng.standard_normal((2, len(seconds)))
+    direction = weather.wind_from_deg + swing + instruments.wind_turn_deg
     table = {
         "time": pd.Timestamp(start) + pd.to_timedelta(np.round(seconds * 1000), unit="ms"),
         "latitude": latitude,
         "longitude": longitude,
         "height_agl_m": heights,
-        "wind_speed_m_s": np.abs(speed * instruments.wind_gain + 0.08 * white[0]),
-        "wind_from_deg": (
-            weather.wind_from_deg + swing + instruments.wind_turn_deg + 1.5 * white[1]
-        )
-        % 360,
+        "wind_speed_m_s": np.abs(speed * instruments.wind_gain + _SPEED_NOISE_M_S * white[0]),
+        "wind_from_deg": (direction + _DIRECTION_NOISE_DEG * white[1]) % 360,
         "temperature_c": temperature,
         "pressure_hpa": pressure,
     }
     density = air.air_density(pressure, temperature)
     for gas in dict.fromkeys(source.gas for source in sources):
         phase = rng.uniform(0, 2 * np.pi)
-        drift = weather.drift * (seconds / 1800 + 0.3 * np.sin(seconds / 400 + phase))
+        drift = weather.drift * (
+            seconds / _DRIFT_S + _WAVE_SHARE * np.sin(seconds / _WAVE_S + phase)
+        )
         ppm = GASES[gas].ambient_ppm * (1 + drift) * _regional(weather, places, heights)
         for source in (source for source in sources if source.gas == gas):
-            eddies = (
-                noise(weather.meander_s),
-                noise(weather.meander_s / 2),
-                noise(weather.flicker_s),
-            )
+            eddies = [
+                noise(s) for s in (weather.meander_s, weather.meander_s / 2, weather.flicker_s)
+            ]
             if gusts:
                 kg_m3 = puff_concentration(source, weather, gusts, seconds, places, heights)
             else:
@@ -92,9 +98,8 @@ def simulate_flight(
 
 
 def _regional(weather: Weather, places: Array, heights: Array) -> Array:
-    """The background at each sample, over that at the origin."""
-    east, north = air.wind_components(1.0, weather.wind_from_deg)
-    sideways = 1 + weather.crosswind_gradient * (places * complex(east, -north)).imag
+    """Return the background at each sample, over that at the origin."""
+    sideways = 1 + weather.crosswind_gradient * (places * weather.downwind.conjugate()).imag
     return np.where(heights > (weather.mixed_layer_m or np.inf), _ABOVE_LAYER, sideways)
 
 
@@ -107,12 +112,11 @@ def _concentration(
     lift: Array,
     flicker: Array,
 ) -> Array:
-    """At each sample, in kg/m³."""
-    east, north = air.wind_components(1.0, weather.wind_from_deg)
-    relative = (places - source.place) * complex(east, -north)
+    """Return one plume's concentration at each sample, in kg/m³."""
+    relative = (places - source.place) * weather.downwind.conjugate()
     distance = np.maximum(relative.real, 0)
     meander, heave = (
-        min(0.95, share * weather.turbulence) for share in (weather.sway, weather.lift)
+        min(_MOST_MEANDER, share * weather.turbulence) for share in (weather.sway, weather.lift)
     )
 
     def gaussian(offset: Array, sigma: Array, wandering: float) -> Array:
@@ -125,10 +129,10 @@ def _concentration(
     spread = weather.flicker * weather.turbulence
     strength = source.rate_kg_h / air.SECONDS_PER_HOUR * np.exp(spread * flicker - spread**2 / 2)
     if depth := weather.mixed_layer_m:
-        # Evenly mixed by mole fraction, so it thins upward with the air.
+        # The gas is evenly mixed by mole fraction, so it thins upward with the air.
         layer = (np.arange(0.5, 200) / 200) * depth
-        carried = depth * np.mean(weather.mean_wind(layer) * _thinning(weather, layer))
-        upward = _thinning(weather, heights) * (heights < depth) / carried
+        carried = depth * np.mean(weather.mean_wind(layer) * _air_density(weather, layer))
+        upward = _air_density(weather, heights) * (heights < depth) / carried
         return np.asarray(strength * shape * upward * (relative.real > 0))
     shape *= gaussian(heights - axis, sigma_z, heave) + gaussian(heights + axis, sigma_z, heave)
     depths = np.linspace(sigma_z.min(), sigma_z.max(), 30)
@@ -137,37 +141,20 @@ def _concentration(
     return np.asarray(strength * shape / transport * (relative.real > 0))
 
 
-def _thinning(weather: Weather, heights: Array) -> Array:
+def _air_density(weather: Weather, heights: Array) -> Array:
     pressure = air.pressure_aloft(weather.pressure_hpa, weather.temperature_c, heights)
     return air.air_density(pressure, weather.temperature_c - air.STANDARD_LAPSE_RATE * heights)
 
 
 def to_csv(table: pd.DataFrame, comment: str) -> str:
-    """With a comment line on top, which should say that the data are simulated."""
-    digits = {
-        "latitude": 7,
-        "longitude": 7,
-        "ch4_ppm": 4,
-        "n2o_ppm": 5,
-        "c2h6_ppm": 5,
-        "co_ppm": 4,
-        "so2_ppm": 4,
-        "no2_ppm": 4,
-        "nh3_ppm": 4,
-        "friction_velocity_m_s": 3,
-        "ch4_flux_umol_m2_s": 4,
-    }
-    rounded = table.round({name: digits.get(name, 2) for name in table if name != "time"})
-    whole_seconds = (table["time"].dt.microsecond == 0).all()
-    times = (
-        table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[: 19 if whole_seconds else 23] + "Z"
-    )
-    return f"# {comment}\n" + str(
-        rounded.assign(time=times).to_csv(index=False, lineterminator="\n")
-    )
+    """Write a table as CSV under a comment, which should say that the data are simulated."""
+    rounded = table.round({name: _DIGITS.get(name, 2) for name in table if name != "time"})
+    length = 23 if table["time"].dt.microsecond.any() else 19
+    times = table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:length] + "Z"
+    return f"# {comment}\n" + rounded.assign(time=times).to_csv(index=False, lineterminator="\n")
 
 
 def write_simulated(path: Path, table: pd.DataFrame) -> None:
-    """Packed if the name ends in .gz."""
+    """Write a table that is labelled as simulated, compressed if the name ends in .gz."""
     content = to_csv(table, "Simulated by geoflux; not measured.").encode()
     write_file(path, gzip.compress(content, mtime=0) if path.suffix == ".gz" else content)

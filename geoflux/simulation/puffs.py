@@ -13,8 +13,9 @@ from geoflux.core.arrays import Array
 from geoflux.simulation.routes import red_noise
 from geoflux.simulation.world import Source, Weather
 
-# At a turbulence of 1, the standard deviations of the gusts as shares of the mean wind.
-_GUSTS, _UPDRAUGHTS = 0.2, 0.15
+# These sizes are judgements of ordinary air.
+_GUSTS, _UPDRAUGHTS = 0.2, 0.15  # standard deviations over the mean wind, at a turbulence of 1
+_ALONG_WIND, _QUICK_MEMORY_S = 0.8, 4  # gusts along the wind over those across; small eddies' life
 _SPIN_UP_S = 600
 _PUFFS = 140
 _OWN_SHARE = 0.7  # of the mean plume's growth that a single puff has at a turbulence of 1
@@ -34,19 +35,21 @@ class Gusts:
         seconds = np.arange(-_SPIN_UP_S, duration_s + 2)
 
         def eddies(memory_s: float) -> Array:
-            slow, quick = (red_noise(rng, len(seconds), memory) for memory in (memory_s, 4))
+            slow, quick = (
+                red_noise(rng, len(seconds), memory) for memory in (memory_s, _QUICK_MEMORY_S)
+            )
             return np.asarray(weather.turbulence * (0.9 * slow + np.sqrt(0.19) * quick))
 
+        slow_s = 2 * weather.meander_s
         level, local = (
-            _GUSTS * (0.8 * eddies(2 * weather.meander_s) + 1j * eddies(2 * weather.meander_s))
-            for _ in range(2)
+            _GUSTS * (_ALONG_WIND * eddies(slow_s) + 1j * eddies(slow_s)) for _ in range(2)
         )
         shared = weather.coherence
         up = _UPDRAUGHTS * weather.lift * eddies(weather.meander_s / 2)
         return cls(seconds, level, up, shared * level + np.sqrt(1 - shared**2) * local)
 
     def mean_since(self, gusts: Array, now: Array, ages_s: Array) -> Array:
-        """For each moment and each age, the mean over that long before."""
+        """Return, for each moment and each age, the mean over that long before."""
         run = np.cumsum(gusts)
         then = now[:, None] - ages_s
         moved = np.interp(now, self.seconds, run)[:, None] - np.interp(then, self.seconds, run)
@@ -56,13 +59,12 @@ class Gusts:
 def puff_concentration(
     source: Source, weather: Weather, gusts: Gusts, seconds: Array, places: Array, heights: Array
 ) -> Array:
-    """At each sample, in kg/m³: the sum over ages τ of Gaussian puffs that hold Q dτ each.
+    """Sum Gaussian puffs of every age τ, which hold Q dτ each, to kg/m³ at each sample.
 
     A puff moves with the wind averaged over its depth. With the wind at its centre, a source on
     the ground would send too much through every wall.
     """
-    east, north = air.wind_components(1.0, weather.wind_from_deg)
-    relative = (places - source.place) * complex(east, -north)
+    relative = (places - source.place) * weather.downwind.conjugate()
     edges = np.geomspace(4, 1.8 * np.abs(relative).max() + 4 * source.size_m + 20, _PUFFS + 1) - 4
     travel = (edges[1:] + edges[:-1]) / 2
     spread = travel * (1 - (1 - _OWN_SHARE) * min(weather.turbulence, 1))

@@ -8,12 +8,15 @@ from scipy.signal import lfilter
 from geoflux.core.arrays import Array
 from geoflux.geometry.patterns import Pattern
 
-CLIMB_M_S = 3.0
+# These sizes are judgements of an ordinary drone.
+CLIMB_M_S, _DRONE_SPEED_M_S = 3.0, 15  # a faster craft climbs faster too
+_HOME_M, _HOME_TURN_RAD = 40, 0.9  # outward from the first corner
+_WANDER_STEP_S, _VERTICAL_WANDER = 8.0, 0.25
 
 
 @dataclass(frozen=True)
 class Route:
-    """A box or spiral follows ``corners`` in their order; a curtain goes to and fro."""
+    """A flight plan. A box or spiral follows ``corners`` in order; a curtain goes to and fro."""
 
     pattern: Pattern
     corners: tuple[complex, ...]
@@ -26,7 +29,7 @@ class Route:
     hover_s: tuple[float, float] | None = None  # when a pause begins, and how long it lasts
 
     def waypoints(self) -> list[tuple[complex, float]]:
-        """Place and height of each turn, without take-off and landing."""
+        """Return the place and height of each turn, without take-off and landing."""
         if self.turns:
             return list(self.turns)
         if self.pattern == "curtain":
@@ -41,20 +44,15 @@ class Route:
         return list(zip(places.tolist(), heights.tolist(), strict=True))
 
     def schedule(self) -> tuple[Array, Array, Array]:
-        """Time, place and height of each turn, from take-off to landing."""
+        """Return the time, place and height of each turn, from take-off to landing."""
         pattern = self.waypoints()
         outward = self.corners[0] - np.mean(self.corners)
-        home = (
-            self.corners[0] + 40 * outward / abs(outward) * np.exp(0.9j)
-            if self.home is None
-            else self.home
-        )
+        nearby = self.corners[0] + _HOME_M * outward / abs(outward) * np.exp(1j * _HOME_TURN_RAD)
+        home = nearby if self.home is None else self.home
         turns = [(home, 0.0), (home, pattern[0][1]), *pattern, (home, pattern[-1][1]), (home, 0.0)]
         places, heights = (np.array(values) for values in zip(*turns, strict=True))
-        climb = CLIMB_M_S * max(1, self.speed_m_s / 15)
-        legs = np.maximum(
-            np.abs(np.diff(places)) / self.speed_m_s, np.abs(np.diff(heights)) / climb
-        )
+        climb = CLIMB_M_S * max(1, self.speed_m_s / _DRONE_SPEED_M_S)
+        legs = np.maximum(abs(np.diff(places)) / self.speed_m_s, abs(np.diff(heights)) / climb)
         return np.append(0, np.cumsum(legs)), places, heights
 
     @property
@@ -63,27 +61,27 @@ class Route:
 
 
 def rectangle(width_m: float, length_m: float, turn_deg: float = 0.0) -> tuple[complex, ...]:
-    """Anticlockwise from the south-east corner; the width runs east before turning anticlockwise."""
+    """Return the corners anticlockwise from the south-east; before turning, the width runs east."""
     signs = np.array([1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])
     corners = (signs.real * width_m + 1j * signs.imag * length_m) / 2
     return tuple((corners * np.exp(1j * np.radians(turn_deg))).tolist())
 
 
 def regular_polygon(sides: int, radius_m: float, turn_deg: float = 0.0) -> tuple[complex, ...]:
-    """Its corners, anticlockwise on a circle about the origin."""
+    """Return the corners, anticlockwise on a circle about the origin."""
     angles = np.radians(turn_deg) + 2 * np.pi * np.arange(sides) / sides
     return tuple((radius_m * np.exp(1j * angles)).tolist())
 
 
 def red_noise(rng: np.random.Generator, count: int, memory_steps: float) -> Array:
-    """Unit variance, with a correlation that decays over ``memory_steps``."""
+    """Draw noise of unit variance, whose correlation decays over ``memory_steps``."""
     kept = np.exp(-1 / memory_steps)
     shocks = rng.standard_normal(count) * np.sqrt(1 - kept**2)
     return np.asarray(lfilter([1], [1, -kept], shocks, zi=[kept * rng.standard_normal()])[0])
 
 
 def fly(route: Route, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-    """Time, place and height of each sample."""
+    """Return the time, place and height of each sample."""
     times, places, heights = route.schedule()
     if route.hover_s:
         start, pause = route.hover_s
@@ -91,13 +89,10 @@ def fly(route: Route, rng: np.random.Generator) -> tuple[Array, Array, Array]:
         places, heights = np.interp(stops, times, places), np.interp(stops, times, heights)
         times = stops + pause * (np.arange(len(stops)) > np.searchsorted(stops, start))
     seconds = np.arange(0, times[-1], 1 / route.sample_rate_hz)
+    places, heights = np.interp(seconds, times, places), np.interp(seconds, times, heights)
     if not route.wander_m:
-        return seconds, np.interp(seconds, times, places), np.interp(seconds, times, heights)
-    knots = np.arange(0, times[-1] + 8, 8.0)
+        return seconds, places, heights
+    knots = np.arange(0, times[-1] + _WANDER_STEP_S, _WANDER_STEP_S)
     east, north, up = (np.interp(seconds, knots, red_noise(rng, len(knots), 2)) for _ in range(3))
-    height = np.interp(seconds, times, heights) + 0.25 * route.wander_m * up
-    return (
-        seconds,
-        np.interp(seconds, times, places) + route.wander_m * (east + 1j * north),
-        np.abs(height),
-    )
+    heights = np.abs(heights + _VERTICAL_WANDER * route.wander_m * up)
+    return seconds, places + route.wander_m * (east + 1j * north), heights

@@ -1,4 +1,7 @@
-"""Random flights that vary in pattern, spacing, wind and turbulence, for testing the method."""
+"""Random flights that vary in pattern, spacing, wind and turbulence, for testing the method.
+
+The ranges that they are drawn from are judgements of ordinary flights.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +20,7 @@ _PATTERNS: tuple[Pattern, ...] = ("box", "curtain", "spiral", "box", "curtain")
 
 @dataclass(frozen=True)
 class Dropout:
-    """Some columns, or with none named whole rows, are lost between two shares of the flight."""
+    """A loss of some columns, or with none named of whole rows, between two shares of a flight."""
 
     columns: tuple[str, ...]
     start: float
@@ -54,7 +57,7 @@ class Scenario:
 
 
 def as_flight(table: pd.DataFrame, name: str = "simulated flight") -> Flight:
-    """A simulated table as if it had been read from a file."""
+    """Return a simulated table as if it had been read from a file."""
     east, north = air.wind_components(
         table["wind_speed_m_s"].to_numpy(), table["wind_from_deg"].to_numpy()
     )
@@ -64,7 +67,7 @@ def as_flight(table: pd.DataFrame, name: str = "simulated flight") -> Flight:
 def random_scenario(
     seed: int, pattern: Pattern | None = None, turbulence: float | None = None
 ) -> Scenario:
-    """A flight as a careful pilot would plan it: around the plume, and up to clean air."""
+    """Draw a flight as a careful pilot would plan it: around the plume, and up to clean air."""
     rng = np.random.default_rng([seed, 1])
     pattern = pattern or _PATTERNS[seed % len(_PATTERNS)]
     weather = Weather(
@@ -84,16 +87,9 @@ def random_scenario(
     )
     distance, turn = rng.uniform(70, 160), rng.uniform(0, 360)
     if pattern == "curtain":
-        downwind = complex(*air.wind_components(1.0, weather.wind_from_deg))
-        slant = np.radians(rng.uniform(-30, 30))
-        half = (
-            1j
-            * downwind
-            * np.exp(1j * slant)
-            * distance
-            * (0.25 + 5 * weather.growth_y)
-            / np.cos(slant)
-        )
+        downwind, slant = weather.downwind, np.radians(rng.uniform(-30, 30))
+        across = 1j * downwind * np.exp(1j * slant)
+        half = across * distance * (0.25 + 5 * weather.growth_y) / np.cos(slant)
         corners: tuple[complex, ...] = (distance * downwind - half, distance * downwind + half)
     elif pattern == "spiral":
         corners = regular_polygon(72, distance, turn)
@@ -102,12 +98,10 @@ def random_scenario(
     else:
         corners = regular_polygon(int(rng.integers(5, 8)), 1.1 * distance, turn)
     depth = 1.5 + weather.growth_z * distance
-    source = Source(
-        "ch4", float(np.exp(rng.uniform(np.log(5), np.log(150)))), 0j, rng.uniform(0.3, 4) * depth
-    )
-    levels = np.arange(
-        rng.uniform(2.5, 5), source.height_m + 4.8 * depth, rng.uniform(0.4, 1.3) * depth
-    )
+    rate_kg_h = float(np.exp(rng.uniform(np.log(5), np.log(150))))
+    source = Source("ch4", rate_kg_h, 0j, rng.uniform(0.3, 4) * depth)
+    top = source.height_m + 4.8 * depth
+    levels = np.arange(rng.uniform(2.5, 5), top, rng.uniform(0.4, 1.3) * depth)
     if pattern != "spiral" and rng.random() < 0.25:
         levels = rng.permutation(levels)
     route = Route(

@@ -1,11 +1,14 @@
-"""Random flights as they go in the field: odd tracks, lost data, neighbours and uneven air."""
+"""Random flights as they go in the field: odd tracks, lost data, neighbours and uneven air.
+
+The ranges that they are drawn from are judgements.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from geoflux.core import air
 from geoflux.geometry.patterns import Pattern
 from geoflux.simulation.routes import Route, rectangle
 from geoflux.simulation.scenarios import Dropout, Scenario, random_scenario
@@ -14,34 +17,25 @@ from geoflux.simulation.world import Source
 Change = Callable[[Scenario, np.random.Generator], Scenario]
 
 
-def _downwind(scenario: Scenario) -> complex:
-    return complex(*air.wind_components(1.0, scenario.weather.wind_from_deg))
-
-
 def _distance(scenario: Scenario) -> float:
     corners = np.array(scenario.route.corners)
-    return float(
-        abs(corners.mean()) if scenario.route.pattern == "curtain" else abs(corners).mean()
-    )
+    is_curtain = scenario.route.pattern == "curtain"
+    return float(abs(corners.mean()) if is_curtain else abs(corners).mean())
 
 
-def _flown(scenario: Scenario, turns: list[tuple[complex, float]]) -> Scenario:
-    return replace(scenario, route=replace(scenario.route, turns=tuple(turns)))
+def _rerouted(scenario: Scenario, **changes: Any) -> Scenario:
+    return replace(scenario, route=replace(scenario.route, **changes))
 
 
-def _in_order(scenario: Scenario) -> Scenario:
-    levels = tuple(sorted(scenario.route.levels_m))
-    return replace(scenario, route=replace(scenario.route, levels_m=levels))
+def _in_order(route: Route) -> Route:
+    return replace(route, levels_m=tuple(sorted(route.levels_m)))
 
 
 def _ground_source(scenario: Scenario, rng: np.random.Generator, size_m: float = 0) -> Scenario:
     depth = scenario.weather.sigma_z(_distance(scenario) + 2 * size_m)
     levels = np.arange(rng.uniform(2, 4), 3.8 * depth, rng.uniform(0.3, 0.6) * depth)
-    return replace(
-        scenario,
-        source=replace(scenario.source, height_m=rng.uniform(0, 1.5), size_m=size_m),
-        route=replace(scenario.route, levels_m=tuple(levels.tolist())),
-    )
+    source = replace(scenario.source, height_m=rng.uniform(0, 1.5), size_m=size_m)
+    return _rerouted(replace(scenario, source=source), levels_m=tuple(levels.tolist()))
 
 
 def _area_source(scenario: Scenario, rng: np.random.Generator) -> Scenario:
@@ -50,14 +44,15 @@ def _area_source(scenario: Scenario, rng: np.random.Generator) -> Scenario:
 
 
 def _climb_out(scenario: Scenario, rng: np.random.Generator) -> Scenario:
-    turns = _in_order(scenario).route.waypoints()
-    return _flown(scenario, [*turns, (turns[-2][0], rng.uniform(1.8, 3.5) * turns[-1][1])])
+    turns = _in_order(scenario.route).waypoints()
+    return _rerouted(scenario, turns=(*turns, (turns[-2][0], rng.uniform(1.8, 3.5) * turns[-1][1])))
 
 
 def _sawtooth(scenario: Scenario, rng: np.random.Generator) -> Scenario:
     route = scenario.route
     heights = np.linspace(2.5, max(route.levels_m), len(route.levels_m) + int(rng.integers(2, 6)))
-    return _flown(scenario, [(route.corners[i % 2], z) for i, z in enumerate(heights.tolist())])
+    turns = tuple((route.corners[i % 2], z) for i, z in enumerate(heights.tolist()))
+    return _rerouted(scenario, turns=turns)
 
 
 def _columns(scenario: Scenario, rng: np.random.Generator) -> Scenario:
@@ -70,7 +65,7 @@ def _columns(scenario: Scenario, rng: np.random.Generator) -> Scenario:
     for number, place in enumerate(np.linspace(route.corners[0], route.corners[1], count).tolist()):
         heights = ends[:: (-1) ** number]
         turns += [(place, height) for height in (heights[:1] if slanting else heights)]
-    return _flown(scenario, turns)
+    return _rerouted(scenario, turns=tuple(turns))
 
 
 def _hand_flown(scenario: Scenario, rng: np.random.Generator) -> Scenario:
@@ -81,33 +76,31 @@ def _hand_flown(scenario: Scenario, rng: np.random.Generator) -> Scenario:
         for end in (first, last)[:: (-1) ** number]:
             off = complex(*rng.normal(0, 0.03, 2)) * (last - first)
             turns.append((end + off, max(2.0, level + rng.normal(0, 1))))
-    return replace(scenario, route=replace(scenario.route, turns=tuple(turns), wander_m=3))
+    return _rerouted(scenario, turns=tuple(turns), wander_m=3)
 
 
 def _corner(scenario: Scenario, rng: np.random.Generator) -> Scenario:
     side = np.sqrt(2) * _distance(scenario) * 0.8
-    turn = np.degrees(np.angle(_downwind(scenario))) + 45 + rng.normal(0, 2)
+    turn = np.degrees(np.angle(scenario.weather.downwind)) + 45 + rng.normal(0, 2)
     corners = np.roll(rectangle(side, side, turn), int(rng.integers(4)))
-    return replace(scenario, route=replace(scenario.route, corners=tuple(corners.tolist())))
+    return _rerouted(scenario, corners=tuple(corners.tolist()))
 
 
 def _neighbour(scenario: Scenario, rng: np.random.Generator) -> Scenario:
-    place = _downwind(scenario) * _distance(scenario) * complex(-1.7, rng.uniform(-0.3, 0.3))
+    place = scenario.weather.downwind * _distance(scenario) * complex(-1.7, rng.uniform(-0.3, 0.3))
     rate = rng.uniform(0.3, 1) * scenario.source.rate_kg_h
     top, gap = max(scenario.route.levels_m), float(np.diff(sorted(scenario.route.levels_m))[0])
     higher = np.arange(top + gap, 1.6 * top, 1.5 * gap).tolist()
-    return replace(
-        scenario,
-        neighbours=(Source("ch4", rate, place, scenario.source.height_m),),
-        route=replace(scenario.route, levels_m=(*scenario.route.levels_m, *higher)),
-    )
+    scenario = replace(scenario, neighbours=(Source("ch4", rate, place, scenario.source.height_m),))
+    return _rerouted(scenario, levels_m=(*scenario.route.levels_m, *higher))
 
 
 def _upwind_curtain(scenario: Scenario, rng: np.random.Generator) -> Scenario:
-    route = _in_order(scenario).route
-    shift = -rng.uniform(1.5, 2) * _distance(scenario) * _downwind(scenario)
+    route = _in_order(scenario.route)
+    shift = -rng.uniform(1.5, 2) * _distance(scenario) * scenario.weather.downwind
     upwind = [(place + shift, height) for place, height in route.waypoints()]
-    return _flown(scenario, upwind + replace(route, levels_m=route.levels_m[::-1]).waypoints())
+    downwind = replace(route, levels_m=route.levels_m[::-1]).waypoints()
+    return _rerouted(scenario, turns=(*upwind, *downwind))
 
 
 def _gradient(scenario: Scenario, rng: np.random.Generator) -> Scenario:
@@ -117,18 +110,15 @@ def _gradient(scenario: Scenario, rng: np.random.Generator) -> Scenario:
 
 def _hover(scenario: Scenario, rng: np.random.Generator) -> Scenario:
     pause = (rng.uniform(0.2, 0.7) * scenario.route.duration_s, rng.uniform(40, 150))
-    return replace(scenario, route=replace(scenario.route, hover_s=pause))
+    return _rerouted(scenario, hover_s=pause)
 
 
 def _losing(*columns: str) -> Change:
     def change(scenario: Scenario, rng: np.random.Generator) -> Scenario:
         start = rng.uniform(0.15, 0.5)
         second = (Source("co2", 300 * scenario.source.rate_kg_h, 0j, scenario.source.height_m),)
-        return replace(
-            scenario,
-            neighbours=second if "co2_ppm" in columns else (),
-            dropout=Dropout(columns, start, start + rng.uniform(0.12, 0.28)),
-        )
+        dropout = Dropout(columns, start, start + rng.uniform(0.12, 0.28))
+        return replace(scenario, neighbours=second if "co2_ppm" in columns else (), dropout=dropout)
 
     return change
 
@@ -148,15 +138,14 @@ def _mixed_layer(scenario: Scenario, rng: np.random.Generator) -> Scenario:
     half = 1j * 7 * weather.sigma_y(distance)
     levels = np.sort(rng.uniform(0.2, 0.8, int(rng.integers(1, 4))) * depth).tolist()
     levels += [1.6 * depth] if rng.random() < 0.5 else []
-    corners = tuple(_downwind(scenario) * (distance + side) for side in (-half, half))
+    corners = tuple(scenario.weather.downwind * (distance + side) for side in (-half, half))
     return replace(
         scenario,
         route=Route("curtain", corners, tuple(levels), speed_m_s=rng.uniform(50, 90)),
         source=replace(scenario.source, rate_kg_h=rng.uniform(3000, 12_000)),
         weather=weather,
         instruments=replace(scenario.instruments, noise=0.5),
-        # As it would be read from a profile.
-        stated_layer_m=depth * rng.normal(1, 0.08),
+        stated_layer_m=depth * rng.normal(1, 0.08),  # as it would be read from a profile
     )
 
 
@@ -181,12 +170,12 @@ KINDS: dict[str, tuple[Pattern | None, Change]] = {
 
 
 def field_scenario(seed: int, kind: str = "tidy", turbulence: float | None = None) -> Scenario:
-    """A random flight of one of the `KINDS`, or a tidy one. Half of them meet puffs."""
+    """Draw a random flight of one of the `KINDS`, or a tidy one. Half of them meet puffs."""
     rng = np.random.default_rng([seed, 3])
     pattern, change = (None, None) if kind == "tidy" else KINDS[kind]
     scenario = random_scenario(seed, pattern, turbulence)
-    weather = replace(
-        scenario.weather, puffs=bool(rng.random() < 0.5), coherence=rng.uniform(0.6, 1)
+    puffs, coherence = bool(rng.random() < 0.5), rng.uniform(0.6, 1)
+    scenario = replace(
+        scenario, weather=replace(scenario.weather, puffs=puffs, coherence=coherence)
     )
-    scenario = replace(scenario, weather=weather)
     return change(scenario, rng) if change else scenario

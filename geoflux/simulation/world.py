@@ -7,7 +7,7 @@ from geoflux.core import air
 from geoflux.core.arrays import Array
 
 Distance = TypeVar("Distance", float, Array)
-_SOURCE_SIZE_M = 1.5
+_SOURCE_SIZE_M = 1.5  # a judgement, as are the defaults of the weather
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Weather:
-    """``turbulence`` is 0 for a steady plume and about 1 for one that is torn apart."""
+    """The wind, the air and the way in which plumes spread in them."""
 
     wind_speed_m_s: float = 4.0
     wind_from_deg: float = 270.0
@@ -31,7 +31,7 @@ class Weather:
     roughness_m: float = 0.1
     temperature_c: float = 15.0
     pressure_hpa: float = 1013.25
-    turbulence: float = 0.0
+    turbulence: float = 0.0  # 0 for a steady plume, and about 1 for one that is torn apart
     growth_y: float = 0.13  # σ_y for each metre downwind
     growth_z: float = 0.09
     # At a turbulence of 1: the shares of the mean width and depth that are due to wandering.
@@ -45,6 +45,11 @@ class Weather:
     mixed_layer_m: float | None = None  # the depth that every plume fills
     puffs: bool = False  # rather than a Gaussian plume that wanders by itself
     coherence: float = 1.0  # between the gusts that carry the puffs and those at the drone
+
+    @property
+    def downwind(self) -> complex:
+        """The unit vector along the mean wind, eastward + i·northward."""
+        return complex(*air.wind_components(1.0, self.wind_from_deg))
 
     def sigma_y(self, distance_m: Distance) -> Distance:
         return _SOURCE_SIZE_M + self.growth_y * distance_m

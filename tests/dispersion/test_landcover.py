@@ -16,6 +16,7 @@ from scipy import stats
 from geoflux import InputError, LandCoverFile, open_campaign
 from geoflux.analyses.footprints.method.class_fluxes import class_fluxes
 from geoflux.analyses.footprints.sample import CLASS_FLUXES
+from geoflux.core.quality import Notes
 from geoflux.core.resources import SAMPLES
 from geoflux.dispersion.landcover import read_landcover
 from geoflux.geometry.grid import GroundGrid
@@ -30,7 +31,7 @@ def cover_at(path, latitude, longitude, **more):
     return read_landcover(
         LandCoverFile(path, **more),
         GroundGrid.reaching(LocalPlane(latitude, longitude), 500, 5),
-        [],
+        Notes(),
     )
 
 
