@@ -13,13 +13,6 @@ FEWEST_SAMPLES = 30  # a judgement
 _GROUND_QUANTILE = 0.002  # of the altitudes, so that one low fix does not count; a judgement
 
 
-def _add(notes: Notes, code: str, message: str) -> None:  # TEMPORARY
-    if isinstance(notes, Notes):
-        notes.add(code, message)
-    else:
-        notes.append(message)
-
-
 def points_of(samples: pd.DataFrame) -> Array:
     """Return the places as easting + i·northing."""
     return np.asarray(samples["easting_m"].to_numpy() + 1j * samples["northing_m"].to_numpy())
@@ -52,7 +45,7 @@ def with_heights(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     ground = 0.0 if name == "height_agl_m" else float(data[name].quantile(_GROUND_QUANTILE))
     if name == "altitude_msl_m":
         message = f"The ground is taken as the record's lowest point, {ground:.1f} m above the sea."
-        _add(notes, "ground_level", message)
+        notes.add("ground_level", message)
     return data.assign(height_m=data[name] - ground).reset_index(drop=True)
 
 
@@ -87,7 +80,7 @@ def dry_density(
         if at_ground is None:
             at_ground = air.STANDARD_TEMPERATURE_C
             message = f"No temperature was given; {at_ground:g} °C is assumed (`temperature_c`)."
-            _add(notes, "standard_temperature", message)
+            notes.add("standard_temperature", message)
         temperature = at_ground - air.STANDARD_LAPSE_RATE * heights
 
     pressure = filled_in_time(data, "pressure_hpa") if pressure_hpa is None else None
@@ -100,7 +93,7 @@ def dry_density(
             standard = air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C
             at_ground = float(air.pressure_aloft(*standard, elevation))
             message = f"No pressure was given; {at_ground:.0f} hPa is assumed (`pressure_hpa`)."
-            _add(notes, "standard_pressure", message)
+            notes.add("standard_pressure", message)
         ground_c = temperature + air.STANDARD_LAPSE_RATE * heights
         pressure = air.pressure_aloft(at_ground, ground_c, heights)
 

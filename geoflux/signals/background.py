@@ -11,7 +11,7 @@ from geoflux.signals.merge import typical_step
 from geoflux.signals.response import noise_level
 
 _WAVE_WINDOWS = 1.66  # a running mean over one window halves a wave of this length
-# The rest are judgements. These find the plume.
+# The rest are judgements, held by tests against known backgrounds. These find the plume.
 _QUIET_SHARE, _QUIET_ROUNDS, _MASK_ROUNDS = 0.3, 3, 4
 _SKEW_STIFFNESS, _QUIET_STIFFNESS = 100, 3  # of the first curves, against 1 for the last
 _AVERAGING_S, _PLUME_SIGMAS, _DROPOUT_SIGMAS = 3, 3.5, 7.0
@@ -64,8 +64,8 @@ def fit_background(
     upwind
         On a box, the only samples to use.
     places
-        The samples' places in the wind's frame, as x + i·y in metres. Air that is richer on one side
-        blows straight through, so without b it would pass for drift or for a plume.
+        The samples' places in the wind's frame, as x + i·y in metres. Air that is richer on one
+        side blows straight through, so without b it would pass for drift or for a plume.
     side
         1 if the plume is an excess and -1 if it is a depletion; by default, as the values are skewed.
 

@@ -151,7 +151,8 @@ def to_csv(table: pd.DataFrame, comment: str) -> str:
     rounded = table.round({name: _DIGITS.get(name, 2) for name in table if name != "time"})
     length = 23 if table["time"].dt.microsecond.any() else 19
     times = table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:length] + "Z"
-    return f"# {comment}\n" + rounded.assign(time=times).to_csv(index=False, lineterminator="\n")
+    rows = rounded.assign(time=times).to_csv(index=False, lineterminator="\n")
+    return f"# {comment}\n{rows}"
 
 
 def write_simulated(path: Path, table: pd.DataFrame) -> None:

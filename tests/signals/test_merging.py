@@ -9,6 +9,17 @@ from geoflux.signals.merge import resample
 POSITION = ["time", "latitude", "longitude", "height_agl_m"]
 
 
+@pytest.mark.parametrize("role", ["flight", "mast"])
+def test_a_caution_in_a_file_reaches_the_flight_under_the_files_name(role):
+    assert read_flight(upload(table())).quality.verdict == "good"
+    future = table(start="2099-06-03T10:00:00Z")
+    mast = upload(future[["time", "wind_speed_m_s", "wind_from_deg"]], "mast.csv")
+    more = {"wind": mast, "wind_height_m": 10} if role == "mast" else {}
+    flight = read_flight(upload(future), **more)
+    assert flight.quality.verdict == "caution"
+    assert ("future_date", f"{role}.csv") in [(one.code, one.subject) for one in flight.notes]
+
+
 def test_three_logs_on_three_clocks(cli, tmp_path):
     data = table()
     gas = data[["time", "ch4_ppm"]].assign(time=data["time"] + pd.Timedelta(seconds=7))
