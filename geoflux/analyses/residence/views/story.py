@@ -47,9 +47,9 @@ def median_card(
     published_s: float | None = None,
 ) -> Card:
     median, low, high = (words.number(value, 2) for value in (median_s, *quartiles_s))
-    published = f". Published:\u00a0{published_s:g}\u00a0s" if published_s else ""
-    note = f"Half lie between {low} and {high} s{published}"
-    return present(label, words.Figure(median, "s"), quality, times, note=note)
+    published = (f"Published:\u00a0{published_s:g}\u00a0s",) if published_s else ()
+    note = f"Half lie between {low} and {high} s"
+    return present(label, words.Figure(median, "s"), quality, times, note=note, lines=published)
 
 
 def residence_cards(result: ResidenceTimes, published: Mapping[str, float]) -> list[Card]:
