@@ -25,7 +25,7 @@ VERTICAL_SPREAD_DEG, LEAST_SPREAD_DEG = 4.5, 6.0
 
 
 def instruments(folder):
-    """Each flight as a moving sensor with its own wind. They are put a day apart."""
+    """Return each flight as a moving sensor with its own wind, a day after the one before."""
     sensors, winds = SensorGroup(), MeteorologyGroup()
     for day, path in enumerate(sorted(folder.glob("*.csv.gz"))):
         table = pd.read_csv(path)

@@ -33,7 +33,7 @@ class Site:
 
 
 def random_site(seed):
-    """160-600 m across, with one to four leaks over seepage. One site in four has a stack."""
+    """Simulate a site 160-600 m across, with one to four leaks over seepage and perhaps a stack."""
     random = np.random.default_rng(seed)
     design = list(DESIGNS)[seed % len(DESIGNS)]
     plane = LocalPlane(random.uniform(-55, 60), random.uniform(-170, 170))
@@ -68,14 +68,14 @@ def random_site(seed):
     tables, winds, wind = {}, [], random.uniform(0, 360)
     for index, route in enumerate(routes):
         wind = (wind + random.uniform(50, 130)) % 360
-        weather = sim.Weather(
+        weather = sim.PuffWeather(
             speed_m_s=random.uniform(2.5, 7),
             from_deg=wind,
             stability=random.choice(list("BCCDD")),
             meander_deg=random.uniform(3, 14),
             eddies=random.uniform(0.2, 0.6),
             compass_error_deg=random.normal(0, 2),
-            first_depth_m=random.uniform(0.7, 2.5),
+            initial_depth_m=random.uniform(0.7, 2.5),
         )
         start = datetime(2025, 6, 3, 9, tzinfo=UTC) + timedelta(days=index)
         name = f"{'box' if index < boxes else 'survey'}-{index + 1}"

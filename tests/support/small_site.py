@@ -7,7 +7,7 @@ import shapely
 
 from geoflux.analyses.emission_map.mapping import emission_map
 from geoflux.analyses.emission_map.settings import MapSettings
-from geoflux.analyses.emission_map.simulation import Weather, box_route, fly, lawnmower_route
+from geoflux.analyses.emission_map.simulation import PuffWeather, box_route, fly, lawnmower_route
 from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.flight import Flight
 
@@ -23,7 +23,7 @@ SURVEY = lawnmower_route(OUTLINE, 15, 3.0)
 
 
 def flown(route, leaks, from_deg, day=1, name="flight"):
-    weather, start = Weather(4, from_deg, "C", 5, 0.2), datetime(2025, 5, day, 10, tzinfo=UTC)
+    weather, start = PuffWeather(4, from_deg, "C", 5, 0.2), datetime(2025, 5, day, 10, tzinfo=UTC)
     return Flight(name, fly(route, 7, leaks, weather, PLANE, start, np.random.default_rng(day)))
 
 

@@ -8,15 +8,9 @@ from dashboard.widgets.flight_files import UploadedFlight, flight_from
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import uploads
 from dashboard.widgets.maps import cached_map, show_map
-from geoflux.analyses.emission_map.entry import (
-    MapEntry,
-    SurveyEntry,
-    load_survey,
-    read_survey,
-    usual_map,
-)
+from geoflux.analyses.emission_map.entry import MapEntry, SurveyEntry, load_survey, usual_map
 from geoflux.analyses.emission_map.settings import SurveySettings
-from geoflux.analyses.emission_map.tracks import Track
+from geoflux.analyses.emission_map.tracks import MapTrack
 from geoflux.analyses.emission_map.views.maps import readings_map
 from geoflux.analyses.emission_map.views.story import survey_sentence
 from geoflux.campaign.editing import add_with_files
@@ -25,6 +19,7 @@ from geoflux.signals.flight import WIND_COLUMNS, Flight
 from geoflux.viz.basemap import Basemap
 
 _HINT = "One table with position and gas, or the analyser's, GPS's and mast's files together."
+_NO_WIND = "It has no wind, so only its readings can be shown. State one to get rates."
 
 
 def add_survey() -> None:
@@ -37,15 +32,12 @@ def add_survey() -> None:
         picture, windless = st.container(), WIND_COLUMNS[0] not in flight.data
         with st.expander("Settings", windless, icon=":material/tune:"):
             settings = Form("new-survey").settings(SurveySettings())
-        survey = read_survey(Track(flight.name, flight, settings)).summary
+        survey = MapTrack(flight.name, flight, settings).read_survey().summarise()
         with picture:
             st.caption(pieces.plain(survey_sentence(survey)))
             show_map(cached_map(readings_map, survey, Basemap.satellite()), "survey", 400)
             if windless and settings.wind_speed_m_s is None and survey.unit == "ppm":
-                advice = (
-                    "It has no wind, so only its readings can be shown. State one to get rates."
-                )
-                st.info(advice, icon=":material/air:")
+                st.info(_NO_WIND, icon=":material/air:")
     entry = SurveyEntry.checked(**dict(uploaded.entry), settings=settings)
     name = f"Survey {survey.start:%Y-%m-%d %H:%M}"
     save_new(entry, list(uploaded.files.values()), name, "map", prepare=_give_a_map, summary=survey)

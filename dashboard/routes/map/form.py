@@ -25,14 +25,14 @@ from geoflux.viz import words
 
 
 @dataclass(frozen=True)
-class Flown:
+class FlightDays:
     """The days on which a campaign's flights and surveys began, and their gases."""
 
     days: list[dt.date]
     gases: list[str]
 
     @classmethod
-    def of(cls, campaign: Campaign) -> "Flown":
+    def of(cls, campaign: Campaign) -> "FlightDays":
         days, gases = set[dt.date](), []
         for entry in usual_map().context(campaign.config):
             with suppress(InputError):
@@ -45,14 +45,14 @@ class Flown:
         return cls(sorted(days), list(dict.fromkeys(gases)))
 
     def span(self, settings: MapSettings) -> tuple[dt.date, dt.date]:
-        """The first and last of the days that some settings take in."""
+        """Return the first and last of the days that some settings take in."""
         first, last = settings.first_day or dt.date.min, settings.last_day or dt.date.max
         inside = [day for day in self.days if first <= day <= last] or self.days
         return inside[0], inside[-1]
 
 
 def method_settings(campaign: Campaign, entry: MapEntry) -> MapSettings:
-    """Those of a saved map can be saved again."""
+    """Ask for a map's settings, and offer to save those of a saved map again."""
     is_saved = entry in campaign.config.entries(MapEntry)
     draft = entry_draft(campaign, entry) if is_saved else None
     form = Form(draft.key if draft else f"{campaign.folder}-{entry.id}")
@@ -71,8 +71,8 @@ def with_gas(settings: MapSettings, gases: list[str], key: str) -> MapSettings:
     return settings if gas == usual else settings.changed(gas=gas)
 
 
-def _days(label: str, start: MapSettings, flown: Flown, key: str) -> MapSettings:
-    """The settings keep their own dates until the slider is moved."""
+def _days(label: str, start: MapSettings, flown: FlightDays, key: str) -> MapSettings:
+    """Ask for a span of days. The settings keep their own dates until the slider is moved."""
     span = flown.span(start)
     first, last = st.sidebar.select_slider(
         label, flown.days, span, lambda day: f"{day.day} {day:%b %Y}", key=f"{key}-{label}"
@@ -80,14 +80,14 @@ def _days(label: str, start: MapSettings, flown: Flown, key: str) -> MapSettings
     return start if (first, last) == span else start.changed(first_day=first, last_day=last)
 
 
-def one_period(settings: MapSettings, flown: Flown, key: str) -> MapSettings:
+def one_period(settings: MapSettings, flown: FlightDays, key: str) -> MapSettings:
     return _days("Days", settings, flown, key) if len(flown.days) > 1 else settings
 
 
 def two_periods(
-    settings: MapSettings, flown: Flown, saved: Sequence[MapEntry], key: str
+    settings: MapSettings, flown: FlightDays, saved: Sequence[MapEntry], key: str
 ) -> tuple[MapSettings, MapSettings]:
-    """They start as the last two saved periods, or else on each side of the longest pause."""
+    """Ask for two periods: at first the last two saved, or those around the longest pause."""
     end, start = max(pairwise(flown.days), key=lambda pair: pair[1] - pair[0])
     limits = [(None, end), (start, None)]
     by_time = sorted((entry.settings for entry in saved), key=flown.span)
@@ -104,7 +104,7 @@ def two_periods(
 
 
 def offer_saving(campaign: Campaign, entry: MapEntry, settings: MapSettings) -> None:
-    """Other days or another gas make a new map, and leave a saved one as it is."""
+    """Offer to save other days or another gas as a new map, which leaves a saved one as it is."""
     saved = campaign.config.entries(MapEntry)
     scope = {"first_day", "last_day", "gas"}
     same_scope = settings.model_dump(include=scope) == entry.settings.model_dump(include=scope)

@@ -16,7 +16,7 @@ ONE, TWO = "One period", "Before and after"
 
 
 def _mapped(campaign: Campaign, settings: MapSettings) -> MapSummary:
-    """From the store, if a saved map has these settings."""
+    """Return the map's summary, from the store if a saved map has these settings."""
     saved = [entry for entry in campaign.config.entries(MapEntry) if entry.settings == settings]
     entry = saved[0] if saved else usual_map().changed(settings=settings)
     summary = summary_of(campaign, entry, saved=bool(saved))
@@ -25,7 +25,7 @@ def _mapped(campaign: Campaign, settings: MapSettings) -> MapSummary:
 
 
 def _show_campaign(campaign: Campaign) -> None:
-    saved, flown = campaign.config.entries(MapEntry), form.Flown.of(campaign)
+    saved, flown = campaign.config.entries(MapEntry), form.FlightDays.of(campaign)
     mode = ONE
     if len(flown.days) > 1:
         mode = st.sidebar.radio("Show", [ONE, TWO], key="periods", bind="query-params")

@@ -6,12 +6,14 @@ import streamlit as st
 
 from dashboard.widgets import pieces
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
+from dashboard.widgets.pieces import download
 from dashboard.widgets.story import show_evidence
 from geoflux.analyses.emission_map.summary import MapSummary
 from geoflux.analyses.emission_map.views import exports, maps, story
 from geoflux.campaign.folder import Campaign
 from geoflux.io.atomic import zipped
 from geoflux.io.geodata.site_features import SiteFeature
+from geoflux.viz import words
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.scene import MapView
 
@@ -66,20 +68,14 @@ def _chosen_view(
 
 def _downloads(summary: MapSummary, features: Sequence[SiteFeature]) -> None:
     if summary.total_kg_h is not None:
-        pieces.download(
+        download(
             "Hot spots (CSV)", "hot-spots.csv", lambda: exports.hot_spots_csv(summary), primary=True
         )
         if cells := summary.cells:
-            pieces.download(
-                "GeoTIFF", "emission-map.tif", lambda: exports.map_geotiff(summary, cells)
-            )
-        pieces.download(
-            "GeoJSON", "emission-map.geojson", lambda: exports.map_geojson(summary, features)
-        )
-        pieces.download("KML", "emission-map.kml", lambda: exports.map_kml(summary))
-    pieces.download(
-        "All (zip)", "emission-map.zip", lambda: zipped(exports.map_files(summary, features))
-    )
+            download("GeoTIFF", "emission-map.tif", lambda: exports.map_geotiff(summary, cells))
+        download("GeoJSON", "emission-map.geojson", lambda: exports.map_geojson(summary, features))
+        download("KML", "emission-map.kml", lambda: exports.map_kml(summary))
+    download("All (zip)", "emission-map.zip", lambda: zipped(exports.map_files(summary, features)))
 
 
 def show_change(before: MapSummary, after: MapSummary, campaign: Campaign) -> None:
@@ -87,11 +83,10 @@ def show_change(before: MapSummary, after: MapSummary, campaign: Campaign) -> No
     pieces.heading(campaign, told.answer, told.detail)
     pieces.show_cards(told.cards)
     basemap, scale = choose_basemap(campaign), maps.rate_scale(before, after)
-    for column, label, summary in zip(
-        st.columns(2), ("Before", "After"), (before, after), strict=True
-    ):
+    periods = ("Before", before), ("After", after)
+    for column, (label, summary) in zip(st.columns(2), periods, strict=True):
         with column:
-            st.markdown(f"**{label}:** {story.period_text(summary)}")
+            st.markdown(f"**{label}:** {words.period(summary.times())}")
             view = cached_map(maps.flat_emission_map, summary, basemap, features, scale, small=True)
             show_map(view, label.lower(), height=420)
             title = f"{label}: {story.map_sentence(summary)}"

@@ -84,7 +84,7 @@ def _of_files(files: list[Path], options: MapOptions, settings: MapSettings) -> 
 
 
 def _of_campaign(files: list[Path], options: MapOptions, stated: MapSettings) -> "Mapped":
-    """A saved map, with any of its settings changed. Its stored result serves if it is current."""
+    """Return a saved map with any of its settings changed, from the store if that is current."""
     from geoflux.analyses.emission_map.entry import MapEntry, campaign_tracks, usual_map
     from geoflux.analyses.emission_map.mapping import map_tracks
     from geoflux.analyses.emission_map.summary import MapSummary

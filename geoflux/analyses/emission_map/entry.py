@@ -16,7 +16,7 @@ from geoflux.signals.flight import Flight
 
 if TYPE_CHECKING:
     from geoflux.analyses.emission_map.result import EmissionMap, Survey
-    from geoflux.analyses.emission_map.tracks import Track
+    from geoflux.analyses.emission_map.tracks import MapTrack
 
 
 class SurveyEntry(FlownEntry):
@@ -27,13 +27,8 @@ class SurveyEntry(FlownEntry):
     noun = "survey"
     summary_class = SurveySummary
 
-    def track(self, campaign: Campaign) -> "Track":
-        from geoflux.analyses.emission_map.tracks import Track
-
-        return Track(self.title, load_survey(self, cells_in(campaign)), self.settings)
-
     def run(self, campaign: Campaign) -> "Survey":
-        return read_survey(self.track(campaign))
+        return _track(self, campaign).read_survey()
 
 
 class MapEntry(Entry):
@@ -64,7 +59,7 @@ TABLES = [TomlTable("maps", MapEntry), TomlTable("surveys", SurveyEntry)]
 
 
 def usual_map() -> MapEntry:
-    """What a campaign with no [[maps]] is shown with."""
+    """Return the map that a campaign with no [[maps]] is shown with."""
     return MapEntry(id="emission-map", name="All flights")
 
 
@@ -79,17 +74,8 @@ def load_survey(entry: FlownEntry, cells_of: CellsOf) -> Flight:
         raise
 
 
-def read_survey(track: "Track") -> "Survey":
-    """Of methane, or else of its first gas."""
-    from geoflux.analyses.emission_map.method.readings import survey_readings
-    from geoflux.analyses.emission_map.result import Survey
-
-    gas = "ch4" if "ch4" in track.gases else track.gases[0]
-    return Survey(survey_readings(track.name, track.flight.data, gas, track.survey))
-
-
-def campaign_tracks(campaign: Campaign) -> "tuple[list[Track], list[InputError]]":
-    """Those that can be read, and why the others cannot."""
+def campaign_tracks(campaign: Campaign) -> "tuple[list[MapTrack], list[InputError]]":
+    """Return the tracks that can be read, and why the others cannot."""
     tracks, problems = [], []
     for entry in usual_map().context(campaign.config):
         try:
@@ -101,12 +87,13 @@ def campaign_tracks(campaign: Campaign) -> "tuple[list[Track], list[InputError]]
     return tracks, problems
 
 
-def _track(entry: FlightEntry | SurveyEntry, campaign: Campaign) -> "Track":
-    from geoflux.analyses.emission_map.tracks import Track
+def _track(entry: FlightEntry | SurveyEntry, campaign: Campaign) -> "MapTrack":
+    from geoflux.analyses.emission_map.tracks import MapTrack
 
+    flight = load_survey(entry, cells_in(campaign))
     if isinstance(entry, SurveyEntry):
-        return entry.track(campaign)
+        return MapTrack(entry.title, flight, entry.settings)
     walls = entry.settings
     if walls.dem is not None:
         walls = walls.changed(dem=campaign.path(walls.dem.as_posix()))
-    return Track(entry.title, load_survey(entry, cells_in(campaign)), walls=walls)
+    return MapTrack(entry.title, flight, walls=walls)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,36 +10,36 @@ import pandas as pd
 import shapely
 from scipy.ndimage import gaussian_filter1d
 
-from geoflux.analyses.emission_map.method.accounts import Accounts, rounded
-from geoflux.analyses.emission_map.method.estimate import estimate
-from geoflux.analyses.emission_map.method.findings import map_findings
-from geoflux.analyses.emission_map.method.ground import Point
-from geoflux.analyses.emission_map.method.layout import Features, Layout, lay_out
-from geoflux.analyses.emission_map.method.readings import peaks_kept, survey_readings
+from geoflux.analyses.emission_map.method.attribution import Attribution, rounded
+from geoflux.analyses.emission_map.method.estimate import estimate_map
+from geoflux.analyses.emission_map.method.exceedances import decimate_by_peak, positions_of
+from geoflux.analyses.emission_map.method.findings import inherited_findings, map_findings
+from geoflux.analyses.emission_map.method.layout import SiteLayout, lay_out
+from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.analyses.emission_map.result import EmissionMap
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
-from geoflux.analyses.emission_map.summary import FlightFit, MapSummary, Trace
+from geoflux.analyses.emission_map.summary import FlightFit, MapFigures, Trace
 from geoflux.analyses.emission_map.tracks import (
-    Prepared,
-    Track,
+    MapTrack,
+    PreparedTrack,
     prepare_track,
     read_track_file,
     wall_settings,
 )
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Quality
-from geoflux.core.summary import QualitySummary
+from geoflux.core.quality import Finding, Notes
+from geoflux.core.summary import JsonObject
 from geoflux.core.threads import one_blas_thread
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
 from geoflux.signals.flight import Flight
 from geoflux.version import __version__
 
-_FARTHEST_M, _FARTHEST_SIZES = 2000.0, 10.0  # a track beyond both is of another site
+# These are judgements. A track is of another site if it lies more sizes of the site away than this.
+_FARTHEST_SIZES, _FARTHEST_BOUNDS_M = 10.0, (2000.0, 1e5)
+_FIT_SMOOTHING_STEPS, _PLUME_NOISE_SDS = 2.0, 5
 _TRACE_POINTS = 500
-_SEVERITIES = ("unusable", "caution", "note")
-
 
 Site = Sequence[SiteFeature]
 
@@ -49,7 +50,7 @@ def emission_map(
     settings: MapSettings | None = None,
     survey: SurveySettings | None = None,
 ) -> EmissionMap:
-    """Where on a site a gas comes from, from all of its flights and surveys together.
+    """Map where on a site a gas comes from, using all of its flights and surveys together.
 
     Parameters
     ----------
@@ -77,64 +78,51 @@ def emission_map(
 def map_flights(
     flights: Sequence[Flight], site: Site, settings: MapSettings, survey: SurveySettings
 ) -> EmissionMap:
-    """Each flight is searched for walls, and is a survey if it has none."""
+    """Map some flights, each of which is a survey if no wall is found in it."""
     walls = wall_settings(survey, settings.roughness_m)
-    return map_tracks([Track(one.name, one, survey, walls) for one in flights], site, settings)
+    return map_tracks([MapTrack(one.name, one, survey, walls) for one in flights], site, settings)
 
 
 @one_blas_thread()
 def map_tracks(
-    tracks: Sequence[Track], site: Site, settings: MapSettings, problems: Sequence[InputError] = ()
+    tracks: Sequence[MapTrack],
+    site: Site,
+    settings: MapSettings,
+    problems: Sequence[InputError] = (),
 ) -> EmissionMap:
-    """A track that cannot be inverted is left out with a finding, and its readings still shown."""
-    notes: list[str] = []
+    """Map some tracks. One that cannot be inverted gets a finding, and its readings are shown."""
+    notes, problems = Notes(), list(problems)
     tracks, gas = _chosen(tracks, settings, notes)
-    problems = list(problems)
     plane, size_m = _plane(tracks, site, settings)
     prepared, surveys = [], []
     for track in tracks:
-        ready = None
+        is_survey = False
         try:
             _check_nearness(track, plane, size_m)
+            is_survey = True
+            prepared.append(prepare_track(track, gas, plane, settings.roughness_m, notes))
+            is_survey = not prepared[-1].patterns
         except InputError as error:
             problems.append(error)
-            continue
-        try:
-            ready = prepare_track(track, gas, plane, settings.roughness_m, notes)
-            prepared.append(ready)
-        except InputError as error:
-            problems.append(error)
-        if ready is None or not ready.patterns:
-            surveys.append(survey_readings(track.name, track.flight.data, gas, track.survey))
+        if is_survey:
+            survey = track.read_survey(gas)
+            surveys.append(survey.readings)
+            notes += survey.notes
     if not prepared and not surveys:
         raise problems[0]
-    findings = [
-        Finding("left_out", "caution", f"No rate comes from {error}", "") for error in problems
-    ]
-    findings += [
-        Finding("wind_heading", "caution", f"{track.name}: {warning}", "Check the anemometer.")
-        for track in tracks
-        if (warning := track.flight.wind_warning)
-    ]
-    summary = MapSummary(
-        geoflux=__version__,
-        gas=gas,
-        latitude=plane.latitude,
-        longitude=plane.longitude,
-        quality=QualitySummary.of(Quality(tuple(findings))),
-        assumptions=list(dict.fromkeys(notes)),
-        surveys=surveys,
-    )
+    findings = [Finding("left_out", "caution", f"No rate comes from {one}", "") for one in problems]
+    figures: JsonObject = {"geoflux": __version__, "gas": gas, "surveys": surveys}
+    figures |= {"latitude": plane.latitude, "longitude": plane.longitude}
     if prepared:
         layout = _layout(prepared, site, plane, settings, notes)
-        summary = _inverted(summary, prepared, layout, plane, notes)
-    return EmissionMap(summary)
+        figures |= _invert(prepared, layout, plane, notes, findings)
+    return EmissionMap(MapFigures(**figures), tuple(dict.fromkeys(notes)), tuple(findings))
 
 
 def _chosen(
-    tracks: Sequence[Track], settings: MapSettings, notes: list[str]
-) -> tuple[list[Track], str]:
-    """Those of the chosen days that have the gas, in a fixed order."""
+    tracks: Sequence[MapTrack], settings: MapSettings, notes: Notes
+) -> tuple[list[MapTrack], str]:
+    """Return the chosen days' tracks that have the gas, in a fixed order, and that gas."""
     if not tracks:
         raise InputError("there is no flight or survey to map. Give at least one.")
     days = sorted({track.day for track in tracks})
@@ -149,15 +137,16 @@ def _chosen(
     gas = settings.gas or ("ch4" if "ch4" in gases or not gases else gases[0])
     if gas not in gases:
         raise InputError(f"{tracks[0].name}: it has no {gas} column. Name it with `columns.{gas}`.")
-    notes += [
-        f"{one.name} has no {gas}, and is left out." for one in tracks if gas not in one.gases
-    ]
+    for name in (track.name for track in tracks if gas not in track.gases):
+        notes.add("gas_missing", f"{name} has no {gas}, and is left out.", subject=name)
     having = [track for track in tracks if gas in track.gases]
     return sorted(having, key=lambda track: (track.flight.data["time"].iloc[0], track.name)), gas
 
 
-def _plane(tracks: Sequence[Track], site: Site, settings: MapSettings) -> tuple[LocalPlane, float]:
-    """Centred on the site, or else on the tracks; and how far they reach from there."""
+def _plane(
+    tracks: Sequence[MapTrack], site: Site, settings: MapSettings
+) -> tuple[LocalPlane, float]:
+    """Return a plane centred on the site, or else on the tracks, and how far they reach on it."""
     corners = shapely.get_coordinates([feature.shape for feature in site])[:, ::-1]
     stated = [(source.latitude, source.longitude) for source in settings.sources]
     places = np.vstack([corners, np.reshape(stated, (-1, 2))])
@@ -165,21 +154,15 @@ def _plane(tracks: Sequence[Track], site: Site, settings: MapSettings) -> tuple[
         flown = pd.concat([track.flight.data for track in tracks])
         places = flown.reindex(columns=["latitude", "longitude"]).dropna().to_numpy()
     if not len(places):
-        return LocalPlane(0, 0), np.inf  # each track then says that it has no position
+        return LocalPlane(0, 0), np.inf  # Each track then says that it has no position.
     plane = LocalPlane.around(*places.T)
     return plane, float(np.median(np.hypot(*plane.to_metres(*places.T))))
 
 
-def _check_nearness(track: Track, plane: LocalPlane, size_m: float) -> None:
-    places = track.flight.data.reindex(columns=["latitude", "longitude"]).dropna().to_numpy()
-    if not len(places):
-        raise InputError(
-            f"{track.name}: it has no position. Name it with `columns.latitude` and "
-            "`columns.longitude`, or add the GPS's log."
-        )
-    distances = np.hypot(*plane.to_metres(*places.T))
+def _check_nearness(track: MapTrack, plane: LocalPlane, size_m: float) -> None:
+    distances = np.hypot(*plane.to_metres(*positions_of(track.name, track.flight.data)))
     reach = _FARTHEST_SIZES * max(size_m, float(np.ptp(np.quantile(distances, [0.05, 0.95]))))
-    if distances.min() > max(_FARTHEST_M, min(reach, 1e5)):
+    if distances.min() > np.clip(reach, *_FARTHEST_BOUNDS_M):
         raise InputError(
             f"{track.name}: it lies {distances.min() / 1000:,.0f} km from the site. Check that "
             "it belongs to it, and that latitudes and longitudes are not swapped."
@@ -187,95 +170,78 @@ def _check_nearness(track: Track, plane: LocalPlane, size_m: float) -> None:
 
 
 def _layout(
-    prepared: Sequence[Prepared],
-    site: Site,
-    plane: LocalPlane,
-    settings: MapSettings,
-    notes: list[str],
-) -> Layout:
-    stated = [
-        Point(
-            source.name or f"Source {number}",
-            complex(*plane.to_metres(source.latitude, source.longitude)),
-            source.height_m,
-            stated=True,
-        )
-        for number, source in enumerate(settings.sources, 1)
-    ]
-    boundary = next((one.name for one in site if one.kind == "boundary"), None)
-    kept = [one for one in site if one.may_emit or one.name == boundary]
-    shapes = {one.name: plane.shape_to_metres(one.shape) for one in kept}
-    heights = {one.name: one.height_m for one in kept if one.height_m is not None}
-    return lay_out(
-        Features(shapes, heights, boundary, [one.name for one in kept if one.kind == "stack"]),
-        stated,
-        [box for one in prepared for box in one.boxes],
-        np.concatenate([one.seen.places for one in prepared]),
-        settings.cell_m,
-        notes,
-    )
+    tracks: list[PreparedTrack], site: Site, plane: LocalPlane, settings: MapSettings, notes: Notes
+) -> SiteLayout:
+    stated = []
+    for number, source in enumerate(settings.sources, 1):
+        place = complex(*plane.to_metres(source.latitude, source.longitude))
+        stated.append(KnownPoint(source.name or f"Source {number}", place, source.height_m, True))
+    features = [replace(feature, shape=plane.shape_to_metres(feature.shape)) for feature in site]
+    boxes = [box for track in tracks for box in track.boxes]
+    places = np.concatenate([track.observations.places for track in tracks])
+    return lay_out(features, stated, boxes, places, settings.cell_m, notes)
 
 
-def _inverted(
-    readings: MapSummary,
-    prepared: Sequence[Prepared],
-    layout: Layout,
+def _invert(
+    tracks: list[PreparedTrack],
+    layout: SiteLayout,
     plane: LocalPlane,
-    notes: list[str],
-) -> MapSummary:
-    ties = [tie for one in prepared for tie in one.ties]
-    found = estimate([one.seen for one in prepared], layout, ties)
-    accounts = Accounts(found, layout)
-    (total, interval), (parts, elsewhere) = accounts.total(), accounts.parts()
-    fits = [_fit(one, ppm) for one, ppm in zip(prepared, found.modelled_ppm, strict=True)]
-    has_gas = any(one.seen.clear_gas_ppm.any() for one in prepared)
-    findings = [*readings.quality.findings, *map_findings(found, fits, parts, has_gas)]
-    findings.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
-    notes.append("Each source is taken as steady through all the flights, and the ground as level.")
-    if layout.grid:
-        notes.append(f"The ground is divided into cells of {layout.grid.cell_m:g} m (`cell_m`).")
-    if found.tie:
-        notes.append(f"The total is that of the mass balance of {', '.join(found.tie.names)}.")
-    inverted = {
+    notes: Notes,
+    findings: list[Finding],
+) -> JsonObject:
+    """Return the fields of `MapFigures` that the inversion gives, and add its notes and findings."""
+    flights = [track.observations for track in tracks]
+    estimate = estimate_map(flights, layout, [one for track in tracks for one in track.constraints])
+    attribution = Attribution(estimate, layout)
+    (total, interval), (parts, elsewhere) = attribution.total(), attribution.parts()
+    fits = [_fit(track, ppm) for track, ppm in zip(tracks, estimate.modelled_ppm, strict=True)]
+    findings += map_findings(estimate, fits, parts, any(f.significant_ppm.any() for f in flights))
+    findings += inherited_findings(estimate, [one for track in tracks for one in track.warnings])
+    steady = "Each source is taken as steady through all the flights, and the ground as level."
+    notes.add("steady_sources", steady)
+    if grid := layout.grid:
+        notes.add("cell_size", f"The ground is divided into cells of {grid.cell_m:g} m (`cell_m`).")
+    if tied_to := list(dict.fromkeys(one.name for one in estimate.scale.constraints)):
+        notes.add("tied", f"The total is that of the mass balance of {', '.join(tied_to)}.")
+    return {
         "total_kg_h": total,
         "interval_95_kg_h": interval,
-        "detected": found.detected,
-        "tied_to": list(found.tie.names) if found.tie else [],
-        "hot_spots": [accounts.hot_spot(spot, plane) for spot in found.spots],
+        "detected": estimate.detected,
+        "tied_to": tied_to,
+        "hot_spots": [attribution.hot_spot(cluster, plane) for cluster in estimate.clusters],
         "areas": parts,
         "elsewhere": elsewhere,
-        "off_site_kg_h": rounded(found.draws.mean(axis=0) @ ~found.ground.on_site),
-        "unseen_share": float(np.mean(~found.seen_cells)) if layout.grid else 0.0,
-        "next_wind_from_deg": found.next_wind_from_deg,
-        "quality": QualitySummary.of(Quality(tuple(findings))),
-        "assumptions": list(dict.fromkeys(notes)),
+        "off_site_kg_h": rounded(float(estimate.mean @ ~estimate.model.on_site)),
+        "unseen_share": estimate.unseen_share,
+        "next_wind_from_deg": estimate.next_wind_from_deg,
         "flights": fits,
-        "cells": accounts.cells(),
+        "cells": attribution.cells(),
     }
-    return MapSummary.model_validate(dict(readings) | inverted)
 
 
-def _fit(prepared: Prepared, modelled: Array) -> FlightFit:
-    seen, measured = prepared.seen, prepared.seen.enhancement_ppm
+def _fit(track: PreparedTrack, modelled: Array) -> FlightFit:
+    flight, measured = track.observations, track.observations.enhancement_ppm
     # No model foretells single gusts, so the fit is judged over a few steps of track.
-    smooth, expected = (gaussian_filter1d(ppm, 2.0) for ppm in (measured, modelled))
-    has_plume = max(smooth.max(), expected.max()) > 5 * seen.noise_ppm and modelled.any()
-    explained = 1 - np.sum((smooth - expected) ** 2) / np.sum(smooth**2) if has_plume else None
-    kept = peaks_kept(np.maximum(measured, modelled), _TRACE_POINTS)
-    speeds = np.abs(seen.wind.slow) * seen.layer.wind_speed(seen.heights_m)
-    rates = [tie.rate_kg_h for tie in prepared.ties]
+    smooth, expected = gaussian_filter1d([measured, modelled], _FIT_SMOOTHING_STEPS)
+    has_plume = max(smooth.max(), expected.max()) > _PLUME_NOISE_SDS * flight.noise_ppm
+    explained = None
+    if has_plume and modelled.any():
+        explained = round(float(1 - np.sum((smooth - expected) ** 2) / np.sum(smooth**2)), 3)
+    kept = decimate_by_peak(np.maximum(measured, modelled), _TRACE_POINTS)
+    speeds = np.abs(flight.wind.running_mean) * flight.layer.wind_speed(flight.heights_m)
+    rates = [constraint.rate_kg_h for constraint in track.constraints]
     return FlightFit(
-        name=seen.name,
-        pattern=" and ".join(prepared.patterns) or "survey",
-        start=prepared.start,
-        end=prepared.end,
+        name=track.name,
+        pattern=" and ".join(dict.fromkeys(track.patterns)) or "survey",
+        start=track.start,
+        end=track.end,
         wind_speed_m_s=round(float(np.median(speeds)), 2),
-        wind_from_deg=round(seen.wind_from_deg, 1),
-        background_ppm=rounded(seen.background_ppm),
-        explained=None if explained is None else round(float(explained), 3),
+        wind_from_deg=round(flight.wind_from_deg, 1),
+        background_ppm=rounded(flight.background_ppm),
+        explained=explained,
         mass_balance_kg_h=rounded(float(np.mean(rates))) if rates else None,
         trace=Trace(
-            minutes=(seen.seconds[kept] / 60).round(3).tolist(),
+            minutes=(flight.seconds[kept] / 60).round(3).tolist(),
             measured_ppm=measured[kept].round(4).tolist(),
             modelled_ppm=modelled[kept].round(4).tolist(),
         ),

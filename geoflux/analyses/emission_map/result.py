@@ -1,29 +1,39 @@
 """What an emission map returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, Part, SurveySummary
+from geoflux.analyses.emission_map import summary as stored
+from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, SurveySummary
 from geoflux.core.arrays import Array
-from geoflux.core.quality import Quality
-from geoflux.core.summary import Summarised
+from geoflux.core.quality import Finding, Quality
+from geoflux.core.summary import Result
 from geoflux.geometry.projection import LocalPlane
+
+_GRAVEST_FIRST = ("unusable", "caution", "note")
 
 
 @dataclass(frozen=True, eq=False)
-class EmissionMap(Summarised):
+class EmissionMap(Result):
     """Where on a site a gas comes from. ``summary`` has all that is stored and printed."""
 
-    summary: MapSummary = field(repr=False)
+    _figures: stored.MapFigures = field(repr=False)
+    notes: tuple[Finding, ...] = field(default=(), repr=False)
+    findings: tuple[Finding, ...] = ()  # its own, and those of the mass balances
+
+    @cached_property
+    def summary(self) -> MapSummary:
+        return MapSummary(**dict(self._figures), **self._evidence())
 
     def summarise(self) -> MapSummary:
         return self.summary
 
     @property
     def total_kg_h(self) -> float | None:
-        """None where there are only readings to show."""
+        """The site's rate, or None where there are only readings to show."""
         return self.summary.total_kg_h
 
     @property
@@ -32,47 +42,42 @@ class EmissionMap(Summarised):
 
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:
-        """Largest first."""
+        """The hot spots, largest first."""
         return tuple(self.summary.hot_spots)
 
     @property
-    def areas(self) -> dict[str, Part]:
+    def areas(self) -> dict[str, stored.FeatureRate]:
         """The named areas and points."""
         return dict(self.summary.areas)
 
     @property
     def quality(self) -> Quality:
-        return Quality(tuple(self.summary.quality.findings))
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        return tuple(self.summary.assumptions)
+        findings = [*self.findings, *super().quality.findings]
+        return Quality.of(sorted(findings, key=lambda one: _GRAVEST_FIRST.index(one.severity)))
 
     @property
     def grid(self) -> xr.Dataset | None:
-        """Each cell's ``rate`` and whether it went ``unseen``. None where only points were fitted."""
+        """Each cell's ``rate`` and whether it went ``unseen``, or None if only points were fitted."""
         if (cells := self.summary.cells) is None:
             return None
         rates, axes = cell_rates(cells), ("northing", "easting")
-        easting, northing = cell_centres(cells)
+        centres = zip(("easting", "northing"), cell_centres(cells), strict=True)
         return xr.Dataset(
             {"rate": (axes, rates, {"units": "kg h-1"}), "unseen": (axes, unseen_cells(cells))},
-            {
-                "easting": ("easting", easting, {"units": "m"}),
-                "northing": ("northing", northing, {"units": "m"}),
-            },
+            {axis: (axis, metres, {"units": "m"}) for axis, metres in centres},
             {"crs": plane_of(self.summary).crs.to_wkt(), "gas": self.summary.gas},
         )
 
 
 @dataclass(frozen=True, eq=False)
-class Survey(Summarised):
+class Survey(Result):
     """A survey's readings, and those above its thresholds."""
 
-    summary: SurveySummary = field(repr=False)
+    readings: stored.SurveyReadings = field(repr=False)
+    notes: tuple[Finding, ...] = field(default=(), repr=False)
 
     def summarise(self) -> SurveySummary:
-        return self.summary
+        return SurveySummary(**dict(self.readings), **self._evidence())
 
 
 def plane_of(summary: MapSummary) -> LocalPlane:
@@ -80,7 +85,7 @@ def plane_of(summary: MapSummary) -> LocalPlane:
 
 
 def cell_rates(cells: Cells) -> Array:
-    """In kg/h, south first, with NaN off the site and where it was unseen."""
+    """Return the rates in kg/h, south first, with NaN off the site and on unseen ground."""
     return np.array(cells.rate_kg_h, float)
 
 
@@ -92,9 +97,7 @@ def unseen_cells(cells: Cells) -> Array:
 
 
 def cell_centres(cells: Cells) -> tuple[Array, Array]:
-    """Easting and northing."""
+    """Return the columns' eastings and the rows' northings."""
     rows, columns = len(cells.rate_kg_h), len(cells.rate_kg_h[0])
-    return (
-        cells.west_m + cells.cell_m * (np.arange(columns) + 0.5),
-        cells.south_m + cells.cell_m * (np.arange(rows) + 0.5),
-    )
+    easting = cells.west_m + cells.cell_m * (np.arange(columns) + 0.5)
+    return easting, cells.south_m + cells.cell_m * (np.arange(rows) + 0.5)

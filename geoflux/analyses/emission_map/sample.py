@@ -8,14 +8,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from geoflux.analyses.emission_map.simulation import (
-    Leak,
-    Weather,
-    box_route,
-    fly,
-    lawnmower_route,
-    seepage,
-)
+from geoflux.analyses.emission_map import simulation
+from geoflux.analyses.emission_map.simulation import Leak, PuffWeather, fly, seepage
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.atomic import write_file
 from geoflux.io.geodata.site_features import SiteFeature, site_geojson
@@ -38,25 +32,21 @@ FLARE = Leak(-128 + 70j, 0.0, 1.0, 12.0)
 BEFORE, AFTER = (CRACK, WORKING_FACE, WELL), (replace(CRACK, rate_kg_h=1.0), WORKING_FACE, WELL)
 # The day and hour of each flight, its pattern, the leaks then, and the weather.
 FLIGHTS = (
-    ((4, 8, 10), "box", BEFORE, Weather(4.6, 245, "D", 7, 0.3)),
-    ((4, 9, 11), "box", BEFORE, Weather(3.8, 335, "C", 9, 0.3)),
-    ((4, 10, 10), "box", BEFORE, Weather(4.2, 110, "C", 8, 0.3)),
-    ((4, 10, 14), "survey", BEFORE, Weather(2.4, 160, "D", 8, 0.3)),
-    ((6, 17, 10), "box", AFTER, Weather(4.9, 215, "C", 7, 0.3)),
-    ((6, 18, 11), "box", AFTER, Weather(3.9, 305, "D", 8, 0.3)),
-    ((6, 18, 15), "survey", AFTER, Weather(2.6, 20, "D", 8, 0.3)),
+    ((4, 8, 10), "box", BEFORE, PuffWeather(4.6, 245, "D", 7, 0.3)),
+    ((4, 9, 11), "box", BEFORE, PuffWeather(3.8, 335, "C", 9, 0.3)),
+    ((4, 10, 10), "box", BEFORE, PuffWeather(4.2, 110, "C", 8, 0.3)),
+    ((4, 10, 14), "survey", BEFORE, PuffWeather(2.4, 160, "D", 8, 0.3)),
+    ((6, 17, 10), "box", AFTER, PuffWeather(4.9, 215, "C", 7, 0.3)),
+    ((6, 18, 11), "box", AFTER, PuffWeather(3.9, 305, "D", 8, 0.3)),
+    ((6, 18, 15), "survey", AFTER, PuffWeather(2.6, 20, "D", 8, 0.3)),
 )
 
 
 def write(folder: Path) -> None:
-    diffuse = [
-        leak
-        for cell, rate in zip(CELLS.values(), SEEPAGE_KG_H, strict=True)
-        for leak in seepage(cell, rate)
-    ]
+    diffuse = [leak for leaks in map(seepage, CELLS.values(), SEEPAGE_KG_H) for leak in leaks]
     routes = {
-        "box": (box_route(OUTLINE, 35, np.array([4, 8, 13, 19, 26, 35, 46, 60])), 9.0),
-        "survey": (lawnmower_route(OUTLINE, 18, 1.5), 5.0),
+        "box": (simulation.box_route(OUTLINE, 35, np.array([4, 8, 13, 19, 26, 35, 46, 60])), 9.0),
+        "survey": (simulation.lawnmower_route(OUTLINE, 18, 1.5), 5.0),
     }
     for seed, (moment, pattern, leaks, weather) in enumerate(FLIGHTS):
         start, random = datetime(2025, *moment, tzinfo=UTC), np.random.default_rng(seed)

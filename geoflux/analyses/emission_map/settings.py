@@ -8,7 +8,7 @@ from pydantic import PositiveFloat, field_validator, model_validator
 from geoflux.core.gases import EMITTED_GASES
 from geoflux.core.settings import Options, setting
 
-LANDFILL_THRESHOLDS_PPM = (200.0, 500.0)
+LANDFILL_THRESHOLDS_PPM = (200.0, 500.0)  # usual action levels in a landfill's surface monitoring
 _AIR = "Wind and air"
 
 
@@ -39,12 +39,7 @@ class MapSettings(Options):
     )
     last_day: dt.date | None = setting(None, "Last day", blank="The last", on_page=False)
     sources: tuple[KnownSource, ...] = setting(
-        (),
-        "Known sources",
-        "",
-        "Stacks or release points.",
-        flag=None,
-        on_page=False,
+        (), "Known sources", "", "Stacks or release points.", flag=None, on_page=False
     )
     cell_m: float | None = setting(
         None,

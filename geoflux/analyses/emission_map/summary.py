@@ -6,7 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from geoflux.core.summary import Pair, Place, QualitySummary, Summary, Time
+from geoflux.core.summary import Pair, Place, ResultSummary, Summary, Time
+
+RangedRate = tuple[float, tuple[float, float]]  # in kg/h, with its 95 % range
+UNSEEN_CAUTION = 0.1  # a judgement: the share of the ground that may go unseen without a caution
 
 
 class Exceedance(Summary):
@@ -27,7 +30,7 @@ class SurveyTrack(Summary):
     value: list[float]
 
 
-class SurveySummary(Summary):
+class SurveyReadings(Summary):
     name: str
     gas: str
     unit: Literal["ppm", "ppm·m"]
@@ -50,8 +53,14 @@ class SurveySummary(Summary):
         return self.start, self.end
 
 
+class SurveySummary(SurveyReadings, ResultSummary):
+    assumptions: list[str] = Field(default_factory=list)  # Earlier releases stored none.
+
+    __hash__ = SurveyReadings.__hash__
+
+
 class HotSpot(Summary):
-    """The leak lies within ``radius_95_m``, in an ellipse whose longer axis has that bearing."""
+    """A leak, which lies in an ellipse of ``radius_95_m`` along ``bearing_deg``."""
 
     latitude: float
     longitude: float
@@ -65,7 +74,7 @@ class HotSpot(Summary):
     features: list[str]  # known points that it may be
 
 
-class Part(Summary):
+class FeatureRate(Summary):
     """A named area or point. It has no rate if no sample could see it."""
 
     kind: Literal["area", "point"]
@@ -76,9 +85,13 @@ class Part(Summary):
     joint_rate_kg_h: float | None = None  # with those
     joint_interval_95_kg_h: Pair | None = None
 
+    @property
+    def ranged(self) -> RangedRate | None:
+        return (self.rate_kg_h or 0.0, self.interval_95_kg_h) if self.interval_95_kg_h else None
+
 
 class Cells(Summary):
-    """Rows from south to north, on the map's plane. None is ground off the site, or unseen."""
+    """The grid's rates, in rows from south to north. None is ground off the site, or unseen."""
 
     cell_m: float
     west_m: float
@@ -111,8 +124,8 @@ class FlightFit(Summary):
         return hash((self.name, self.start, self.explained))
 
 
-class MapSummary(Summary):
-    """The total is None where there are only readings to show, and 0 where no plume was found."""
+class MapFigures(Summary):
+    """A map's figures. The total is None with only readings to show, and 0 with no plume."""
 
     geoflux: str
     gas: str
@@ -121,29 +134,30 @@ class MapSummary(Summary):
     total_kg_h: float | None = None
     interval_95_kg_h: Pair | None = None
     detected: bool = False
-    tied_to: list[str] = Field(
-        default_factory=list
-    )  # the flights whose mass balance sets the total
+    tied_to: list[str] = Field(default_factory=list)  # the flights whose balance sets the total
     hot_spots: list[HotSpot] = Field(default_factory=list)
-    areas: dict[str, Part] = Field(default_factory=dict)
-    elsewhere: Part | None = None  # on the site, and in no named area or point
+    areas: dict[str, FeatureRate] = Field(default_factory=dict)
+    elsewhere: FeatureRate | None = None  # on the site, and in no named area or point
     off_site_kg_h: float = 0.0
     unseen_share: float = 0.0
     next_wind_from_deg: float | None = None
-    quality: QualitySummary
-    assumptions: list[str]
     flights: list[FlightFit] = Field(default_factory=list)
-    surveys: list[SurveySummary]
+    surveys: list[SurveyReadings]
     cells: Cells | None = None
 
+
+class MapSummary(MapFigures, ResultSummary):
+    @property
+    def ranged(self) -> RangedRate | None:
+        return (self.total_kg_h or 0.0, self.interval_95_kg_h) if self.interval_95_kg_h else None
+
     def __hash__(self) -> int:
-        """So that its views can be cached."""
+        """Hash a few fields, so that its views can be cached."""
         return hash((self.gas, self.latitude, self.total_kg_h))
 
     def place(self) -> Place | None:
         return self.latitude, self.longitude
 
     def times(self) -> Sequence[dt.datetime]:
-        spans = [(one.start, one.end) for one in self.flights]
-        spans += [(one.start, one.end) for one in self.surveys]
-        return sorted(time for span in spans for time in span)
+        flown = [time for fit in self.flights for time in (fit.start, fit.end)]
+        return sorted([*flown, *(time for survey in self.surveys for time in survey.times())])

@@ -1,6 +1,5 @@
-"""From a flight or a survey to what the inversion takes: observations, and ties to its walls."""
+"""From a flight or a survey to what the inversion takes: observations and mass balances."""
 
-import contextlib
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,14 +9,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoflux.analyses.emission_map.method.observations import Observations, observe
-from geoflux.analyses.emission_map.method.readings import is_path_integrated
-from geoflux.analyses.emission_map.method.tying import Tie
+from geoflux.analyses.emission_map.method.constraint import MassBalanceConstraint
+from geoflux.analyses.emission_map.method.exceedances import is_path_integrated, survey_readings
+from geoflux.analyses.emission_map.method.observations import Observations, build_observations
+from geoflux.analyses.emission_map.result import Survey
 from geoflux.analyses.emission_map.settings import SurveySettings
 from geoflux.analyses.massbalance import MassBalanceSettings, ScreenResult, mass_balance, prepare
 from geoflux.core import air
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
+from geoflux.core.quality import Finding, Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.table import Table
@@ -26,14 +27,16 @@ from geoflux.signals.files import read_flight, read_tables
 from geoflux.signals.flight import GAS_COLUMNS, Flight
 from geoflux.signals.merge import merge_on_time
 
-_USUAL_INLET_M, _LOWEST_STATED_WIND_M = 1.0, 2.0
 _TURBULENCE = ["friction_velocity_m_s", "obukhov_length_m"]
-_LEAST_RISE_M = 1.5
+# These are judgements.
+_USUAL_INLET_M, _LOWEST_STATED_WIND_M = 1.0, 2.0
+_ON_FOOT_M, _ON_FOOT_SHARE = 1.0, 0.3  # a walk has this share of its track as low as its ends
+_MIN_WALL_HEIGHT_M = 1.5
 _BEHIND_CURTAIN = 10.0  # curtain lengths upwind
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class MapTrack:
     """A flight or a survey. With no ``walls`` settings, no mass balance is tried."""
 
     name: str
@@ -51,27 +54,41 @@ class Track:
         day: dt.date = self.flight.data["time"].iloc[0].date()
         return day
 
+    def read_survey(self, gas: str | None = None) -> Survey:
+        """List its readings of a gas, which by default is methane or else its first."""
+        gas = gas or ("ch4" if "ch4" in self.gases else self.gases[0])
+        readings = survey_readings(self.name, self.flight.data, gas, self.survey)
+        return Survey(readings, self.notes_on(gas))
+
+    def notes_on(self, gas: str) -> tuple[Finding, ...]:
+        """Return the flight's notes that hold for a gas, with its name in front of each warning."""
+        notes = [note for note in self.flight.notes if note.gas in (None, gas)]
+        return tuple(one if one.severity == "note" else one.about(self.name) for one in notes)
+
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
-    """``boxes`` and ``ties`` are in metres on the map's plane."""
+class PreparedTrack:
+    """A track's observations and screens, in metres on the map's plane."""
 
-    seen: Observations
+    name: str
+    observations: Observations
     start: dt.datetime
     end: dt.datetime
-    patterns: tuple[str, ...]
-    boxes: tuple[shapely.Geometry, ...]
-    ties: tuple[Tie, ...]
+    patterns: list[str] = field(default_factory=list)
+    boxes: list[shapely.Geometry] = field(default_factory=list)
+    constraints: list[MassBalanceConstraint] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)  # of all screens, usable or not
 
 
 def beam_flight(tables: Sequence[Table]) -> Flight | None:
-    """A flight whose only readings are integrated along a beam; None if it is any other."""
+    """Return a flight whose only readings are integrated along a beam, or None for any other."""
     columns = {column for table in tables for column in table.data}
     beams = [f"{gas}_ppm_m" for gas in EMITTED_GASES if f"{gas}_ppm_m" in columns]
     if not beams or columns & set(GAS_COLUMNS):
         return None
     data = merge_on_time([table.data for table in tables], tuple(beams), None)
-    return Flight(" + ".join(table.name for table in tables), data)
+    notes = tuple(note.about(table.name) for table in tables for note in table.notes)
+    return Flight(" + ".join(table.name for table in tables), data, notes=notes)
 
 
 def read_track_file(
@@ -89,66 +106,60 @@ def read_track_file(
 
 
 def wall_settings(survey: SurveySettings, roughness_m: float | None) -> MassBalanceSettings:
-    """What a survey's settings say that a mass balance takes too."""
+    """Return those of a survey's settings that a mass balance takes too."""
     shared = survey.model_dump(include=set(MassBalanceSettings.model_fields))
     return MassBalanceSettings.checked(**shared, roughness_m=roughness_m)
 
 
 def prepare_track(
-    track: Track, gas: str, plane: LocalPlane, roughness_m: float | None, notes: list[str]
-) -> Prepared:
+    track: MapTrack, gas: str, plane: LocalPlane, roughness_m: float | None, notes: Notes
+) -> PreparedTrack:
     if is_path_integrated(track.flight.data, gas):
         raise InputError(
             f"{track.name}: its readings are integrated along a beam (ppm·m), and are no mole "
             "fractions. They are shown as they are, and give no rate."
         )
     settings = (track.walls or wall_settings(track.survey, roughness_m)).changed(gases=(gas,))
-    own_notes: list[str] = []
+    own_notes = Notes()
     try:
         samples, wind_height = _samples(track, settings, plane, own_notes)
+        observations = build_observations(samples, gas, wind_height, roughness_m, own_notes)
     except InputError as error:
         raise error.in_file(track.name) from None
-    notes += [*track.flight.assumptions, *(f"{track.name}: {note}" for note in own_notes)]
-    seen = observe(track.name, samples, gas, wind_height, roughness_m, notes)
-    screens: tuple[ScreenResult, ...] = ()
-    grounds = []
+    notes += [*track.notes_on(gas), *(note.about(track.name) for note in own_notes)]
+    prepared = PreparedTrack(track.name, observations, *samples["time"].iloc[[0, -1]])
     # The search for walls is slow on a lawnmower's many lines, and one level holds none.
-    is_level = np.ptp(np.quantile(seen.heights_m, [0.05, 0.95])) < _LEAST_RISE_M
-    if track.walls is not None and (settings.mixed_layer_m or not is_level):
-        # A track with no wall is a survey.
-        with contextlib.suppress(InputError):
-            balance = mass_balance(track.flight, settings)
-            screens = balance.screens
-            grounds = [
-                plane.shape_to_metres(balance.plane.shape_to_degrees(_accounted_for(screen)))
-                for screen in screens
-            ]
-    ties = [
-        Tie(track.name, ground, screen.path.closed, found.rate_kg_h, found.interval_95_kg_h)
-        for screen, ground in zip(screens, grounds, strict=True)
-        if (found := screen.gases.get(gas)) and screen.quality.for_gas(gas).verdict != "unusable"
-    ]
-    return Prepared(
-        seen,
-        samples["time"].iloc[0],
-        samples["time"].iloc[-1],
-        tuple(dict.fromkeys(screen.pattern for screen in screens)),
-        tuple(g for screen, g in zip(screens, grounds, strict=True) if screen.path.closed),
-        tuple(ties),
-    )
+    is_level = np.ptp(np.quantile(observations.heights_m, [0.05, 0.95])) < _MIN_WALL_HEIGHT_M
+    if track.walls is None or (is_level and not settings.mixed_layer_m):
+        return prepared
+    try:
+        screens = mass_balance(track.flight, settings).screens
+    except InputError:
+        return prepared  # A track with no wall is a survey.
+    for screen in screens:
+        ground = plane.shape_to_metres(screen.plane.shape_to_degrees(_accounted_for(screen)))
+        quality, closed = screen.quality.for_gas(gas), screen.path.closed
+        warnings = tuple(reason.about(track.name) for reason in quality.reasons)
+        prepared.patterns.append(screen.pattern)
+        prepared.boxes.extend([ground] if closed else [])
+        prepared.warnings.extend(warnings)
+        if (found := screen.gases.get(gas)) and quality.verdict != "unusable":
+            rate = found.rate_kg_h, found.interval_95_kg_h
+            constraint = MassBalanceConstraint(track.name, ground, closed, *rate, warnings)
+            prepared.constraints.append(constraint)
+    return prepared
 
 
 def _samples(
-    track: Track, settings: MassBalanceSettings, plane: LocalPlane, notes: list[str]
+    track: MapTrack, settings: MassBalanceSettings, plane: LocalPlane, notes: Notes
 ) -> tuple[pd.DataFrame, float | None]:
-    """On the map's plane, with the wind as it was measured; and that wind's height."""
+    """Return the samples on the map's plane, with the wind as measured, and that wind's height."""
     data, wind_height = track.flight.data, track.flight.mast_height_m
     inlet = track.survey.inlet_height_m
     if inlet is None and not {"height_agl_m", "altitude_msl_m"} & set(data):
         inlet = _USUAL_INLET_M
-        notes.append(
-            f"it has no height, so its inlet is taken as {inlet:g} m up (`inlet_height_m`)."
-        )
+        message = f"it has no height, so its inlet is taken as {inlet:g} m up (`inlet_height_m`)."
+        notes.add("inlet_height", message)
     if inlet is not None:
         data, settings = data.assign(height_agl_m=inlet), settings.changed(dem=None)
     if settings.wind_speed_m_s is not None and settings.wind_from_deg is not None:
@@ -161,26 +172,23 @@ def _samples(
     if airborne.ground_at is not None:
         ground = airborne.ground_at(points_of(samples))
         samples = samples.assign(height_m=samples["height_m"] - ground)
-    if inlet is None and "height_agl_m" not in data and _is_on_foot(samples):
+    is_on_foot = (samples["height_m"] < _ON_FOOT_M).mean() > _ON_FOOT_SHARE
+    if "height_agl_m" not in data and is_on_foot:
         raise InputError(
             "it seems to be a walk or a drive, and its altitudes do not say how high the inlet "
             "was. Give `inlet_height_m`."
         )
     if settings.wind_speed_m_s is not None and wind_height is None:
         wind_height = max(float(samples["height_m"].median()), _LOWEST_STATED_WIND_M)
-        notes.append(f"the stated wind is taken as that {wind_height:.0f} m up (`wind_height_m`).")
+        message = f"the stated wind is taken as that {wind_height:.0f} m up (`wind_height_m`)."
+        notes.add("wind_height", message)
     easting, northing = plane.to_metres(samples["latitude"], samples["longitude"])
     turbulence = {name: data[name].median() for name in _TURBULENCE if name in data}
     return samples.assign(easting_m=easting, northing_m=northing, **turbulence), wind_height
 
 
-def _is_on_foot(samples: pd.DataFrame) -> bool:
-    """Whether much of the track lies about as low as its ends."""
-    return bool((samples["height_m"] < 1.0).mean() > 0.3)
-
-
 def _accounted_for(screen: ScreenResult) -> shapely.Geometry:
-    """The ground inside a box, or upwind of a curtain."""
+    """Return the ground inside a box, or upwind of a curtain."""
     corners = screen.path.corners
     if not screen.path.closed:
         upwind = np.exp(1j * np.radians(90 - screen.wind_from_deg))

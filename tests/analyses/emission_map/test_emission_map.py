@@ -21,6 +21,7 @@ from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.emission_map.simulation import Leak
 from geoflux.analyses.emission_map.views import maps, story, tables
 from geoflux.analyses.emission_map.views.exports import map_files
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.summary import QualitySummary
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature
@@ -34,6 +35,11 @@ ODD_NAME = "=<b>Tank</b> ${6*7}"
 def two_leaks():
     flights = [flown(BOX, [LEAK, OTHER], 250, 1, "one"), flown(BOX, [LEAK, OTHER], 350, 2, "two")]
     return mapped(flights, {**SHAPES, ODD_NAME: shapely.Point(-25, 12)})
+
+
+def judged(summary, severity):
+    quality = Quality((Finding("poor_fit", severity, "The fit is poor.", ""),))
+    return summary.model_copy(update={"quality": QualitySummary.of(quality)})
 
 
 @pytest.mark.parametrize("air", ["steady", "turbulent"])
@@ -139,8 +145,7 @@ def test_a_repair_shows_as_a_change_beyond_the_noise(two_leaks):
     )
     assert [fate for *_, fate in change.spots] == ["gone", "no clear change"]
     assert "fell" in story.change_story(two_leaks.summary, after).answer
-    unusable = after.model_copy(update={"quality": QualitySummary(verdict="unusable", findings=[])})
-    assert compare_maps(two_leaks.summary, unusable).total is None
+    assert compare_maps(two_leaks.summary, judged(after, "unusable")).total is None
     assert "within the noise" in story.change_story(after, after).answer
 
 
@@ -151,12 +156,13 @@ def test_a_walk_with_no_height_and_a_stated_wind_is_mapped_and_its_peaks_listed(
     found = mapped([walk], {}, wind)
     assert abs(place_of(found.hot_spots[0]) - LEAK.place) < 15
     assert found.interval_95_kg_h[0] < 60 < found.interval_95_kg_h[1]
-    assert any("no site outline" in line for line in found.assumptions)
+    assert found.has_note("no_outline")
     peak = found.summary.surveys[0].exceedances[0]
     assert peak.value == walk.data["ch4_ppm"].max() > peak.threshold >= 200
 
     windless = mapped([walk])
     assert windless.total_kg_h is None
+    assert codes(windless) == {"left_out"}
     assert "no wind" in windless.quality.findings[0].message
 
 

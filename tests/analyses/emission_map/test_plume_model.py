@@ -7,12 +7,12 @@ import pytest
 from scipy import integrate, stats
 from small_site import PLANE
 
-from geoflux.analyses.emission_map.method.change import Change
+from geoflux.analyses.emission_map.method.change import RateChange
 from geoflux.analyses.emission_map.method.observations import Observations, WindHistory
-from geoflux.analyses.emission_map.method.plume import Sources, Spread, footprints
-from geoflux.analyses.emission_map.method.sampler import likeliest_swaps, run_chain
+from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
+from geoflux.analyses.emission_map.method.sampler import nearest_neighbours, run_chain
 from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer, estimate_roughness
-from geoflux.analyses.emission_map.simulation import Leak, Weather, fly
+from geoflux.analyses.emission_map.simulation import Leak, PuffWeather, fly
 
 NEUTRAL = SurfaceLayer(0.05, None, 1.0, 0.4)
 
@@ -23,7 +23,7 @@ def wall(layer, downwind, across, up, heading):
     count = len(y)
     wind = WindHistory(1.0, heading * np.arange(2000.0), np.full(count, heading))
     return Observations(
-        "wall", np.full(count, 1500.0), (downwind + 1j * y) * heading, np.zeros(count, complex), z,
+        np.full(count, 1500.0), (downwind + 1j * y) * heading, np.zeros(count, complex), z,
         np.zeros(count), np.ones(count), 0.01, 2.0, 0.0, layer, wind, True,
     )  # fmt: skip
 
@@ -35,14 +35,16 @@ def test_a_plume_carries_its_whole_rate(height, inverse_obukhov, heading):
     layer = SurfaceLayer(0.05, inverse_obukhov, 1.0, 0.4)
     across, up = np.linspace(-90, 90, 46), np.geomspace(0.02, 400, 120)
     source = Sources(np.array([0j]), np.array([height]), np.array([0.5]))
-    kernel = footprints(wall(layer, 120, across, up, heading), source, Spread())
+    kernel = compute_coupling(wall(layer, 120, across, up, heading), source, PlumeParameters())
     flux = kernel.reshape(len(up), -1) * layer.wind_speed(up)[:, None] * 3600
     assert np.trapezoid(np.trapezoid(flux, across), up) == pytest.approx(1, abs=0.03)
 
 
 def test_nothing_is_seen_upwind():
     source = Sources(np.array([0j]), np.zeros(1), np.ones(1))
-    assert not footprints(wall(NEUTRAL, -20, [0.0], [1.0], 1j), source, Spread()).any()
+    assert not compute_coupling(
+        wall(NEUTRAL, -20, [0.0], [1.0], 1j), source, PlumeParameters()
+    ).any()
 
 
 def test_a_neutral_plume_deepens_as_the_closed_form_says():
@@ -59,26 +61,32 @@ def test_the_roughness_comes_from_several_heights_and_not_from_one():
 
 
 def test_the_chain_draws_the_posterior_that_quadrature_gives():
-    gram, target = np.array([[4.0, 3.5], [3.5, 5.0]]), np.array([5.0, 6.0])
-    chances, total = np.array([0.7, 0.3]), 50.0
+    precision, information = np.array([[4.0, 3.5], [3.5, 5.0]]), np.array([5.0, 6.0])
+    prior_of, total = np.array([0.7, 0.3]), 50.0
 
     def moment(shape, power):
         def density(q):
             prior = (1 + q / (0.004 * total)) ** -2 * np.exp(-q / total)
-            return q**power * prior * np.exp(target[shape] * q - gram[shape, shape] * q**2 / 2)
+            return (
+                q**power
+                * prior
+                * np.exp(information[shape] * q - precision[shape, shape] * q**2 / 2)
+            )
 
-        return chances[shape] * integrate.quad(density, 0, 20)[0]
+        return prior_of[shape] * integrate.quad(density, 0, 20)[0]
 
     start, random = (np.zeros(1, int), np.ones(1)), np.random.default_rng(1)
-    swaps = likeliest_swaps(gram)
-    shapes, rates = run_chain(gram, target, chances, swaps, total, *start, np.ones(60_000), random)
+    neighbours = nearest_neighbours(precision)
+    shapes, rates = run_chain(
+        precision, information, prior_of, neighbours, total, *start, np.ones(60_000), random
+    )
     whole = moment(0, 0) + moment(1, 0)
     assert shapes.mean() == pytest.approx(moment(1, 0) / whole, abs=0.015)
     assert rates.mean() == pytest.approx((moment(0, 1) + moment(1, 1)) / whole, rel=0.03)
 
 
 def test_the_simulated_puffs_carry_their_whole_rate():
-    weather, levels = Weather(5, 270, "C", 0, 0), np.arange(1, 45, 2)
+    weather, levels = PuffWeather(5, 270, "C", 0, 0), np.arange(1, 45, 2)
     start, sums = datetime(2025, 1, 1, tzinfo=UTC), []
     for level in levels:
         route = np.array([(120, -70, level), (120, 70, level)])
@@ -92,7 +100,7 @@ def test_the_simulated_puffs_carry_their_whole_rate():
 def test_a_change_between_even_ranges_is_the_normal_test():
     half = stats.norm.ppf(0.975)
     before = (100.0, (100 - 8 * half, 100 + 8 * half))
-    fell, unclear = (Change(before, (x, (x - 6 * half, x + 6 * half))) for x in (80.0, 81.0))
+    fell, unclear = (RateChange(before, (x, (x - 6 * half, x + 6 * half))) for x in (80.0, 81.0))
     assert fell.interval_95_kg_h == pytest.approx((-20 - 10 * half, -20 + 10 * half))
     assert (fell.verdict, unclear.verdict) == ("lower", "no clear change")
-    assert Change(fell.after, fell.before).verdict == "higher"
+    assert RateChange(fell.after, fell.before).verdict == "higher"

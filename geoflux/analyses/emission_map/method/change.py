@@ -1,24 +1,26 @@
 """Whether the emission changed between two periods by more than their ranges allow."""
 
 from dataclasses import dataclass
+from math import hypot
 from typing import Literal
 
 import numpy as np
 
 from geoflux.analyses.emission_map.result import EmissionMap, cell_centres, plane_of, unseen_cells
-from geoflux.analyses.emission_map.summary import HotSpot, MapSummary
+from geoflux.analyses.emission_map.summary import HotSpot, MapSummary, RangedRate
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Quality
 
-Amount = tuple[float, tuple[float, float]]  # a rate and its 95 % range
-Fate = Literal["gone", "unseen", "new", "lower", "higher", "no clear change"]
+Direction = Literal["lower", "higher", "no clear change"]
+SpotPair = tuple[HotSpot | None, HotSpot | None, Direction | Literal["gone", "unseen", "new"]]
 
 
 @dataclass(frozen=True)
-class Change:
-    """In kg/h, after less before."""
+class RateChange:
+    """The change in a rate, in kg/h: after less before."""
 
-    before: Amount
-    after: Amount
+    before: RangedRate
+    after: RangedRate
 
     @property
     def difference_kg_h(self) -> float:
@@ -26,82 +28,65 @@ class Change:
 
     @property
     def interval_95_kg_h(self) -> tuple[float, float]:
-        """From the two ranges, taken as independent.
+        """The difference's range, from the two ranges taken as independent.
 
-        A range may be lopsided, so each end adds in quadrature the two half-widths that push
-        the difference that way.
+        A range may be skewed, so each end adds in quadrature the half-widths that push it that way.
         """
-        (before, (before_low, before_high)), (after, (after_low, after_high)) = (
-            self.before,
-            self.after,
-        )
-        return (
-            self.difference_kg_h - float(np.hypot(after - after_low, before_high - before)),
-            self.difference_kg_h + float(np.hypot(after_high - after, before - before_low)),
-        )
+        (old, (old_low, old_high)), (new, (new_low, new_high)) = self.before, self.after
+        below, above = hypot(new - new_low, old_high - old), hypot(new_high - new, old - old_low)
+        return self.difference_kg_h - below, self.difference_kg_h + above
 
     @property
-    def verdict(self) -> Literal["lower", "higher", "no clear change"]:
+    def verdict(self) -> Direction:
         low, high = self.interval_95_kg_h
-        if high < 0:
-            return "lower"
-        return "higher" if low > 0 else "no clear change"
+        return "lower" if high < 0 else "higher" if low > 0 else "no clear change"
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """``spots`` pairs each hot spot before with that after, either of which may be missing."""
+class MapComparison:
+    """The changes between two maps, with the warnings of both as its ``quality``."""
 
-    total: Change | None
-    parts: dict[str, Change]
-    spots: tuple[tuple[HotSpot | None, HotSpot | None, Fate], ...]
+    total: RateChange | None
+    parts: dict[str, RateChange]
+    spots: tuple[SpotPair, ...]  # each hot spot before and after, either of which may be missing
+    quality: Quality
 
 
-def compare_maps(before: EmissionMap | MapSummary, after: EmissionMap | MapSummary) -> Comparison:
-    """The change in the total and in each part that both saw, and what became of each hot spot."""
-    before, after = (
-        one.summary if isinstance(one, EmissionMap) else one for one in (before, after)
-    )
+def compare_maps(
+    before: EmissionMap | MapSummary, after: EmissionMap | MapSummary
+) -> MapComparison:
+    """Return the change in the total and in each part that both saw, and pair the hot spots."""
+    before, after = (m.summary if isinstance(m, EmissionMap) else m for m in (before, after))
     if before.gas != after.gas:
         raise InputError(f"one map is of {before.gas} and the other of {after.gas}. Set `gas`.")
-    if "unusable" in (before.quality.verdict, after.quality.verdict):
-        return Comparison(None, {}, ())
-    total = _change(
-        before.total_kg_h, before.interval_95_kg_h, after.total_kg_h, after.interval_95_kg_h
+    quality = Quality.of(
+        [reason.about("Before") for reason in before.quality.restored().reasons],
+        [reason.about("After") for reason in after.quality.restored().reasons],
     )
-    parts = {}
-    for name, old in before.areas.items():
-        new = after.areas.get(name)
-        if new and (
-            change := _change(
-                old.rate_kg_h, old.interval_95_kg_h, new.rate_kg_h, new.interval_95_kg_h
-            )
-        ):
-            parts[name] = change
-    spots: list[tuple[HotSpot | None, HotSpot | None, Fate]] = []
+    if quality.verdict == "unusable":
+        return MapComparison(None, {}, (), quality)
+    total = RateChange(before.ranged, after.ranged) if before.ranged and after.ranged else None
+    parts = {
+        name: RateChange(old.ranged, new.ranged)
+        for name, old in before.areas.items()
+        if old.ranged and (new := after.areas.get(name)) and new.ranged
+    }
+    return MapComparison(total, parts, _pair_spots(before, after), quality)
+
+
+def _pair_spots(before: MapSummary, after: MapSummary) -> tuple[SpotPair, ...]:
+    pairs: list[SpotPair] = []
     unmatched = list(after.hot_spots)
     for spot in before.hot_spots:
         gaps = [abs(_place(after, spot) - _place(after, other)) for other in unmatched]
         nearest = int(np.argmin(gaps)) if gaps else 0
         if gaps and gaps[nearest] < spot.radius_95_m + unmatched[nearest].radius_95_m:
             match = unmatched.pop(nearest)
-            change = Change(*((one.rate_kg_h, one.interval_95_kg_h) for one in (spot, match)))
-            spots.append((spot, match, change.verdict))
+            change = RateChange(*((one.rate_kg_h, one.interval_95_kg_h) for one in (spot, match)))
+            pairs.append((spot, match, change.verdict))
         else:
-            spots.append((spot, None, "gone" if _was_seen(after, spot) else "unseen"))
-    spots += [(None, spot, "new") for spot in unmatched]
-    return Comparison(total, parts, tuple(spots))
-
-
-def _change(
-    before: float | None,
-    before_range: tuple[float, float] | None,
-    after: float | None,
-    after_range: tuple[float, float] | None,
-) -> Change | None:
-    if before is None or before_range is None or after is None or after_range is None:
-        return None
-    return Change((before, before_range), (after, after_range))
+            pairs.append((spot, None, "gone" if _was_seen(after, spot) else "unseen"))
+    return (*pairs, *((None, spot, "new") for spot in unmatched))
 
 
 def _place(summary: MapSummary, spot: HotSpot) -> complex:

@@ -5,95 +5,93 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import find_peaks
 
-from geoflux.analyses.emission_map.method.hot_spots import Spot
-from geoflux.analyses.emission_map.method.misfit import whiten, whitener
+from geoflux.analyses.emission_map.method.hot_spots import SourceCluster
+from geoflux.analyses.emission_map.method.likelihood import whiten, whitening_matrices
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import Sources, Spread, footprints
+from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
 from geoflux.core.arrays import Array
 
-_LEAST_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis
-_LEAST_UPWIND = 0.01  # of the most ground that lies upwind of any step
-_DETECTION_SIGMAS = 6.0
-_LEAST_STRAY_SHARE = 0.05
-_LOWEST_RAISED_M = 10.0
+# These are judgements, tuned on simulated sites.
+_MIN_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis
+_DETECTION_SDS = 6.0
+_WIDEST_PLUME = PlumeParameters(width=0.7, depth=3.0)
+_MIN_UPWIND = 0.01  # of the most ground that lies upwind of any step
+_MIN_OFF_SITE_SHARE = 0.05
+_PROFILE_QUANTILES = np.linspace(0.03, 0.97, 30)
+_PROFILE_BANDWIDTH, _MIN_PROMINENCE = 0.12, 0.12  # shares of the height, and of the highest value
+_MIN_ELEVATED_M, _SAME_HEIGHT_SHARE = 10.0, 0.25
+_NEW_AXIS_WEIGHT, _NEW_SIDE_WEIGHT, _UNSEEN_WEIGHT, _MAX_TRIED_CELLS = 0.4, 0.1, 5, 60
 _WINDS_DEG = np.arange(0, 360, 45)
 
 
-def seen_by(flights: Sequence[Observations], sources: Sources, turn_deg: float = 0.0) -> Array:
-    """Whether any track passed through the body of each source's plume."""
-    spread = Spread(turn=np.radians(turn_deg))
-    exposure = np.zeros(len(sources))
-    for seen in flights:
-        exposure += np.sum(footprints(seen, sources, spread, relative=True) ** 2, axis=0)
-    return np.asarray(exposure > _LEAST_EXPOSURE)
+def is_covered(flights: Sequence[Observations], sources: Sources, turn_deg: float = 0.0) -> Array:
+    """Tell, for each source, whether any track passed through the body of its plume."""
+    plume = PlumeParameters(wind_rotation=np.radians(turn_deg))
+    couplings = (compute_coupling(flight, sources, plume, relative=True) for flight in flights)
+    return np.asarray(sum(np.sum(one**2, axis=0) for one in couplings) > _MIN_EXPOSURE)
 
 
-def detection(flights: Sequence[Observations], sources: Sources) -> tuple[bool, Array]:
-    """Whether any source stands clear of clean air's noise, and the least rate that would.
+def detect(flights: Sequence[Observations], sources: Sources) -> tuple[bool, Array]:
+    """Tell whether any source stands clear of the noise, and return each one's detection limit.
 
-    A matched filter: the score of each source alone is Kᵀ Σ⁻¹ c / √(Kᵀ Σ⁻¹ K).
+    This is a matched filter: the score of each source alone is Kᵀ Σ⁻¹ c / √(Kᵀ Σ⁻¹ K).
     """
-    match, precision = np.zeros((2, len(sources)))
-    for seen in flights:
-        weights = whitener(seen, seen.enhancement_ppm, 0.0)
-        kernel = whiten(weights, footprints(seen, sources, Spread()))
-        match += kernel.T @ whiten(weights, seen.enhancement_ppm)
-        precision += np.sum(kernel**2, axis=0)
-    error = 1 / np.sqrt(np.maximum(precision, 1e-30))
-    return bool(np.max(match * error) > _DETECTION_SIGMAS), _DETECTION_SIGMAS * error
+    information, precision = np.zeros((2, len(sources)))
+    for flight in flights:
+        whitening = whitening_matrices(flight, flight.enhancement_ppm, 0.0)
+        coupling = whiten(whitening, compute_coupling(flight, sources, PlumeParameters()))
+        information += coupling.T @ whiten(whitening, flight.enhancement_ppm)
+        precision += np.sum(coupling**2, axis=0)
+    sd = 1 / np.sqrt(np.maximum(precision, 1e-30))
+    return bool(np.max(information * sd) > _DETECTION_SDS), _DETECTION_SDS * sd
 
 
-def stray_share(flights: Sequence[Observations], sources: Sources) -> float:
-    """The largest share of a flight's gas that was met with none of the sources upwind.
-
-    It is 0 where that is too little to matter.
-    """
-    shares = [0.0]
-    for seen in flights:
-        flat = Sources(sources.places, np.zeros(len(sources)), sources.sizes_m)
-        reach = footprints(seen, flat, Spread(width=0.7, depth=3.0), relative=True)
-        gas, upwind = seen.clear_gas_ppm, reach.sum(axis=1)
-        if gas.any():
-            shares.append(float(gas[upwind <= _LEAST_UPWIND * upwind.max()].sum() / gas.sum()))
-    return max(shares) if max(shares) > _LEAST_STRAY_SHARE else 0.0
+def off_site_share(flights: Sequence[Observations], sources: Sources) -> float:
+    """Return the largest share of a flight's gas that had no source upwind, or 0 if it is small."""
+    largest, on_ground = 0.0, Sources(sources.places, np.zeros(len(sources)), sources.sizes_m)
+    for flight in flights:
+        if (gas := flight.significant_ppm).any():
+            upwind = compute_coupling(flight, on_ground, _WIDEST_PLUME, relative=True).sum(axis=1)
+            largest = max(largest, gas[upwind <= _MIN_UPWIND * upwind.max()].sum() / gas.sum())
+    return float(largest) if largest > _MIN_OFF_SITE_SHARE else 0.0
 
 
 def unexplained_height(flights: Sequence[Observations], known_m: Array) -> float | None:
-    """The height of a plume that peaks aloft, where no known point stands to explain it."""
-    layered = [seen for seen in flights if seen.has_levels]
-    if not any(seen.clear_gas_ppm.any() for seen in layered):
+    """Return the height of a plume that peaks aloft, if no known point stands to explain it."""
+    layered = [flight for flight in flights if flight.has_levels]
+    if not any(flight.significant_ppm.any() for flight in layered):
         return None
-    heights = np.concatenate([seen.heights_m for seen in layered])
-    gas = np.concatenate([seen.enhancement_ppm for seen in layered])
-    levels = np.unique(np.quantile(heights, np.linspace(0.03, 0.97, 30)))
-    weights = np.exp(-(((levels[:, None] - heights) / (1 + 0.12 * levels[:, None])) ** 2) / 2)
+    heights = np.concatenate([flight.heights_m for flight in layered])
+    gas = np.concatenate([flight.enhancement_ppm for flight in layered])
+    levels = np.unique(np.quantile(heights, _PROFILE_QUANTILES))[:, None]
+    weights = np.exp(-(((levels - heights) / (1 + _PROFILE_BANDWIDTH * levels)) ** 2) / 2)
     profile = weights @ gas / weights.sum(axis=1)
-    peaks, found = find_peaks(np.append(profile, 0), prominence=0.12 * profile.max())
-    for peak in peaks[np.argsort(-found["prominences"])]:
-        height = float(levels[peak])
-        if height > _LOWEST_RAISED_M and not np.any(np.abs(known_m - height) < 0.25 * height):
-            return height
+    peaks, found = find_peaks(np.append(profile, 0), prominence=_MIN_PROMINENCE * profile.max())
+    for height in levels[peaks[np.argsort(-found["prominences"])], 0]:
+        is_known = np.any(np.abs(known_m - height) < _SAME_HEIGHT_SHARE * height)
+        if height > _MIN_ELEVATED_M and not is_known:
+            return float(height)
     return None
 
 
 def most_useful_wind(
-    flights: Sequence[Observations], spots: Sequence[Spot], unseen: Sources, unseen_share: float
+    flights: Sequence[Observations], clusters: Sequence[SourceCluster], cells: Sources, seen: Array
 ) -> float:
-    """The compass point, in degrees, from which one more flight's wind would add most.
+    """Return the compass point, in degrees, from which one more flight's wind would add most.
 
     A flight pins a source across its wind, so it should blow across the hot spots' longer axes.
-    It should also carry unseen ground's gas to the tracks, and differ from the winds flown.
+    It should also carry unseen cells' gas to the tracks, and differ from the winds flown.
     """
-    flown = np.array([seen.wind_from_deg for seen in flights])
-    apart = np.radians(_WINDS_DEG[:, None] - flown)
-    scores = 0.4 * np.abs(np.sin(apart)).min(axis=1) + 0.1 * (1 - np.cos(apart)).min(axis=1)
-    if spots:
-        doubt = np.sum([spot.rates.mean() * spot.covariance for spot in spots], axis=0)
+    apart = np.radians(_WINDS_DEG[:, None] - [flight.wind_from_deg for flight in flights])
+    scores = _NEW_AXIS_WEIGHT * np.abs(np.sin(apart)).min(axis=1)
+    scores += _NEW_SIDE_WEIGHT * (1 - np.cos(apart)).min(axis=1)
+    if clusters:
+        covariance = np.sum([one.rates.mean() * one.covariance for one in clusters], axis=0)
         across = np.column_stack([np.cos(np.radians(_WINDS_DEG)), -np.sin(np.radians(_WINDS_DEG))])
-        scores += np.sum(across @ doubt * across, axis=1) / np.trace(doubt)
-    if len(unseen):
-        some = unseen.take(np.arange(0, len(unseen), 1 + len(unseen) // 60))
+        scores += np.sum(across @ covariance * across, axis=1) / np.trace(covariance)
+    if len(unseen := np.flatnonzero(~seen)):
+        some = cells.take(unseen[:: 1 + len(unseen) // _MAX_TRIED_CELLS])
         for index, wind in enumerate(_WINDS_DEG):
-            revealed = [seen_by([seen], some, seen.wind_from_deg - wind) for seen in flights]
-            scores[index] += 5 * unseen_share * np.any(revealed, axis=0).mean()
+            revealed = [is_covered([one], some, one.wind_from_deg - wind) for one in flights]
+            scores[index] += _UNSEEN_WEIGHT * np.mean(~seen) * np.any(revealed, axis=0).mean()
     return float(_WINDS_DEG[np.argmax(scores)])

@@ -1,169 +1,162 @@
-"""From observations and a site's layout to drawn maps, their hot spots and what went unseen."""
+"""From observations and a site's layout to the posterior, its hot spots and what went unseen."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
-from geoflux.analyses.emission_map.method import coverage
-from geoflux.analyses.emission_map.method.ground import (
-    Candidates,
-    candidates,
-    point_sources,
-    surroundings,
-)
-from geoflux.analyses.emission_map.method.hot_spots import Spot, find_spots, jitter
+from geoflux.analyses.emission_map.method import constraint, coverage, source_model
+from geoflux.analyses.emission_map.method.constraint import MapScale, MassBalanceConstraint
+from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior, invert
-from geoflux.analyses.emission_map.method.layout import Layout
+from geoflux.analyses.emission_map.method.layout import SiteLayout
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import Spread, footprints
-from geoflux.analyses.emission_map.method.tying import Scale, Tie, tie_to_mass_balance
+from geoflux.analyses.emission_map.method.plume import PlumeParameters, compute_coupling
+from geoflux.analyses.emission_map.method.source_model import SourceModel, point_sources
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 
-_MODEL_ERROR = 0.1  # of the plume model's scale, which more flights do not shrink
-_LARGEST_SCALE_ERROR = 1.0
-_ALL_STRAY = 0.8
+# These are judgements, tuned on simulated sites.
+_MODEL_ERROR, _UNKNOWN_DEPTH_ERROR = 0.1, 0.2  # of the scale, which more flights do not shrink
+_MAX_SCALE_LOG_SD = 1.0
+_VANE_ERROR_DEG = 20
+_ALL_OFF_SITE = 0.8  # with this share of the gas from elsewhere, readings alone detect nothing
+_MIN_ON_SITE_SHARE = 0.25  # of all fitted gas: hot spots are judged against no smaller a total
 _SHIFTS = 25
 _POINT_CELL_M = 5.0  # stands in for a cell where there is no grid
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """``draws`` has a row for each map that fits, in kg/h from each of the candidates' sources.
+class MapEstimate:
+    """The posterior of a map. ``draws`` has a row for each draw, in kg/h from each source."""
 
-    Multiplied by ``factors`` they carry the error of the whole map's scale as well.
-    """
-
-    ground: Candidates
+    model: SourceModel
     draws: Array
-    factors: Array
+    scale: MapScale  # which is already in the draws, though its error is not
     shifts: Array  # a few moves of the whole map, east + i·north, that the draws leave out
-    spots: tuple[Spot, ...]
+    clusters: Sequence[SourceCluster]
     seen_cells: Array
-    seen_points: Array
-    limits_kg_h: Array  # the least that each source could have been found to emit
+    detection_limits_kg_h: Array
     detected: bool
-    modelled_ppm: tuple[Array, ...]
-    tie: Scale | None
-    discord: float  # how far the flights differ in scale, as a reduced χ²
-    raised_m: float | None
-    stray_share: float
+    modelled_ppm: Sequence[Array]
+    reduced_chi_square: float  # of the flights' scales
+    elevated_m: float | None
+    off_site_share: float
     next_wind_from_deg: float
 
+    @cached_property
+    def mean(self) -> Array:
+        return np.asarray(self.draws.mean(axis=0))
 
-def estimate(flights: Sequence[Observations], layout: Layout, ties: Sequence[Tie] = ()) -> Estimate:
-    """Invert all flights together, and tie the total to the mass balance where there is one."""
-    grid, known, points = layout.grid, layout.points, point_sources(layout.points)
+    @property
+    def unseen_share(self) -> float:
+        return float(np.mean(~self.seen_cells)) if self.model.grid else 0.0
+
+    @cached_property
+    def scale_errors(self) -> Array:
+        """A factor for each draw: even quantiles of a log-normal, in a fixed shuffled order."""
+        quantiles = ndtri((np.arange(len(self.draws)) + 0.5) / len(self.draws))
+        shuffled = np.random.default_rng(0).permutation(quantiles)
+        factors = np.exp(min(self.scale.log_sd, _MAX_SCALE_LOG_SD) * shuffled)
+        return np.asarray(np.where(self.scale.may_be_zero & (shuffled < -1), 0.0, factors))
+
+
+def estimate_map(
+    flights: Sequence[Observations], layout: SiteLayout, balances: Sequence[MassBalanceConstraint]
+) -> MapEstimate:
+    """Invert all flights together, and scale the total to the mass balance where there is one."""
+    model, seen_cells, elevated_m, off_site_share = _covered_sources(flights, layout)
+    detected, detection_limits = coverage.detect(flights, model.sources)
+    # A narrow plume beside the modelled one escapes that filter, but is plain in the readings.
+    detected |= off_site_share < _ALL_OFF_SITE and any(one.significant_ppm.any() for one in flights)
+    zeros = np.zeros((1, len(model.sources)))
+    nothing = Posterior(zeros, zeros, [PlumeParameters()] * len(flights), np.zeros((2, 2)))
+    posterior = invert(flights, model) if detected else nothing
+    mean = posterior.draws.mean(axis=0)
+    used = mean > 1e-6 * mean.sum()
+    depth_known = any(one.has_levels or one.layer.inverse_obukhov is not None for one in flights)
+    log_sd = np.hypot(posterior.scale_log_sd, _MODEL_ERROR if depth_known else _UNKNOWN_DEPTH_ERROR)
+    scale = constraint.scale_to_mass_balance(balances, model.sources.places, mean * model.on_site)
+    scale = scale or MapScale(1.0, float(log_sd))
+    cell_m = layout.grid.cell_m if layout.grid else _POINT_CELL_M
+    cells = layout.grid.sources() if layout.grid else point_sources(())
+    clusters = _clusters_on_site(model, posterior, scale, cell_m)
+    return MapEstimate(
+        model=model,
+        draws=posterior.draws * np.where(model.on_site, scale.factor, 1),
+        scale=scale,
+        shifts=draw_shifts(posterior.shift_covariance, cell_m, _SHIFTS),
+        clusters=clusters,
+        seen_cells=seen_cells,
+        detection_limits_kg_h=detection_limits,
+        detected=detected,
+        modelled_ppm=[
+            compute_coupling(flight, model.sources.take(used), plume) @ mean[used]
+            for flight, plume in zip(flights, posterior.plumes, strict=True)
+        ],
+        reduced_chi_square=posterior.reduced_chi_square,
+        elevated_m=elevated_m,
+        off_site_share=off_site_share,
+        next_wind_from_deg=coverage.most_useful_wind(flights, clusters, cells, seen_cells),
+    )
+
+
+def _covered_sources(
+    flights: Sequence[Observations], layout: SiteLayout
+) -> tuple[SourceModel, Array, float | None, float]:
+    """Model the sources that some sample could see, with any that the readings call for.
+
+    With the model come the seen cells, the height of an unexplained plume, and the off-site share.
+    """
+    grid, points = layout.grid, layout.points
     cells = grid.sources() if grid else point_sources(())
-    site = cells.joined(points)
-    seen = coverage.seen_by(flights, site)
-    if grid is None:
-        # A wind vane may be some way off, and a known source's plume shows by how much.
-        seen |= coverage.seen_by(flights, site, 20) | coverage.seen_by(flights, site, -20)
-    raised_m = coverage.unexplained_height(flights, points.heights_m[seen[len(cells) :]])
-    if grid is None and seen.all():
-        raised_m = None
-    if raised_m:
+    site = cells.joined(point_sources(points))
+    # A wind vane may be some way off, and a known source's plume shows by how much.
+    turns = (0,) if grid else (0, _VANE_ERROR_DEG, -_VANE_ERROR_DEG)
+    seen = np.any([coverage.is_covered(flights, site, turn) for turn in turns], axis=0)
+    seen_cells, seen_points = np.split(seen, [len(cells)])  # These are views of it.
+    elevated_m, off_site, aloft = None, None, np.zeros(len(cells), bool)
+    if grid or not seen.all():
+        known_m = point_sources(points).heights_m[seen_points]
+        elevated_m = coverage.unexplained_height(flights, known_m)
+    if elevated_m:
         # A stack whose height is not known, or whose plume rises, is tried at the plume's height.
-        lifted = [
-            point if was_seen else replace(point, height_m=max(point.height_m, raised_m))
-            for point, was_seen in zip(known, seen[len(cells) :], strict=True)
-        ]
-        known, site = tuple(lifted), cells.joined(point_sources(lifted))
-        seen |= coverage.seen_by(flights, site)
-    stray, outside = coverage.stray_share(flights, site), None
-    if stray and grid:
-        outside = surroundings(layout.outline, np.concatenate([one.places for one in flights]))
-        if raised_m:
-            outside = outside.joined(replace(outside, heights_m=outside.heights_m + raised_m))
-        outside = outside.take(coverage.seen_by(flights, outside))
-    aloft = np.zeros(len(cells), bool)
-    if grid and raised_m:
-        aloft = coverage.seen_by(flights, grid.sources(raised_m))
+        points = tuple(
+            point if was_seen else replace(point, height_m=max(point.height_m, elevated_m))
+            for point, was_seen in zip(points, seen_points, strict=True)
+        )
+        site = cells.joined(point_sources(points))
+        seen |= coverage.is_covered(flights, site)
+        aloft = coverage.is_covered(flights, grid.sources(elevated_m)) if grid else aloft
     if not (seen.any() or aloft.any()):
         raise InputError(
             "no sample was taken downwind of the site, low enough to meet its gas. Check that "
             "the site and the sources are in the right place, and that the wind's direction is "
             "the one that it blows from."
         )
-    seen_cells, seen_points = seen[: len(cells)], seen[len(cells) :]
-    ground = candidates(
-        grid,
-        seen_cells,
-        known,
-        seen_points,
-        layout.cell_shares(),
-        (raised_m or 0.0, aloft),
-        outside,
+    if (off_site_share := coverage.off_site_share(flights, site)) and grid:
+        track = np.concatenate([flight.places for flight in flights])
+        off_site = source_model.off_site_sources(layout.outline, track)
+        if elevated_m:
+            off_site = off_site.joined(replace(off_site, heights_m=off_site.heights_m + elevated_m))
+        off_site = off_site.take(coverage.is_covered(flights, off_site))
+    model = source_model.build_source_model(
+        grid, seen_cells, points, seen_points, layout.cell_shares(), (elevated_m, aloft), off_site
     )
-    detected, limits = coverage.detection(flights, ground.sources)
-    # A narrow plume beside the modelled one escapes that filter, but is plain in the readings.
-    detected |= stray < _ALL_STRAY and any(one.clear_gas_ppm.any() for one in flights)
-    posterior = invert(flights, ground) if detected else _nothing(flights, ground)
-    mean = posterior.draws.mean(axis=0)
-    used = mean > 1e-6 * mean.sum()
-    modelled = [
-        footprints(one, ground.sources.take(used), spread) @ mean[used]
-        for one, spread in zip(flights, posterior.spreads, strict=True)
-    ]
-    tie = tie_to_mass_balance(ties, ground.sources.places, mean * ground.on_site)
-    depth_known = any(one.has_levels or one.layer.inverse_obukhov is not None for one in flights)
-    model_error = _MODEL_ERROR if depth_known else 2 * _MODEL_ERROR
-    scale = tie or Scale(1.0, float(np.hypot(posterior.scale_error, model_error)), ())
-    cell_m = grid.cell_m if grid else _POINT_CELL_M
-    spots = _spots(ground, posterior, scale, cell_m)
-    unseen = cells.take(~seen_cells)
-    return Estimate(
-        ground=ground,
-        draws=posterior.draws * np.where(ground.on_site, scale.factor, 1),
-        factors=_factors(scale, len(posterior.draws)),
-        shifts=jitter(posterior.shift_covariance, cell_m, _SHIFTS),
-        spots=spots,
-        seen_cells=seen_cells,
-        seen_points=seen_points,
-        limits_kg_h=limits,
-        detected=detected,
-        modelled_ppm=tuple(modelled),
-        tie=tie,
-        discord=posterior.discord,
-        raised_m=raised_m,
-        stray_share=stray,
-        next_wind_from_deg=coverage.most_useful_wind(
-            flights, spots, unseen, len(unseen) / max(len(cells), 1)
-        ),
-    )
+    return model, seen_cells, elevated_m, off_site_share
 
 
-def _nothing(flights: Sequence[Observations], ground: Candidates) -> Posterior:
-    empty = np.zeros((1, len(ground.sources)))
-    return Posterior(empty, empty, tuple(Spread() for _ in flights), 0.0, 0.0, np.zeros((2, 2)))
-
-
-def _factors(scale: Scale, count: int) -> Array:
-    """Even quantiles of a log-normal, in a fixed shuffled order."""
-    quantiles = ndtri((np.arange(count) + 0.5) / count)
-    shuffled = np.random.default_rng(0).permutation(quantiles)
-    factors = np.exp(min(scale.error, _LARGEST_SCALE_ERROR) * shuffled)
-    return np.asarray(np.where(scale.may_be_zero & (shuffled < -1), 0.0, factors))
-
-
-def _spots(
-    ground: Candidates, posterior: Posterior, scale: Scale, cell_m: float
-) -> tuple[Spot, ...]:
-    on_site = np.flatnonzero(ground.on_site)
-    mean = posterior.draws.mean(axis=0)
+def _clusters_on_site(
+    model: SourceModel, posterior: Posterior, scale: MapScale, cell_m: float
+) -> list[SourceCluster]:
+    on_site, mean = np.flatnonzero(model.on_site), posterior.draws.mean(axis=0)
     if not mean.any() or scale.may_be_zero:
-        return ()
+        return []
     # Beside a large neighbour, a small leak on the site may be no more than the fit's error.
-    total = max(mean[on_site].sum(), 0.25 * mean.sum())
-    spots = find_spots(
-        ground.sources.places[on_site],
-        posterior.compact[:, on_site] * scale.factor,
-        mean[on_site] * scale.factor,
-        total * scale.factor,
-        cell_m,
-        posterior.shift_covariance,
-    )
-    return tuple(replace(spot, members=on_site[spot.members]) for spot in spots)
+    total = max(mean[on_site].sum(), _MIN_ON_SITE_SHARE * mean.sum()) * scale.factor
+    compact, mean = posterior.compact_draws[:, on_site] * scale.factor, mean[on_site] * scale.factor
+    places = model.sources.places[on_site]
+    clusters = find_clusters(places, compact, mean, total, cell_m, posterior.shift_covariance)
+    return [replace(cluster, members=on_site[cluster.members]) for cluster in clusters]

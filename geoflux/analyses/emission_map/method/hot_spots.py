@@ -1,4 +1,4 @@
-"""Find the places that the drawn maps agree on, and how well each is pinned down."""
+"""The places that the posterior's draws agree on, and how well each is known."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -7,21 +7,25 @@ import numpy as np
 
 from geoflux.core.arrays import Array
 
-_SKIRT = 0.04  # a spot ends where the smoothed map falls to this share of its peak
-_LEAST_SHARE = 0.04  # of the total
-_LEAST_PRESENCE = 0.65
-_LEAST_CONTRAST = 0.45
-_MOST_PEAKS = 25
-_RIVALRY = -0.4  # the correlation of two peaks' rates below which they may be one leak
-_CHI_95 = 2.448  # standard deviations to the 95 % ellipse
-_FLOOR_CELLS = 0.3
+_ELLIPSE_95_SDS = 2.448  # the root of χ²'s 95th percentile, with two degrees of freedom
 # The draws keep to one linearised plume model. On simulated sites, leaks lay this much farther off.
-_WIDENING = 1.45
+_RADIUS_INFLATION = 1.45
+# The rest are judgements, tuned on those sites.
+_SMOOTHING_CELLS, _NEIGHBOUR_CELLS = 0.8, 1.6
+_BASIN_EDGE = 0.04  # a basin ends where the smoothed map falls to this share of its peak
+_MIN_BASIN_SHARE, _MAX_BASINS = 0.005, 25
+_MIN_SHARE = 0.04  # of the total
+_PRESENT_SHARE, _MIN_PRESENCE = 0.25, 0.65  # of its mean rate, in this share of the draws
+_MIN_COMPACT_SHARE = 0.45  # of all that its ground emits
+_ABSENT_QUANTILE, _ABSENT_SHARE = 0.1, 0.3  # a peak is intermittent if that is below this × mean
+_MIN_CORRELATION = -0.4  # of two intermittent peaks' rates, below which they are merged
+_MIN_BANDWIDTH_CELLS, _BANDWIDTH_SDS, _MEAN_SHIFT_STEPS = 1.2, 0.7, 10
+_WITHIN_CELL_SD = 0.3  # in cells; a uniform distribution's is 0.29
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
-    """``members`` indexes the sources, and ``rates`` has one for each drawn map."""
+class SourceCluster:
+    """The sources that make up a hot spot. ``rates`` has one for each draw."""
 
     place: complex
     members: Array
@@ -34,90 +38,79 @@ class Spot:
         """The longer half-axis, which is the radius; the shorter; and the longer one's bearing."""
         variances, axes = np.linalg.eigh(self.covariance)
         bearing = float(np.degrees(np.arctan2(*axes[:, 1])) % 180)
-        return self.radius_m, min(_CHI_95 * np.sqrt(variances[0]), self.radius_m), bearing
+        return self.radius_m, min(_ELLIPSE_95_SDS * np.sqrt(variances[0]), self.radius_m), bearing
 
 
-def find_spots(
+def find_clusters(
     places: Array, compact: Array, mean: Array, total: float, cell_m: float, shift_covariance: Array
-) -> list[Spot]:
-    """The peaks of the mean map that nearly every draw has, largest first.
+) -> list[SourceCluster]:
+    """Return the peaks of the mean map that most draws have, largest first.
 
-    Peaks that take turns, one present when the other is absent, are one leak whose place is in
-    doubt. The radius holds that leak's centre in 95 % of the draws, widened for what a cell's
-    size hides.
-
-    Parameters
-    ----------
-    compact
-        The rate from small leaks at each place, with a row for each draw.
-    mean
-        The mean rate at each place, seepage included. A hot spot must stand out from that.
+    ``compact`` has each draw's rates from small leaks, and ``mean`` includes the seepage, from
+    which a peak must stand out. A radius holds the leak's centre in 95 % of the draws.
     """
-    groups = _merge_rivals(_basins(places, compact.mean(axis=0), cell_m), places, compact, cell_m)
-    spots = []
-    for members in groups:
+    basins, clusters = _basins(places, compact.mean(axis=0), cell_m), []
+    for members in _merge_anticorrelated(basins, compact):
         rates = compact[:, members].sum(axis=1)
-        present = rates > 0.25 * rates.mean()
-        if np.median(rates) < _LEAST_SHARE * total or present.mean() < _LEAST_PRESENCE:
+        present = rates > _PRESENT_SHARE * rates.mean()
+        if np.median(rates) < _MIN_SHARE * total or present.mean() < _MIN_PRESENCE:
             continue
-        if rates.mean() < _LEAST_CONTRAST * mean[members].sum():
+        if rates.mean() < _MIN_COMPACT_SHARE * mean[members].sum():
             continue
-        centres = compact[present][:, members] @ places[members] / rates[present]
-        centre = _summit(places[members], compact[:, members].mean(axis=0), cell_m)
-        offsets = _WIDENING * (centres - centre)
-        strays = offsets + jitter(shift_covariance, cell_m, len(offsets))
-        radius = float(np.quantile(np.abs(strays), 0.95))
-        covariance = np.cov([strays.real, strays.imag])
-        spots.append(Spot(centre, members, rates, radius, covariance))
-    return sorted(spots, key=lambda spot: -spot.rates.mean())
+        centroids = compact[present][:, members] @ places[members] / rates[present]
+        centre = _mode(places[members], compact[:, members].mean(axis=0), cell_m)
+        errors = _RADIUS_INFLATION * (centroids - centre)
+        errors = errors + draw_shifts(shift_covariance, cell_m, len(errors))
+        radius = float(np.quantile(np.abs(errors), 0.95))
+        covariance = np.cov([errors.real, errors.imag])
+        clusters.append(SourceCluster(centre, members, rates, radius, covariance))
+    return sorted(clusters, key=lambda cluster: -cluster.rates.mean())
 
 
-def jitter(covariance: Array, cell_m: float, count: int) -> Array:
-    """Moves of the whole map, and of a leak within its cell, that the draws do not make."""
-    both = covariance + np.eye(2) * (_FLOOR_CELLS * cell_m) ** 2
+def draw_shifts(covariance: Array, cell_m: float, count: int) -> Array:
+    """Draw moves of the whole map, and of a leak within its cell, which the chains do not make."""
+    both = covariance + np.eye(2) * (_WITHIN_CELL_SD * cell_m) ** 2
     moves = np.random.default_rng(0).standard_normal((count, 2)) @ np.linalg.cholesky(both).T
-    return np.asarray(_WIDENING * (moves[:, 0] + 1j * moves[:, 1]))
+    return np.asarray(_RADIUS_INFLATION * (moves[:, 0] + 1j * moves[:, 1]))
 
 
-def _summit(places: Array, rates: Array, cell_m: float) -> complex:
-    """The middle of the densest part, by mean shift. A faint tail does not drag it."""
+def _mode(places: Array, rates: Array, cell_m: float) -> complex:
+    """Find the middle of the densest part by mean shift, so that no faint tail drags it."""
     centre = np.average(places, weights=rates)
-    width = max(
-        1.2 * cell_m, 0.7 * np.sqrt(np.average(np.abs(places - centre) ** 2, weights=rates))
-    )
-    nearness = np.exp(-(np.abs(places[:, None] - places) ** 2) / (2 * width**2))
-    centre = places[np.argmax(nearness @ rates)]
-    for _ in range(10):
-        near = np.exp(-(np.abs(places - centre) ** 2) / (2 * width**2))
-        centre = np.average(places, weights=rates * near)
+    sd = np.sqrt(np.average(np.abs(places - centre) ** 2, weights=rates))
+    bandwidth = max(_MIN_BANDWIDTH_CELLS * cell_m, _BANDWIDTH_SDS * sd)
+
+    def kernel(offsets: Array) -> Array:
+        return np.asarray(np.exp(-(np.abs(offsets) ** 2) / (2 * bandwidth**2)))
+
+    centre = places[np.argmax(kernel(places[:, None] - places) @ rates)]
+    for _ in range(_MEAN_SHIFT_STEPS):
+        centre = np.average(places, weights=rates * kernel(places - centre))
     return complex(centre)
 
 
 def _basins(places: Array, rates: Array, cell_m: float) -> list[Array]:
-    """The places from which the smoothed map climbs to each of its largest peaks."""
-    apart = np.abs(places[:, None] - places) / cell_m
-    smooth = np.exp(-(np.minimum(apart, 9) ** 2) / (2 * 0.8**2)) @ rates
-    peak = np.where(apart < 1.6, smooth, -1).argmax(axis=1)
+    """Return the places from which the smoothed map climbs to each of its largest peaks."""
+    apart = np.minimum(np.abs(places[:, None] - places) / cell_m, 9)  # The cap avoids underflow.
+    smooth = np.exp(-(apart**2) / (2 * _SMOOTHING_CELLS**2)) @ rates
+    peak = np.where(apart < _NEIGHBOUR_CELLS, smooth, -1).argmax(axis=1)
     while (peak[peak] != peak).any():
         peak = peak[peak]
-    within = smooth > _SKIRT * smooth[peak]
+    within = smooth > _BASIN_EDGE * smooth[peak]
     basins = [np.flatnonzero((peak == top) & within) for top in np.unique(peak)]
-    basins = [basin for basin in basins if rates[basin].sum() > 0.005 * rates.sum()]
-    return sorted(basins, key=lambda basin: -rates[basin].sum())[:_MOST_PEAKS]
+    basins = [basin for basin in basins if rates[basin].sum() > _MIN_BASIN_SHARE * rates.sum()]
+    return sorted(basins, key=lambda basin: -rates[basin].sum())[:_MAX_BASINS]
 
 
-def _merge_rivals(groups: list[Array], places: Array, compact: Array, cell_m: float) -> list[Array]:
+def _merge_anticorrelated(groups: list[Array], compact: Array) -> list[Array]:
+    """Merge peaks that take turns in the draws, since they are one leak whose place is in doubt."""
     while len(groups) > 1:
         rates = np.array([compact[:, members].sum(axis=1) for members in groups])
-        correlation = np.corrcoef(rates)
-        fickle = np.quantile(rates, 0.1, axis=1) < 0.3 * rates.mean(axis=1)
-        rivals = [
-            (correlation[a, b], a, b)
-            for a, b in combinations(range(len(groups)), 2)
-            if fickle[a] and fickle[b] and correlation[a, b] < _RIVALRY
-        ]
-        if not rivals:
+        correlation, lowest = np.corrcoef(rates), np.quantile(rates, _ABSENT_QUANTILE, axis=1)
+        intermittent = np.flatnonzero(lowest < _ABSENT_SHARE * rates.mean(axis=1))
+        pairs = [ab for ab in combinations(intermittent, 2) if correlation[ab] < _MIN_CORRELATION]
+        if not pairs:
             break
-        _, a, b = min(rivals)
+        a, b = min(pairs, key=correlation.__getitem__)
         groups[a] = np.append(groups[a], groups.pop(b))
     return groups

@@ -9,6 +9,7 @@ from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views, basemap_of
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.viz import words
 from geoflux.viz.cards import Card
 from geoflux.viz.overview import Headline
 from geoflux.viz.report.section import Section
@@ -19,13 +20,13 @@ from geoflux.viz.tour import Step, Tour
 class MapViews(Views):
     def cards(self, summary: MapSummary | SurveySummary) -> list[Card]:
         if isinstance(summary, SurveySummary):
-            return story.survey_cards(summary)
-        return story.total_cards(summary)
+            return [story.survey_card(summary, summary.quality.restored())]
+        return [story.total_card(summary)]
 
     def headline(self, results: Results) -> Headline | None:
-        """Only where there are periods: a mean of all flights would hide the change."""
+        """Present the latest map if there are periods, whose change a mean of all flights would hide."""
         if periods := _periods(results):
-            return Headline(story.period_card("Latest map", periods[1]))
+            return Headline(story.total_card(periods[1], "Latest map"))
         return None
 
     def chapter(self, results: Results, entry: MapEntry | SurveyEntry) -> Chapter:
@@ -57,7 +58,7 @@ VIEWS = MapViews()
 
 
 def _map_chapter(results: Results, title: str, summary: MapSummary, *others: MapSummary) -> Chapter:
-    """``others`` share its colour scale."""
+    """Tell of one map, on a colour scale that the ``others`` share."""
     campaign, scale = results.campaign, maps.rate_scale(summary, *others)
     view = maps.flat_emission_map(summary, basemap_of(campaign), campaign.site_features(), scale)
     about = (
@@ -68,18 +69,18 @@ def _map_chapter(results: Results, title: str, summary: MapSummary, *others: Map
 
 
 def _unsaved_chapter(results: Results) -> Chapter | None:
-    """A campaign with surveys is meant to be mapped, whether or not it has a [[maps]]."""
+    """Tell of the usual map if a campaign has surveys but no [[maps]], since it is meant to be mapped."""
     config = results.campaign.config
     if config.entries(MapEntry) or not config.entries(SurveyEntry):
         return None
     try:
         return _map_chapter(results, "Emission map", results.full(usual_map()).summary)
     except InputError:
-        return None  # the surveys have sections of their own, and the page names the cause
+        return None  # The surveys have sections of their own, and the page names the cause.
 
 
 def _periods(results: Results) -> tuple[MapSummary, MapSummary] | None:
-    """The latest map, and the last of the same gas that ended before it began."""
+    """Return the latest map, and the last of the same gas that ended before it began."""
     rated = [one for _, one in results.of(MapEntry, MapSummary) if one.total_kg_h is not None]
     rated.sort(key=lambda one: (one.times()[-1], one.times()[0]))
     earlier = [
@@ -92,6 +93,6 @@ def _tour_of_change(results: Results, before: MapSummary, after: MapSummary, tou
     tour.add_chapter(_map_chapter(results, "", before, after))
     later, change = _map_chapter(results, "", after, before), story.change_story(before, after)
     if later.view:
-        title = f"And this is the same site, {story.period_text(after)}"
+        title = f"And this is the same site, {words.period(after.times())}"
         tour.steps.append(Step(title, later.story.answer, tour.add_map(later.view)))
     tour.add_chapter(Chapter("", change))

@@ -3,8 +3,8 @@
 import altair as alt
 import pandas as pd
 
-from geoflux.analyses.emission_map.method.change import Comparison
-from geoflux.analyses.emission_map.summary import FlightFit, MapSummary
+from geoflux.analyses.emission_map.method.change import MapComparison
+from geoflux.analyses.emission_map.summary import FlightFit, MapSummary, RangedRate
 from geoflux.analyses.emission_map.views.tables import all_parts, unit_of
 from geoflux.core.gases import GASES
 from geoflux.viz import charts, words
@@ -13,16 +13,14 @@ from geoflux.viz.colours import GREY, ORANGE, TEAL
 _MOST_PARTS = 12
 
 
+def _scaled(ranged: RangedRate, unit: words.RateUnit) -> tuple[float, float, float]:
+    rate, (low, high) = ranged
+    return rate * unit.per_kg_h, low * unit.per_kg_h, high * unit.per_kg_h
+
+
 def areas_chart(summary: MapSummary) -> alt.LayerChart:
-    unit, values = unit_of(summary), {}
-    for name, part in list(all_parts(summary).items())[:_MOST_PARTS]:
-        if part.rate_kg_h is not None and part.interval_95_kg_h is not None:
-            low, high = part.interval_95_kg_h
-            values[name] = (
-                part.rate_kg_h * unit.per_kg_h,
-                low * unit.per_kg_h,
-                high * unit.per_kg_h,
-            )
+    unit, parts = unit_of(summary), list(all_parts(summary).items())[:_MOST_PARTS]
+    values = {name: _scaled(part.ranged, unit) for name, part in parts if part.ranged}
     return charts.ranges(values, f"Rate and 95 % range ({unit.symbol})")
 
 
@@ -46,17 +44,15 @@ def fit_chart(fit: FlightFit, gas: str) -> alt.LayerChart:
     )
 
 
-def change_chart(comparison: Comparison, unit: words.RateUnit) -> alt.LayerChart:
+def change_chart(comparison: MapComparison, unit: words.RateUnit) -> alt.LayerChart:
     changes = {"Whole site": comparison.total} if comparison.total else {}
     changes |= dict(list(comparison.parts.items())[:_MOST_PARTS])
-    data = pd.DataFrame(
-        [
-            (name, period, *(value * unit.per_kg_h for value in (rate, *interval)))
-            for name, change in changes.items()
-            for period, (rate, interval) in (("Before", change.before), ("After", change.after))
-        ],
-        columns=["name", "period", "rate", "low", "high"],
-    )
+    rows = [
+        (name, period, *_scaled(ranged, unit))
+        for name, change in changes.items()
+        for period, ranged in (("Before", change.before), ("After", change.after))
+    ]
+    data = pd.DataFrame(rows, columns=["name", "period", "rate", "low", "high"])
     base = alt.Chart(data).encode(
         y=alt.Y("name:N", sort=None, title=None, axis=alt.Axis(labelLimit=260, labelOverlap=False)),
         yOffset=alt.YOffset("period:N", sort=["Before", "After"]),

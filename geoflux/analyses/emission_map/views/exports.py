@@ -9,10 +9,11 @@ import shapely
 
 from geoflux.analyses.emission_map.result import cell_centres, cell_rates, plane_of, unseen_cells
 from geoflux.analyses.emission_map.summary import Cells, MapSummary
+from geoflux.analyses.emission_map.views import tables
 from geoflux.analyses.emission_map.views.maps import PER_KG_H, rate_scale, spot_region
-from geoflux.analyses.emission_map.views.tables import all_parts, exceedances_table, spot_place
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
+from geoflux.core.settings import with_labels
 from geoflux.core.summary import JsonObject
 from geoflux.io.atomic import Files, to_json
 from geoflux.io.geodata.features import to_geojson
@@ -20,10 +21,9 @@ from geoflux.io.geodata.rasters import geotiff_bytes
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz import words
+from geoflux.viz.cards import main_reason
 
-_SPOT_COLUMNS = (
-    "rank,latitude,longitude,rate_kg_h,low_95_kg_h,high_95_kg_h,radius_95_m,height_m,where"
-)
+_RATE_KEYS = ("rate_kg_h", "low_95_kg_h", "high_95_kg_h")
 _FAINTEST_SHOWN = 0.01  # of the brightest cell, in KML
 
 
@@ -38,7 +38,7 @@ def map_files(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> File
     if summary.cells:
         yield "emission-map.tif", map_geotiff(summary, summary.cells)
     if any(survey.exceedances for survey in summary.surveys):
-        yield "above-threshold.csv", csv_bytes(exceedances_table(summary.surveys))
+        yield "above-threshold.csv", csv_bytes(tables.exceedances_table(summary.surveys))
 
 
 def hot_spots_csv(summary: MapSummary) -> bytes:
@@ -50,37 +50,44 @@ def hot_spots_csv(summary: MapSummary) -> bytes:
             *(words.significant(rate) for rate in (spot.rate_kg_h, *spot.interval_95_kg_h)),
             spot.radius_95_m,
             spot.height_m,
-            spot_place(spot),
+            tables.spot_place(spot),
         )
         for rank, spot in enumerate(summary.hot_spots, 1)
     ]
-    return csv_bytes(pd.DataFrame(rows, columns=_SPOT_COLUMNS.split(",")))
+    columns = ["rank", "latitude", "longitude", *_RATE_KEYS, "radius_95_m", "height_m", "where"]
+    return csv_bytes(pd.DataFrame(rows, columns=columns).assign(verdict=summary.quality.verdict))
 
 
 def areas_csv(summary: MapSummary) -> bytes:
     rows = [
         (name, part.kind, part.rate_kg_h, *(part.interval_95_kg_h or (None, None)), part.seen_share)
-        for name, part in all_parts(summary).items()
+        for name, part in tables.all_parts(summary).items()
     ]
-    columns = ["name", "kind", "rate_kg_h", "low_95_kg_h", "high_95_kg_h", "seen_share"]
-    return csv_bytes(pd.DataFrame(rows, columns=columns))
+    columns = ["name", "kind", *_RATE_KEYS, "seen_share"]
+    return csv_bytes(pd.DataFrame(rows, columns=columns).assign(verdict=summary.quality.verdict))
 
 
 def map_geotiff(summary: MapSummary, cells: Cells) -> bytes:
-    """kg/h from each cell, so that the pixels sum to the total. Unseen ground has no data."""
+    """Write the kg/h from each cell, so that the pixels sum to the total."""
     rates = cell_rates(cells)[::-1].astype(np.float32)
     north = cells.south_m + len(rates) * cells.cell_m
     return geotiff_bytes(
         rates,
         plane_of(summary).crs.to_wkt(),
         (cells.cell_m, 0, cells.west_m, 0, -cells.cell_m, north),
-        f"{summary.gas.upper()} emission of each cell, kg/h. No data: off the site, or not seen.",
+        f"{summary.gas.upper()} emission of each cell, kg/h. No data: off the site, or not seen."
+        + _warning(summary),
         nodata=np.nan,
     )
 
 
+def _warning(summary: MapSummary) -> str:
+    reason = main_reason(summary.quality.restored())
+    return reason and f" {words.VERDICT_WORDS[summary.quality.verdict]}. {with_labels(reason)}"
+
+
 def _squares(cells: Cells) -> Array:
-    """In metres, by row and column."""
+    """Return the cells' outlines in metres, by row and column."""
     (easting, northing), half = np.meshgrid(*cell_centres(cells)), cells.cell_m / 2
     return np.asarray(shapely.box(easting - half, northing - half, easting + half, northing + half))
 
@@ -91,46 +98,46 @@ def _unseen_ground(summary: MapSummary, cells: Cells) -> shapely.Geometry:
 
 
 def map_geojson(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> bytes:
-    """Each feature's ``layer`` says what it is: a cell, unseen ground, a part, or a hot spot."""
+    """Write features whose ``layer`` is a cell, unseen ground, an area, a point or a hot spot."""
     plane = plane_of(summary)
     shapes: list[tuple[shapely.Geometry, JsonObject]] = []
     if cells := summary.cells:
         rates = cell_rates(cells)
         squares = plane.shape_to_degrees(_squares(cells)[np.isfinite(rates)])
-        shapes += [
-            (square, {"layer": "cell", "rate_kg_h": rate})
-            for square, rate in zip(squares, rates[np.isfinite(rates)], strict=True)
-        ]
+        for square, rate in zip(squares, rates[np.isfinite(rates)], strict=True):
+            shapes.append((square, {"layer": "cell", "rate_kg_h": rate}))
         if cells.unseen:
             shapes.append((_unseen_ground(summary, cells), {"layer": "unseen"}))
     for feature in features:
         if part := summary.areas.get(feature.name):
-            amount = _amount(part.rate_kg_h, part.interval_95_kg_h)
-            shapes.append((feature.shape, {"layer": part.kind, "name": feature.name, **amount}))
+            rates_kg_h = _rate_fields(part.rate_kg_h, part.interval_95_kg_h)
+            shapes.append((feature.shape, {"layer": part.kind, "name": feature.name, **rates_kg_h}))
     for rank, spot in enumerate(summary.hot_spots, 1):
-        about = {"rank": rank, "name": spot_place(spot), "radius_95_m": spot.radius_95_m}
-        values = about | _amount(spot.rate_kg_h, spot.interval_95_kg_h)
+        about = {"rank": rank, "name": tables.spot_place(spot), "radius_95_m": spot.radius_95_m}
+        values = about | _rate_fields(spot.rate_kg_h, spot.interval_95_kg_h)
         shapes.append((spot_region(spot, plane), {"layer": "hot spot region", **values}))
-        shapes.append(
-            (shapely.Point(spot.longitude, spot.latitude), {"layer": "hot spot", **values})
-        )
-    return to_geojson(shapes)
+        point = shapely.Point(spot.longitude, spot.latitude)
+        shapes.append((point, {"layer": "hot spot", **values}))
+    verdict = {"verdict": summary.quality.verdict}
+    return to_geojson((shape, properties | verdict) for shape, properties in shapes)
 
 
-def _amount(rate: float | None, interval: tuple[float, float] | None) -> dict[str, float | None]:
-    low, high = interval or (None, None)
-    return {"rate_kg_h": rate, "low_95_kg_h": low, "high_95_kg_h": high}
+def _rate_fields(
+    rate: float | None, interval: tuple[float, float] | None
+) -> dict[str, float | None]:
+    return dict(zip(_RATE_KEYS, (rate, *(interval or (None, None))), strict=True))
 
 
 def map_kml(summary: MapSummary) -> bytes:
-    plane = plane_of(summary)
+    summary, plane = tables.presentable(summary), plane_of(summary)
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _named(root, "Document", f"Emission map: {GASES[summary.gas].name}")
+    title = f"Emission map: {GASES[summary.gas].name}.{_warning(summary)}"
+    document = _named(root, "Document", title)
     spots = _named(document, "Folder", "Hot spots")
     for rank, spot in enumerate(summary.hot_spots, 1):
         figure = words.Figure.of_rate(spot.rate_kg_h, spot.interval_95_kg_h)
         # A description is read as HTML, so users' names go in the name, which is not.
-        mark = _named(spots, "Placemark", f"{rank}. {spot_place(spot)}")
+        mark = _named(spots, "Placemark", f"{rank}. {tables.spot_place(spot)}")
         _nested(mark, "description").text = f"{figure}, within {spot.radius_95_m:.0f} m"
         _nested(mark, "Point/coordinates").text = f"{spot.longitude},{spot.latitude}"
         _polygon(spots, f"Where {rank} lies (95 %)", spot_region(spot, plane), "#ffffff", "00")
@@ -163,10 +170,10 @@ def _named(parent: ElementTree.Element, tag: str, name: str) -> ElementTree.Elem
 def _polygon(
     folder: ElementTree.Element, name: str, shape: shapely.Geometry, colour: str, opacity: str
 ) -> None:
-    mark, backwards = _named(folder, "Placemark", name), colour[5:7] + colour[3:5] + colour[1:3]
+    mark, bgr = _named(folder, "Placemark", name), colour[5:7] + colour[3:5] + colour[1:3]
     style = _nested(mark, "Style")
-    _nested(style, "LineStyle/color").text = f"ff{backwards}"
-    _nested(style, "PolyStyle/color").text = f"{opacity}{backwards}"
+    _nested(style, "LineStyle/color").text = f"ff{bgr}"
+    _nested(style, "PolyStyle/color").text = f"{opacity}{bgr}"
     polygon = _nested(mark, "Polygon")
     for index, ring in enumerate(shapely.get_rings(shape)):
         side = "innerBoundaryIs" if index else "outerBoundaryIs"

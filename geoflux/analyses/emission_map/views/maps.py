@@ -7,10 +7,10 @@ import shapely
 from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
 
-from geoflux.analyses.emission_map.method.accounts import ellipse
+from geoflux.analyses.emission_map.method.attribution import ellipse
 from geoflux.analyses.emission_map.result import cell_rates, plane_of, unseen_cells
-from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, SurveySummary
-from geoflux.analyses.emission_map.views.tables import spot_place
+from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, SurveyReadings
+from geoflux.analyses.emission_map.views.tables import presentable, spot_place
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
 from geoflux.geometry.projection import LocalPlane
@@ -30,8 +30,8 @@ _MOST_MARKED = 200
 
 
 def rate_scale(*summaries: MapSummary) -> ColourScale | None:
-    """One scale for some maps, so that they can be set side by side."""
-    grids = [one.cells for one in summaries if one.cells and one.detected]
+    """Return one scale for some maps, so that they can be set side by side."""
+    grids = [one.cells for one in map(presentable, summaries) if one.cells and one.detected]
     if not grids:
         return None
     highest = max(float(_smoothed(cells, 2).max()) for cells in grids)
@@ -47,7 +47,7 @@ def _smoothed(cells: Cells, zoom: int) -> Array:
 
 
 def heat_image(cells: Cells, scale: ColourScale | None) -> Array:
-    """RGBA with the north on top: the rates, and stripes on ground that was not seen."""
+    """Paint the rates as RGBA with the north on top, and stripe the ground that was not seen."""
     rates = cell_rates(cells)
     zoom = max(2, _PIXELS // max(rates.shape))
     seen, unseen = (
@@ -70,11 +70,10 @@ def _corners(cells: Cells) -> tuple[complex, complex]:
 
 
 def spot_region(spot: HotSpot, plane: LocalPlane) -> shapely.Geometry:
-    """In longitude and latitude."""
+    """Return a hot spot's 95 % ellipse in longitude and latitude."""
     centre = complex(*plane.to_metres(spot.latitude, spot.longitude))
-    return plane.shape_to_degrees(
-        ellipse(centre, spot.radius_95_m, spot.across_95_m, spot.bearing_deg)
-    )
+    region = ellipse(centre, spot.radius_95_m, spot.across_95_m, spot.bearing_deg)
+    return plane.shape_to_degrees(region)
 
 
 def _spot_tip(number: int, spot: HotSpot) -> str:
@@ -83,7 +82,7 @@ def _spot_tip(number: int, spot: HotSpot) -> str:
 
 
 def _extent(summary: MapSummary) -> Array:
-    """Places that the view must hold."""
+    """Return places that the view must hold."""
     if summary.cells:
         return np.array(_corners(summary.cells))
     plane = plane_of(summary)
@@ -108,10 +107,11 @@ def flat_emission_map(
     scale: ColourScale | None = None,
     small: bool = False,
 ) -> FlatMap:
-    """With no rates to show, it is the first survey's readings. A small one has fewer labels."""
+    """Draw the rates, or with none the first survey's readings. A small map has fewer labels."""
     if summary.total_kg_h is None:
         return readings_map(summary.surveys[0], basemap, features)
-    plane, scale = plane_of(summary), scale or rate_scale(summary)
+    summary, plane = presentable(summary), plane_of(summary)
+    scale = (scale or rate_scale(summary)) if summary.detected else None
     scene = _flat_scene(plane, _extent(summary), basemap)
     if summary.cells:
         scene.add_picture("Emission", _corners(summary.cells), heat_image(summary.cells, scale), 1)
@@ -123,29 +123,25 @@ def flat_emission_map(
     if summary.hot_spots:
         style = {"color": WHITE, "weight": 1.5, "fill": True, "fill_opacity": 0}
         numbered = list(enumerate(summary.hot_spots, 1))
-        group = scene.add_shapes(
-            "Hot spots", [(spot_region(s, plane), _spot_tip(n, s), style) for n, s in numbered]
-        )
-        for number, spot in numbered:
-            tip = _spot_tip(number, spot)
-            scene.add_pin(group, str(number), spot.latitude, spot.longitude, tip)
+        regions = [(spot_region(spot, plane), _spot_tip(n, spot), style) for n, spot in numbered]
+        group = scene.add_shapes("Hot spots", regions)
+        for n, spot in numbered:
+            scene.add_pin(group, str(n), spot.latitude, spot.longitude, _spot_tip(n, spot))
         scene.keys.append((WHITE, _WITHIN))
     return scene.finish(scale, controls=not small)
 
 
 def _label_areas(scene: FlatScene, summary: MapSummary, features: Sequence[SiteFeature]) -> None:
-    """Each area at its southern end, clear of most hot spots; and the points that may be one."""
-    suspects = {name for spot in summary.hot_spots for name in spot.features}
+    """Label each area at its southern end, clear of most hot spots, and the points near those."""
+    near_spots = {name for spot in summary.hot_spots for name in spot.features}
     areas = {name for name, part in summary.areas.items() if part.kind == "area"}
-    named = [one for one in features if one.name in suspects | areas][:12]
+    named = [one for one in features if one.name in near_spots | areas][:12]
     if not named:
         return
     group = scene.add_shapes("Names", [])
     for feature in named:
         part, (_, south, _, north) = summary.areas[feature.name], feature.shape.bounds
-        strip = feature.shape.intersection(
-            shapely.box(-360, -90, 360, south + 0.2 * (north - south))
-        )
+        strip = feature.shape & shapely.box(-360, -90, 360, south + 0.2 * (north - south))
         point = (feature.shape if strip.is_empty else strip).representative_point()
         rate = "not seen" if part.rate_kg_h is None else words.rate(part.rate_kg_h, 2)
         text = f"{feature.name}\n{rate}" if part.kind == "area" else feature.name
@@ -153,9 +149,9 @@ def _label_areas(scene: FlatScene, summary: MapSummary, features: Sequence[SiteF
 
 
 def readings_map(
-    survey: SurveySummary, basemap: Basemap, features: Sequence[SiteFeature] = ()
+    survey: SurveyReadings, basemap: Basemap, features: Sequence[SiteFeature] = ()
 ) -> FlatMap:
-    """Each reading as a dot, in the survey's own unit, with those above a threshold pinned."""
+    """Draw each reading as a dot, in the survey's own unit, and pin those above a threshold."""
     track = survey.track
     plane, values = LocalPlane.around(track.latitude, track.longitude), np.array(track.value)
     east, north = plane.to_metres(track.latitude, track.longitude)
@@ -179,7 +175,7 @@ def readings_map(
 
 
 def _dots(places: Array, values: Array, scale: ColourScale) -> Array:
-    """Places run from 0 to 1 + i. The highest readings are drawn last, and largest."""
+    """Paint dots at places from 0 to 1 + i. The highest readings are drawn last, and largest."""
     size = 2 * _PIXELS
     image = Image.new("RGBA", (size, size))
     pen, stretch = ImageDraw.Draw(image), np.log if scale.logarithmic else np.asarray
@@ -195,8 +191,8 @@ def _dots(places: Array, values: Array, scale: ColourScale) -> Array:
 def emission_scene(
     summary: MapSummary, basemap: Basemap, features: Sequence[SiteFeature] = ()
 ) -> MapView:
-    """In 3-D: the site's solids on the heat map, and each hot spot at its height."""
-    plane, scale = plane_of(summary), rate_scale(summary)
+    """Draw the site's solids on the heat map in 3-D, with each hot spot at its height."""
+    summary, plane, scale = presentable(summary), plane_of(summary), rate_scale(summary)
     heights = {one.name: one.height_m for one in features if one.height_m}
     top = max([0.0, *heights.values(), *(spot.height_m for spot in summary.hot_spots)])
     extent = _extent(summary)
@@ -208,13 +204,10 @@ def emission_scene(
         scene.add_image("emission", image, [west, south, east, north])
         if summary.cells.unseen:
             scene.keys[_HATCH_KEY] = _UNSEEN
-    scene.add_features(
-        {feature.name: feature.shape for feature in features}, heights, labelled=False
-    )
+    scene.add_features({one.name: one.shape for one in features}, heights, labelled=False)
     numbered = list(enumerate(summary.hot_spots, 1))
-    scene.add_areas(
-        "spots", [(spot_region(s, plane), _spot_tip(n, s)) for n, s in numbered], WHITE, 0
-    )
+    regions = [(spot_region(spot, plane), _spot_tip(n, spot)) for n, spot in numbered]
+    scene.add_areas("spots", regions, WHITE, 0)
     for number, spot in numbered:
         place = complex(*plane.to_metres(spot.latitude, spot.longitude))
         above = spot.height_m + 0.16 * scene.radius_m / scene.stretch
@@ -222,8 +215,7 @@ def emission_scene(
         scene.add_lines("pin", [[foot, head]], rgb(WHITE, 220), 1.5)
         scene.add_label(f"{number} · {words.rate(spot.rate_kg_h, 2)}", head, lift_px=8)
         scene.keys[WHITE] = _WITHIN
-    winds = summary.flights[:12]
-    if winds:
+    if winds := summary.flights[:12]:
         towards = np.exp(1j * np.radians([270 - fit.wind_from_deg for fit in winds]))
         tips = np.full(len(winds), scene.on_screen(-1.6))
         arrows = 0.25 * scene.radius_m * towards

@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from geoflux.analyses.emission_map.method.change import Change, Comparison
-from geoflux.analyses.emission_map.summary import HotSpot, MapSummary, Part, SurveySummary
+from geoflux.analyses.emission_map import summary as stored
+from geoflux.analyses.emission_map.method.change import MapComparison, RateChange
+from geoflux.analyses.emission_map.summary import FeatureRate, HotSpot, MapSummary, RangedRate
 from geoflux.core.air import compass_point
+from geoflux.core.summary import JsonObject
 from geoflux.viz import words
 
 ELSEWHERE = "Rest of the site"
+# These are judgements. A rate below the first share of its range's top gets one figure, or else 0.
+_VAGUE_SHARE, _ZERO_SHARE = 0.25, 0.02
+_ALOFT_M, _FULLY_SEEN = 2, 0.98
 _VERDICTS = {
     "lower": "Fell, beyond the noise",
     "higher": "Rose, beyond the noise",
@@ -20,13 +25,19 @@ _VERDICTS = {
 }
 
 
+def presentable(summary: MapSummary) -> MapSummary:
+    """Strip an unusable map of its hot spots, its parts and its colours, so that none is shown."""
+    nothing: JsonObject = {"hot_spots": [], "areas": {}, "elsewhere": None, "detected": False}
+    return summary.model_copy(update=nothing) if summary.quality.verdict == "unusable" else summary
+
+
 def spot_place(spot: HotSpot) -> str:
-    """Where a hot spot is, in the site's own names. A feature is never stated as a fact."""
+    """Say where a hot spot is, in the site's own names. A feature is never stated as a fact."""
     inside = " or ".join(spot.areas[:3])
     if spot.features:
         near = f"At or near {' or '.join(spot.features)}"
         return f"{near} ({inside})" if inside else near
-    aloft = f", about {spot.height_m:.0f} m up" if spot.height_m > 2 else ""
+    aloft = f", about {spot.height_m:.0f} m up" if spot.height_m > _ALOFT_M else ""
     return (f"In {inside}" if inside else "On the site") + aloft
 
 
@@ -35,14 +46,12 @@ def unit_of(*summaries: MapSummary) -> words.RateUnit:
     return words.RateUnit.fitting(*highest)
 
 
-def _shown(
-    rate_kg_h: float, interval: tuple[float, float], unit: words.RateUnit
-) -> tuple[str, str]:
-    if interval[0] >= 0 and rate_kg_h < 0.25 * interval[1]:
-        # Too little is known of it for more than a figure or two.
+def _shown(ranged: RangedRate, unit: words.RateUnit) -> tuple[str, str]:
+    rate_kg_h, interval = ranged
+    if interval[0] >= 0 and rate_kg_h < _VAGUE_SHARE * interval[1]:
         high = interval[1] * unit.per_kg_h
         rate, low = (
-            words.number(value, 1) if value > 0.02 * high else "0"
+            words.number(value, 1) if value > _ZERO_SHARE * high else "0"
             for value in (rate_kg_h * unit.per_kg_h, interval[0] * unit.per_kg_h)
         )
         return rate, f"{low} to {words.number(high, 2)}"
@@ -50,25 +59,27 @@ def _shown(
 
 
 def hot_spots_table(summary: MapSummary) -> pd.DataFrame:
-    unit, rows = unit_of(summary), []
-    for number, spot in enumerate(summary.hot_spots, 1):
-        rate, span = _shown(spot.rate_kg_h, spot.interval_95_kg_h, unit)
-        rows.append(
-            {
-                "No.": number,
-                "Where": spot_place(spot),
-                f"Rate ({unit.symbol})": rate,
-                "95 % range": span,
-                "Search within": f"{spot.radius_95_m:.0f} m",
-                "Latitude": f"{spot.latitude:.5f}",
-                "Longitude": f"{spot.longitude:.5f}",
-            }
-        )
-    return pd.DataFrame(rows)
+    unit = unit_of(summary)
+    return pd.DataFrame(
+        {
+            "No.": number,
+            "Where": spot_place(spot),
+            **_rate_columns((spot.rate_kg_h, spot.interval_95_kg_h), unit),
+            "Search within": f"{spot.radius_95_m:.0f} m",
+            "Latitude": f"{spot.latitude:.5f}",
+            "Longitude": f"{spot.longitude:.5f}",
+        }
+        for number, spot in enumerate(summary.hot_spots, 1)
+    )
 
 
-def all_parts(summary: MapSummary) -> dict[str, Part]:
-    """Largest first, and then the rest of the site."""
+def _rate_columns(ranged: RangedRate | None, unit: words.RateUnit) -> dict[str, str]:
+    rate, span = _shown(ranged, unit) if ranged else ("–", "–")
+    return {f"Rate ({unit.symbol})": rate, "95 % range": span}
+
+
+def all_parts(summary: MapSummary) -> dict[str, FeatureRate]:
+    """Return the parts, largest first, and then the rest of the site."""
     parts = dict(sorted(summary.areas.items(), key=lambda item: -(item[1].rate_kg_h or 0)))
     if summary.elsewhere:
         parts.setdefault(ELSEWHERE, summary.elsewhere)
@@ -76,34 +87,26 @@ def all_parts(summary: MapSummary) -> dict[str, Part]:
 
 
 def areas_table(summary: MapSummary) -> pd.DataFrame:
-    unit, rows = unit_of(summary), []
-    for name, part in all_parts(summary).items():
-        rate, span, share = "–", "–", "–"
-        if part.rate_kg_h is not None and part.interval_95_kg_h is not None:
-            rate, span = _shown(part.rate_kg_h, part.interval_95_kg_h, unit)
-            share = (
-                words.percent(part.rate_kg_h / summary.total_kg_h) if summary.total_kg_h else "–"
-            )
-        rows.append(
-            {
-                "Part": name,
-                f"Rate ({unit.symbol})": rate,
-                "95 % range": span,
-                "Share": share,
-                "Note": _part_note(part),
-            }
-        )
-    table = pd.DataFrame(rows)
-    return table if not rows or table["Note"].any() else table.drop(columns="Note")
+    unit, total = unit_of(summary), summary.total_kg_h
+    table = pd.DataFrame(
+        {
+            "Part": name,
+            **_rate_columns(part.ranged, unit),
+            "Share": words.percent(part.ranged[0] / total) if part.ranged and total else "–",
+            "Note": _part_note(part),
+        }
+        for name, part in all_parts(summary).items()
+    )
+    return table if table.empty or table["Note"].any() else table.drop(columns="Note")
 
 
-def _part_note(part: Part) -> str:
+def _part_note(part: FeatureRate) -> str:
     if part.rate_kg_h is None:
         return "Not seen by any sample" if part.seen_share == 0 else "Too little of it was seen"
     if part.joint_rate_kg_h is not None:
         together = words.rate(part.joint_rate_kg_h, 2)
         return f"Cannot be told from {words.listed(part.confused_with)}: {together} together"
-    if part.seen_share < 0.98:
+    if part.seen_share < _FULLY_SEEN:
         return f"{words.percent(1 - part.seen_share)} of it was not seen"
     return ""
 
@@ -123,7 +126,7 @@ def flights_table(summary: MapSummary) -> pd.DataFrame:
     )
 
 
-def exceedances_table(surveys: Sequence[SurveySummary]) -> pd.DataFrame:
+def exceedances_table(surveys: Sequence[stored.SurveyReadings]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Survey": survey.name,
@@ -139,13 +142,13 @@ def exceedances_table(surveys: Sequence[SurveySummary]) -> pd.DataFrame:
     )
 
 
-def changes_table(comparison: Comparison, unit: words.RateUnit) -> pd.DataFrame:
-    def row(name: str, change: Change) -> dict[str, str]:
-        difference, span = _shown(change.difference_kg_h, change.interval_95_kg_h, unit)
+def changes_table(comparison: MapComparison, unit: words.RateUnit) -> pd.DataFrame:
+    def row(name: str, change: RateChange) -> dict[str, str]:
+        difference, span = _shown((change.difference_kg_h, change.interval_95_kg_h), unit)
         return {
             "Part": name,
-            f"Before ({unit.symbol})": _shown(*change.before, unit)[0],
-            f"After ({unit.symbol})": _shown(*change.after, unit)[0],
+            f"Before ({unit.symbol})": _shown(change.before, unit)[0],
+            f"After ({unit.symbol})": _shown(change.after, unit)[0],
             "Change": difference,
             "95 % range": span,
             "Verdict": _VERDICTS[change.verdict],
@@ -155,19 +158,19 @@ def changes_table(comparison: Comparison, unit: words.RateUnit) -> pd.DataFrame:
     return pd.DataFrame(whole + [row(name, change) for name, change in comparison.parts.items()])
 
 
-def fates_table(comparison: Comparison, unit: words.RateUnit) -> pd.DataFrame:
+def spot_changes_table(comparison: MapComparison, unit: words.RateUnit) -> pd.DataFrame:
     def rate(spot: HotSpot | None) -> str:
-        return _shown(spot.rate_kg_h, spot.interval_95_kg_h, unit)[0] if spot else "–"
+        return _shown((spot.rate_kg_h, spot.interval_95_kg_h), unit)[0] if spot else "–"
 
     return pd.DataFrame(
         {
             "Hot spot": spot_place(spot),
             f"Before ({unit.symbol})": rate(before),
             f"After ({unit.symbol})": rate(after),
-            "Verdict": _VERDICTS[fate],
+            "Verdict": _VERDICTS[status],
             "Latitude": f"{spot.latitude:.5f}",
             "Longitude": f"{spot.longitude:.5f}",
         }
-        for before, after, fate in comparison.spots
+        for before, after, status in comparison.spots
         if (spot := before or after)
     )
