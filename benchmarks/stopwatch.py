@@ -70,9 +70,11 @@ class Tab:
 
         def drag():
             mouse.move(x, y)
-            mouse.down(button="right")
-            mouse.move(x + 150, y, steps=2)
-            mouse.up(button="right")
+            self.page.keyboard.down("Shift")
+            mouse.down()
+            mouse.move(x + 150, y, steps=6)
+            mouse.up()
+            self.page.keyboard.up("Shift")
 
         self.time(drag)
         changed = (np.abs(self._film(MAP)[-1][1] - before).max(axis=-1) > 24).mean()

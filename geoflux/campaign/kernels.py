@@ -30,7 +30,7 @@ def _record() -> Path:
     """Return the path of the record, which lies wherever numba has found room for its cache."""
     from geoflux.kriging.kernel import solve_columns
 
-    return Path(solve_columns.stats.cache_path) / "geoflux-compiled.txt"
+    return Path(str(solve_columns.stats.cache_path)) / "geoflux-compiled.txt"
 
 
 def _state() -> str:
