@@ -1,6 +1,7 @@
 """A forest campaign's flights together, against its tower and its factor."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from geoflux.analyses.footprints import TowerEntry, tower_table
 from geoflux.analyses.forest.entry import HECTARE, BoxEntry, ProfileEntry, forest_settings
@@ -19,6 +20,7 @@ from geoflux.analyses.inventory import (
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Quality
 from geoflux.core.summary import known_place
 
 
@@ -51,9 +53,14 @@ def _against_factor(campaign: Campaign, exchange: ForestExchange) -> dict[str, C
     found = {}
     if len(exchange.boxes):
         mean, low, high = (per_mg * value for value in exchange.net())
-        found["Drone"] = compare("co2", mean, [(factor, HECTARE)], interval_95_kg_h=(low, high))
+        drone = compare("co2", mean, [(factor, HECTARE)], interval_95_kg_h=(low, high))
+        found["Drone"] = replace(drone, measurement_quality=exchange.quality_of(exchange.usable))
     if exchange.tower_mean_mg_m2_s is not None:
-        found["Tower"] = compare("co2", per_mg * exchange.tower_mean_mg_m2_s, [(factor, HECTARE)])
+        tower = compare("co2", per_mg * exchange.tower_mean_mg_m2_s, [(factor, HECTARE)])
+        # The only cautions among the exchange's notes are those of the tower's files.
+        found["Tower"] = replace(
+            tower, measurement_quality=Quality(Quality(exchange.notes).reasons)
+        )
     return found
 
 

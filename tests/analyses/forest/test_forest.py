@@ -224,6 +224,8 @@ def test_the_sample_runs_and_a_changed_setting_redoes_only_the_profiles(cli, tmp
     assert any("Businger-Dyer functions, the default" in note for note in found["assumptions"])
     assert found["anova"]["box_size"]["p"] > 0.05
     assert found["against_factor"]["tower"]["ratio"] > 0
+    inherited = found["against_factor"]["drone"]["quality"]["findings"]
+    assert "light_wind" in [finding["code"] for finding in inherited]
     config = folder / "campaign.toml"
     config.write_text(config.read_text().replace("height_m = 31 ", "height_m = 35 "))
     redone = {

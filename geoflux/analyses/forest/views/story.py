@@ -147,10 +147,8 @@ def _factor_panel(forest: Forest) -> Iterator[Panel]:
     if forest.comparisons:
         source, one = list(forest.comparisons.items())[-1]
         factor = one.terms[0].factor
-        caption = (
-            f"{comparison_sentence(one, factor.edition)} That is the {source.lower()}'s exchange. "
-            f"The factor is for: {factor.name or factor.id}. {_FACTOR_CAVEATS}"
-        )
+        sentence = comparison_sentence(one, factor.edition, f"The {source.lower()}'s exchange")
+        caption = f"{sentence} The factor is for: {factor.name or factor.id}. {_FACTOR_CAVEATS}"
         yield Panel("Against the IPCC factor", factor_chart, (forest,), caption)
 
 
