@@ -11,7 +11,7 @@ from geoflux.analyses.footprints.result import TowerFootprint
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Notes
+from geoflux.core.quality import Notes
 from geoflux.dispersion.footprint import Footprint
 from geoflux.dispersion.footprint_models import Model
 from geoflux.dispersion.landcover import LandCover, LandCoverFile, read_landcover
@@ -63,9 +63,6 @@ def tower_footprint(
     model = build_model(selection.records, tower, settings)
     ground = _ground(tower, model, settings)
     cover = read_landcover(landcover, ground, notes) if landcover else None
-    notes = Notes(
-        Finding(n, "note", n, "") if isinstance(n, str) else n for n in notes
-    )  # TEMPORARY
     fine = cover.grid if cover else ground
     inside = fine.covered_by(boundary) if boundary is not None else np.zeros((fine.size,) * 2, bool)
     names = cover.names if cover else ("all",)
