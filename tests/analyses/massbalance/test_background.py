@@ -1,20 +1,27 @@
 """Each mechanism of a screen's background, on air whose background is written out here."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from flights import screen as analysed
 
+from geoflux import MassBalanceSettings
+from geoflux.analyses.massbalance import prepare
+from geoflux.analyses.massbalance.balance import build_walls
 from geoflux.analyses.massbalance.method.clean_air import (
     SLOPING_END,
     clean_air_nearby,
     end_slope,
     wall_background,
 )
+from geoflux.core.quality import Notes
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.projection import LocalPlane
 from geoflux.geometry.screen import Screen
 from geoflux.signals.background import constant_background
+from geoflux.simulation.scenarios import as_flight
 
 LINE = GroundPath(np.array([-50j, 50j]), closed=False)
 RING = GroundPath.ring(np.array([-50 - 50j, 50 - 50j, 50 + 50j, -50 + 50j]))
@@ -82,6 +89,21 @@ def test_a_ring_of_columns_follows_a_drift_on_its_downwind_side_too():
     assert error(in_columns(RING, drift, 40), drift) < NOISE
 
 
+def test_columns_take_no_drift_for_a_gradient_or_a_layer():
+    def drift(at):
+        return 2 + 0.05 * np.cos(at.t / 400 * 2 * np.pi - 0.8)
+
+    flown = in_columns(RING, drift, 20)
+    assert wall_background(*flown, "ch4", 210).crosswind_ppm_m == 0
+    assert error(flown, drift, kind="levels") == error(flown, drift, kind="smooth")
+
+
+def test_a_spiral_has_no_levels_to_take_one_by_one():
+    screen, samples = in_legs(RING, lambda at: 2)
+    flown = replace(screen, pattern="spiral"), samples
+    assert error(flown, lambda at: 2, kind="levels") == error(flown, lambda at: 2, kind="smooth")
+
+
 def test_air_that_is_richer_on_one_side_is_background():
     def tilted(at):
         return 2 + 4e-4 * at.y
@@ -114,8 +136,13 @@ def test_a_broad_plume_of_co2_is_told_from_a_depletion_by_the_middle(sign):
 
 
 def test_a_narrow_plume_of_co2_near_an_end_is_told_by_its_skew():
-    flown = in_legs(LINE, lambda at: 420 + bell(at.y - 38, 3))
-    assert wall_background(*flown, "co2", 210).clean[flown[1]["northing_m"] < 20].mean() > 0.9
+    flown = in_legs(LINE, lambda at: 420 + bell(at.y - 35, 10))
+    assert error(flown, lambda at: 420, "co2") < NOISE
+
+
+def test_a_box_tells_the_sign_of_co2_by_its_upwind_side_alone():
+    flown = in_legs(RING, lambda at: 420 + (at.x > 49) + (at.x < -49) * bell(at.y, 12))
+    assert error(flown, lambda at: 420, "co2", "smooth") < 0.01
 
 
 def test_ends_within_a_plume_rise_and_those_in_clean_air_do_not():
@@ -140,10 +167,27 @@ def test_passes_outside_the_plume_do_not_vouch_for_the_ends():
     assert slope(in_legs(LINE, lambda at: (at.z < 35) * bell(at.y, 40))) > SLOPING_END
 
 
-def test_passes_that_stop_short_and_are_richer_make_no_rise():
-    screen, samples = in_legs(LINE, lambda at: 0.5 * (at.z > 35) + bell(at.y, 8))
-    kept = ((samples["height_m"] < 35) | (samples["northing_m"].abs() < 43)).to_numpy()
-    assert slope((screen.only(kept), samples[kept])) < 0.01
+def test_cleaner_passes_that_stop_short_hide_no_rise():
+    screen, samples = in_legs(LINE, lambda at: bell(at.y, 40) - 0.5 * (at.z > 35))
+    kept = ((samples["height_m"] < 35) | (samples["northing_m"].abs() < 41)).to_numpy()
+    assert slope((screen.only(kept), samples[kept])) > SLOPING_END
+
+
+def test_the_ends_are_where_the_samples_stop():
+    screen, samples = in_legs(LINE, lambda at: bell(at.y, 30))
+    kept = (samples["northing_m"].abs() < 34).to_numpy()
+    assert slope((screen.only(kept), samples[kept])) > SLOPING_END
+
+
+def test_only_the_rise_that_noise_cannot_explain_counts():
+    quiet, noisy = (
+        slope(in_legs(LINE, lambda at: bell(at.y, 40), noise=sd)) for sd in (0.002, 0.06)
+    )
+    assert 0 < noisy < 0.8 * quiet
+
+
+def test_the_ends_of_a_plume_within_the_noise_are_not_judged():
+    assert slope(in_legs(LINE, lambda at: bell(at.y, 40), count=1000, noise=0.2)) == 0
 
 
 def test_the_ends_of_a_few_columns_are_judged_too():
@@ -193,11 +237,10 @@ def test_an_unfit_leg_gives_no_background(fault):
     assert nearby(**UNFIT_LEGS[fault]) is None
 
 
-def methane(ppm, step_s=1.0, **settings):
-    """Return the whole result for a curtain through this air."""
+def flight_table(ppm, step_s=1.0):
     _, samples = in_legs(LINE, ppm, step_s=step_s)
     latitude, longitude = LocalPlane(47, 8).to_degrees(samples["easting_m"], samples["northing_m"])
-    data = pd.DataFrame(
+    return pd.DataFrame(
         {
             "time": pd.Timestamp("2025-06-03T10:00Z") + pd.to_timedelta(samples["seconds"], "s"),
             "latitude": latitude,
@@ -208,7 +251,10 @@ def methane(ppm, step_s=1.0, **settings):
             "ch4_ppm": samples["ch4_ppm"],
         }
     )
-    return analysed(data, cell_m=(4, 5), **settings).gases["ch4"]
+
+
+def methane(ppm, step_s=1.0, **settings):
+    return analysed(flight_table(ppm, step_s), cell_m=(4, 5), **settings).gases["ch4"]
 
 
 def test_a_stated_background_is_used_and_may_be_out_by_a_thousandth():
@@ -236,6 +282,25 @@ def test_without_clean_air_the_cleanest_is_taken_and_the_range_reaches_the_truth
     assert found.rate_kg_h < truth.rate_kg_h < found.interval_95_kg_h[1]
 
 
+@pytest.mark.parametrize(("sigma_y", "sigma_z"), [(45, 15), (24, 100)])
+def test_a_fit_that_has_climbed_into_the_plume_gives_way_to_the_cleanest_air(sigma_y, sigma_z):
+    assert (
+        methane(lambda at: 2 + bell(at.y, sigma_y) * bell(at.z - 30, sigma_z)).background_ppm < 2.15
+    )
+
+
+def test_a_fit_that_follows_the_plume_does_not_flatten_the_ends():
+    def plume(at):
+        return 2 + bell(at.y, 80) * bell(at.z - 30, 18)
+
+    settings = MassBalanceSettings(cell_m=(4, 5))
+    (walls,) = build_walls(
+        prepare(as_flight(flight_table(plume)), settings, Notes()), settings, Notes()
+    )
+    wall = walls.of_gas["ch4"]
+    assert wall.gases["ch4"].end_slope >= slope((wall.screen, wall.samples)) > SLOPING_END
+
+
 def test_the_window_is_at_least_as_long_as_a_slow_pass():
     def air(at):
         return 2 + 0.02 * np.sin(at.t / 200) + bell(at.y, 8)
@@ -246,11 +311,30 @@ def test_the_window_is_at_least_as_long_as_a_slow_pass():
     assert abs(usual - one_pass) < 0.3 * abs(usual - short)
 
 
-def test_a_wandering_background_widens_the_range():
-    steady, wandering = (
-        methane(
-            lambda at, size=size: 2 + size * np.sin(at.t / 40) + bell(at.y, 8)
-        ).uncertainty.terms["background"]
-        for size in (0, 0.02)
+def background_term(ppm, step_s=1.0, **settings):
+    return methane(ppm, step_s, **settings).uncertainty.terms["background"]
+
+
+def test_white_noise_adds_up_as_the_root_of_the_samples():
+    kg_h_per_ppm = 1e-6 * 16.043 / 28.97 * 1.22 * 3600 * 4 * (100 / 60) * 10
+    expected = NOISE * kg_h_per_ppm * np.sqrt(360)
+    assert background_term(lambda at: 2, background_ppm={"ch4": 0}) == pytest.approx(
+        expected, rel=0.15
     )
-    assert wandering > 5 * steady
+
+
+def test_noise_that_the_background_shares_cancels():
+    stated = background_term(lambda at: 2, background_ppm={"ch4": 0})
+    assert background_term(lambda at: 2) < 0.3 * stated
+
+
+def test_a_background_that_wanders_within_the_window_widens_the_range():
+    steady = background_term(lambda at: 2 + bell(at.y, 8))
+    assert background_term(lambda at: 2 + 0.02 * np.sin(at.t / 40) + bell(at.y, 8)) > 5 * steady
+
+
+def test_a_background_that_depends_on_the_window_widens_the_range():
+    steady = background_term(lambda at: 2 + bell(at.y, 4), 2.0)
+    assert (
+        background_term(lambda at: 2 + 0.02 * np.sin(at.t / 100) + bell(at.y, 4), 2.0) > 10 * steady
+    )
