@@ -9,7 +9,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
-from geoflux.core.quality import Notes
+from geoflux.core.quality import Finding, Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.table import Table
 from geoflux.signals import aircore, lag, response, wind
@@ -171,7 +171,8 @@ def _restored(
 def _without_lag(
     data: pd.DataFrame, gases: list[str], corrections: Corrections, notes: Notes
 ) -> pd.DataFrame:
-    stated = corrections.inlet_lag_s
+    if (stated := corrections.inlet_lag_s) is None:
+        return data
     lag_s = _estimated_lag(data, stated == "reference") if isinstance(stated, str) else stated
     if np.ptp(lag_s):
         first, last = np.asarray(lag_s)[[0, -1]]
@@ -185,6 +186,23 @@ def _without_lag(
             "estimated_lag",
             f"The inlet lag is estimated as {np.mean(lag_s):.1f} s, from the {stated}.",
         )
+    else:
+        notes.append(_stated_lag(stated))
+    return without_lag(data, gases, lag_s)
+
+
+def _stated_lag(lag_s: float) -> Finding:
+    return Finding("stated_lag", "note", f"The inlet lag is {lag_s:g} s, as stated.", "")
+
+
+def with_stated_lag(flight: Flight, lag_s: float) -> Flight:
+    """Take a lag off a flight that was read without one."""
+    data = without_lag(flight.data, flight.gases, lag_s)
+    return replace(flight, data=data, notes=(*flight.notes, _stated_lag(lag_s)))
+
+
+def without_lag(data: pd.DataFrame, gases: list[str], lag_s: Array | float) -> pd.DataFrame:
+    """Move the gases back to when their air was sampled, and keep the late record beside them."""
     if not np.any(lag_s):
         return data
     seconds = epoch_seconds(data["time"])

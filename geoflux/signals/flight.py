@@ -28,6 +28,14 @@ class Flight(Noted):
     mast_height_m: float | None = None  # set if the wind is a mast's
     notes: tuple[Finding, ...] = ()
     timezone: str | None = None  # as the user stated it, which holds for the times they type too
+    instrument: tuple[
+        str, ...
+    ] = ()  # the headers of its gas's file, which one instrument's flights share
+
+    @property
+    def is_lag_known(self) -> bool:
+        """Whether the inlet's lag was stated or estimated, even as zero, and has been taken off."""
+        return self.has_note("stated_lag", "estimated_lag", "drifting_lag")
 
     @property
     def wind_warning(self) -> str | None:
@@ -78,7 +86,8 @@ def assemble_flight(
     if mast is not None:
         _check_overlap(mast, data["time"], name)
         data = _with_mast(data, mast, mast_height_m, max_gap_s)
-    return Flight(name, data, mast_height_m if mast else None, tuple(notes), tables[0].timezone)
+    mast_height_m, instrument = mast_height_m if mast else None, measuring[0].headers
+    return Flight(name, data, mast_height_m, tuple(notes), tables[0].timezone, instrument)
 
 
 def _headers(tables: Sequence[Table]) -> str:

@@ -104,3 +104,11 @@ def with_polar_wind(data: pd.DataFrame) -> pd.DataFrame:
     return data.assign(
         wind_speed_m_s=np.hypot(east, north), wind_from_deg=wind_direction(east, north)
     )
+
+
+def with_wind_turned(data: pd.DataFrame, factor: complex) -> pd.DataFrame:
+    """Multiply the wind, as east + i·north, by a factor that turns it."""
+    if "wind_east_m_s" not in data or factor == 1:
+        return data
+    wind = factor * (data["wind_east_m_s"].to_numpy() + 1j * data["wind_north_m_s"].to_numpy())
+    return with_polar_wind(data.assign(wind_east_m_s=wind.real, wind_north_m_s=wind.imag))

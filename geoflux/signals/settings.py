@@ -105,11 +105,13 @@ class Corrections(Options):
         ge=0,
         le=3600,
     )
-    inlet_lag_s: float | Literal["flight", "reference"] = setting(
-        0.0,
+    inlet_lag_s: float | Literal["flight", "reference"] | None = setting(
+        None,
         "Inlet lag",
         "s",
-        "Or estimate it: flight uses legs flown both ways, and reference a second analyser.",
+        "0 says that there is none. Or estimate it: flight uses legs flown both ways, and "
+        "reference a second analyser.",
+        blank="Not known",
         group=TIMING,
     )
     humidity_time_constant_s: float | None = setting(

@@ -10,19 +10,24 @@ import pandas as pd
 import shapely
 from scipy.ndimage import gaussian_filter1d
 
+from geoflux.analyses.emission_map.instruments import align_tracks
+from geoflux.analyses.emission_map.method.alignment import Alignment
 from geoflux.analyses.emission_map.method.attribution import Attribution, rounded
 from geoflux.analyses.emission_map.method.estimate import estimate_map
 from geoflux.analyses.emission_map.method.exceedances import decimate_by_peak, positions_of
 from geoflux.analyses.emission_map.method.findings import inherited_findings, map_findings
 from geoflux.analyses.emission_map.method.layout import SiteLayout, lay_out
+from geoflux.analyses.emission_map.method.observations import Observations
 from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.analyses.emission_map.result import EmissionMap
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.emission_map.summary import FlightFit, MapFigures, Trace
 from geoflux.analyses.emission_map.tracks import (
     MapTrack,
-    PreparedTrack,
-    prepare_track,
+    ObservedTrack,
+    TrackScreens,
+    balance_track,
+    observe_track,
     read_track_file,
     wall_settings,
 )
@@ -39,6 +44,7 @@ from geoflux.version import __version__
 # These are judgements. A track is of another site if it lies more sizes of the site away than this.
 _FARTHEST_SIZES, _FARTHEST_BOUNDS_M = 10.0, (2000.0, 1e5)
 _FIT_SMOOTHING_STEPS, _PLUME_NOISE_SDS = 2.0, 5
+_MIN_HULL_SHARE = 0.02  # of its perimeter squared: a track that encloses less is no box
 _TRACE_POINTS = 500
 
 Site = Sequence[SiteFeature]
@@ -94,28 +100,36 @@ def map_tracks(
     notes, problems = Notes(), list(problems)
     tracks, gas = _chosen(tracks, settings, notes)
     plane, size_m = _plane(tracks, site, settings)
-    prepared, surveys = [], []
+    near, observed = [], []
     for track in tracks:
-        is_survey = False
         try:
             _check_nearness(track, plane, size_m)
-            is_survey = True
-            prepared.append(prepare_track(track, gas, plane, settings.roughness_m, notes))
-            is_survey = not prepared[-1].patterns
+            near.append(track)
+            observed.append(observe_track(track, gas, plane, settings))
         except InputError as error:
             problems.append(error)
-        if is_survey:
-            survey = track.read_survey(gas)
-            surveys.append(survey.readings)
-            notes += survey.notes
-    if not prepared and not surveys:
+    if not near:
         raise problems[0]
     findings = [Finding("left_out", "caution", f"No rate comes from {one}", "") for one in problems]
-    figures: JsonObject = {"geoflux": __version__, "gas": gas, "surveys": surveys}
+    figures: JsonObject = {"geoflux": __version__, "gas": gas}
     figures |= {"latitude": plane.latitude, "longitude": plane.longitude}
-    if prepared:
-        layout = _layout(prepared, site, plane, settings, notes)
-        figures |= _invert(prepared, layout, plane, notes, findings)
+    walled = []
+    if observed:
+        # The boxes are found only once the flights are corrected, so their outlines stand in.
+        hulls = [hull for one in observed if (hull := _walled_ground(one.observations))]
+        rough = _layout(observed, hulls, site, settings, Notes())
+        aligned = align_tracks(observed, rough, findings)
+        screens = [balance_track(track) for track, _ in aligned]
+        walled = [
+            one.given.name for one, own in zip(observed, screens, strict=True) if own.patterns
+        ]
+        notes += [note for track, _ in aligned for note in track.notes]
+        boxes = [box for own in screens for box in own.boxes]
+        layout = _layout(observed, boxes, site, settings, notes)
+        figures |= _invert(aligned, screens, layout, notes, findings)
+    surveys = [track.read_survey(gas) for track in near if track.name not in walled]
+    notes += [note for survey in surveys for note in survey.notes]
+    figures["surveys"] = [survey.readings for survey in surveys]
     return EmissionMap(MapFigures(**figures), tuple(dict.fromkeys(notes)), tuple(findings))
 
 
@@ -169,34 +183,47 @@ def _check_nearness(track: MapTrack, plane: LocalPlane, size_m: float) -> None:
         )
 
 
+def _walled_ground(flight: Observations) -> shapely.Geometry | None:
+    hull = shapely.multipoints(
+        np.column_stack([flight.places.real, flight.places.imag])
+    ).convex_hull
+    return hull if flight.has_levels and hull.area > _MIN_HULL_SHARE * hull.length**2 else None
+
+
 def _layout(
-    tracks: list[PreparedTrack], site: Site, plane: LocalPlane, settings: MapSettings, notes: Notes
+    tracks: Sequence[ObservedTrack],
+    boxes: Sequence[shapely.Geometry],
+    site: Site,
+    settings: MapSettings,
+    notes: Notes,
 ) -> SiteLayout:
+    plane = tracks[0].plane
     stated = []
     for number, source in enumerate(settings.sources, 1):
         place = complex(*plane.to_metres(source.latitude, source.longitude))
         stated.append(KnownPoint(source.name or f"Source {number}", place, source.height_m, True))
     features = [replace(feature, shape=plane.shape_to_metres(feature.shape)) for feature in site]
-    boxes = [box for track in tracks for box in track.boxes]
     places = np.concatenate([track.observations.places for track in tracks])
     return lay_out(features, stated, boxes, places, settings.cell_m, notes)
 
 
 def _invert(
-    tracks: list[PreparedTrack],
+    aligned: Sequence[tuple[ObservedTrack, Alignment]],
+    screens: Sequence[TrackScreens],
     layout: SiteLayout,
-    plane: LocalPlane,
     notes: Notes,
     findings: list[Finding],
 ) -> JsonObject:
     """Return the fields of `MapFigures` that the inversion gives, and add its notes and findings."""
-    flights = [track.observations for track in tracks]
-    estimate = estimate_map(flights, layout, [one for track in tracks for one in track.constraints])
+    tracks, alignments = zip(*aligned, strict=True)
+    flights, plane = [track.observations for track in tracks], tracks[0].plane
+    balances = [one for own in screens for one in own.constraints]
+    estimate = estimate_map(flights, alignments, layout, balances)
     attribution = Attribution(estimate, layout)
     (total, interval), (parts, elsewhere) = attribution.total(), attribution.parts()
-    fits = [_fit(track, ppm) for track, ppm in zip(tracks, estimate.modelled_ppm, strict=True)]
+    fits = list(map(_fit, tracks, screens, estimate.modelled_ppm))
     findings += map_findings(estimate, fits, parts, any(f.significant_ppm.any() for f in flights))
-    findings += inherited_findings(estimate, [one for track in tracks for one in track.warnings])
+    findings += inherited_findings(estimate, [one for own in screens for one in own.warnings])
     steady = "Each source is taken as steady through all the flights, and the ground as level."
     notes.add("steady_sources", steady)
     if grid := layout.grid:
@@ -212,6 +239,7 @@ def _invert(
         "areas": parts,
         "elsewhere": elsewhere,
         "off_site_kg_h": rounded(float(estimate.mean @ ~estimate.model.on_site)),
+        "off_site_spots": [attribution.hot_spot(one, plane) for one in estimate.off_site_clusters],
         "unseen_share": estimate.unseen_share,
         "next_wind_from_deg": estimate.next_wind_from_deg,
         "flights": fits,
@@ -219,7 +247,7 @@ def _invert(
     }
 
 
-def _fit(track: PreparedTrack, modelled: Array) -> FlightFit:
+def _fit(track: ObservedTrack, screens: TrackScreens, modelled: Array) -> FlightFit:
     flight, measured = track.observations, track.observations.enhancement_ppm
     # No model foretells single gusts, so the fit is judged over a few steps of track.
     smooth, expected = gaussian_filter1d([measured, modelled], _FIT_SMOOTHING_STEPS)
@@ -229,12 +257,12 @@ def _fit(track: PreparedTrack, modelled: Array) -> FlightFit:
         explained = round(float(1 - np.sum((smooth - expected) ** 2) / np.sum(smooth**2)), 3)
     kept = decimate_by_peak(np.maximum(measured, modelled), _TRACE_POINTS)
     speeds = np.abs(flight.wind.running_mean) * flight.layer.wind_speed(flight.heights_m)
-    rates = [constraint.rate_kg_h for constraint in track.constraints]
+    rates = [constraint.rate_kg_h for constraint in screens.constraints]
     return FlightFit(
-        name=track.name,
-        pattern=" and ".join(dict.fromkeys(track.patterns)) or "survey",
-        start=track.start,
-        end=track.end,
+        name=track.given.name,
+        pattern=" and ".join(dict.fromkeys(screens.patterns)) or "survey",
+        start=track.times[0],
+        end=track.times[1],
         wind_speed_m_s=round(float(np.median(speeds)), 2),
         wind_from_deg=round(flight.wind_from_deg, 1),
         background_ppm=rounded(flight.background_ppm),

@@ -61,6 +61,17 @@ class MapSettings(Options):
         le=5,
     )
 
+    inlet_lag_s: float | None = setting(
+        None,
+        "Inlet lag",
+        "s",
+        "For the flights that state none of their own. 0 says that there is none.",
+        blank="Found from the flights",
+        step=0.5,
+        ge=-60,
+        le=600,
+    )
+
     @field_validator("gas")
     @classmethod
     def _known_gas(cls, gas: str | None) -> str | None:

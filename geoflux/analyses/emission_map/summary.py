@@ -139,6 +139,7 @@ class MapFigures(Summary):
     areas: dict[str, FeatureRate] = Field(default_factory=dict)
     elsewhere: FeatureRate | None = None  # on the site, and in no named area or point
     off_site_kg_h: float = 0.0
+    off_site_spots: list[HotSpot] = Field(default_factory=list)  # just beyond the boundary
     unseen_share: float = 0.0
     next_wind_from_deg: float | None = None
     flights: list[FlightFit] = Field(default_factory=list)

@@ -13,7 +13,7 @@ from geoflux.analyses.emission_map.method.constraint import MassBalanceConstrain
 from geoflux.analyses.emission_map.method.exceedances import is_path_integrated, survey_readings
 from geoflux.analyses.emission_map.method.observations import Observations, build_observations
 from geoflux.analyses.emission_map.result import Survey
-from geoflux.analyses.emission_map.settings import SurveySettings
+from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.massbalance import MassBalanceSettings, ScreenResult, mass_balance, prepare
 from geoflux.core import air
 from geoflux.core.errors import InputError
@@ -23,9 +23,10 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.table import Table
 from geoflux.signals.airborne import points_of
+from geoflux.signals.corrections import with_stated_lag, without_lag
 from geoflux.signals.files import read_flight, read_tables
 from geoflux.signals.flight import GAS_COLUMNS, Flight
-from geoflux.signals.merge import merge_on_time
+from geoflux.signals.merge import merge_on_time, with_wind_turned
 
 _TURBULENCE = ["friction_velocity_m_s", "obukhov_length_m"]
 # These are judgements.
@@ -67,13 +68,34 @@ class MapTrack:
 
 
 @dataclass(frozen=True, eq=False)
-class PreparedTrack:
-    """A track's observations and screens, in metres on the map's plane."""
+class ObservedTrack:
+    """A track's observations of one gas, in metres on the map's plane."""
 
-    name: str
+    given: MapTrack
+    settings: MassBalanceSettings
+    plane: LocalPlane
+    roughness_m: float | None
     observations: Observations
-    start: dt.datetime
-    end: dt.datetime
+    times: tuple[dt.datetime, dt.datetime]
+    notes: Sequence[Finding]
+
+    def corrected(self, lag_s: float, wind_factor: complex) -> "ObservedTrack":
+        """Observe it again with a lag taken off, and its wind times a factor of east + i·north."""
+        if (lag_s, wind_factor) == (0, 1):
+            return self
+        flight, settings = self.given.flight, self.settings
+        data = with_wind_turned(without_lag(flight.data, flight.gases, lag_s), wind_factor)
+        if settings.wind_from_deg is not None:
+            turned = (settings.wind_from_deg - np.angle(wind_factor, deg=True)) % 360
+            settings = settings.changed(wind_from_deg=turned)
+        given = replace(self.given, flight=replace(flight, data=data))
+        return _observed(given, settings, self.plane, self.roughness_m)
+
+
+@dataclass(frozen=True, eq=False)
+class TrackScreens:
+    """The screens of a track's mass balance, in metres on the map's plane."""
+
     patterns: list[str] = field(default_factory=list)
     boxes: list[shapely.Geometry] = field(default_factory=list)
     constraints: list[MassBalanceConstraint] = field(default_factory=list)
@@ -111,31 +133,53 @@ def wall_settings(survey: SurveySettings, roughness_m: float | None) -> MassBala
     return MassBalanceSettings.checked(**shared, roughness_m=roughness_m)
 
 
-def prepare_track(
-    track: MapTrack, gas: str, plane: LocalPlane, roughness_m: float | None, notes: Notes
-) -> PreparedTrack:
+def observe_track(
+    track: MapTrack, gas: str, plane: LocalPlane, map_settings: MapSettings
+) -> ObservedTrack:
+    """Turn a track into observations, with the map's inlet lag unless it states its own."""
     if is_path_integrated(track.flight.data, gas):
         raise InputError(
             f"{track.name}: its readings are integrated along a beam (ppm·m), and are no mole "
             "fractions. They are shown as they are, and give no rate."
         )
+    roughness_m, lag_s = map_settings.roughness_m, map_settings.inlet_lag_s
+    if lag_s is not None and not track.flight.is_lag_known:
+        track = replace(track, flight=with_stated_lag(track.flight, lag_s))
     settings = (track.walls or wall_settings(track.survey, roughness_m)).changed(gases=(gas,))
-    own_notes = Notes()
+    return _observed(track, settings, plane, roughness_m)
+
+
+def _observed(
+    track: MapTrack, settings: MassBalanceSettings, plane: LocalPlane, roughness_m: float | None
+) -> ObservedTrack:
+    own, (gas,) = Notes(), settings.gases or ()
     try:
-        samples, wind_height = _samples(track, settings, plane, own_notes)
-        observations = build_observations(samples, gas, wind_height, roughness_m, own_notes)
+        samples, wind_height = _samples(track, settings, plane, own)
+        observations = build_observations(samples, gas, wind_height, roughness_m, own)
     except InputError as error:
         raise error.in_file(track.name) from None
-    notes += [*track.notes_on(gas), *(note.about(track.name) for note in own_notes)]
-    prepared = PreparedTrack(track.name, observations, *samples["time"].iloc[[0, -1]])
+    notes = [*track.notes_on(gas), *(note.about(track.name) for note in own)]
+    times = samples["time"].iloc[0], samples["time"].iloc[-1]
+    return ObservedTrack(track, settings, plane, roughness_m, observations, times, notes)
+
+
+def balance_track(observed: ObservedTrack) -> TrackScreens:
+    """Balance the mass through a track's walls. One with none is a survey."""
+    track, settings, plane, prepared = (
+        observed.given,
+        observed.settings,
+        observed.plane,
+        TrackScreens(),
+    )
+    (gas,), heights = settings.gases or (), observed.observations.heights_m
     # The search for walls is slow on a lawnmower's many lines, and one level holds none.
-    is_level = np.ptp(np.quantile(observations.heights_m, [0.05, 0.95])) < _MIN_WALL_HEIGHT_M
+    is_level = np.ptp(np.quantile(heights, [0.05, 0.95])) < _MIN_WALL_HEIGHT_M
     if track.walls is None or (is_level and not settings.mixed_layer_m):
         return prepared
     try:
         screens = mass_balance(track.flight, settings).screens
     except InputError:
-        return prepared  # A track with no wall is a survey.
+        return prepared
     for screen in screens:
         ground = plane.shape_to_metres(screen.plane.shape_to_degrees(_accounted_for(screen)))
         quality, closed = screen.quality.for_gas(gas), screen.path.closed

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from geoflux.analyses.emission_map.method.alignment import DRAWS
 from geoflux.analyses.emission_map.method.estimate import MapEstimate
 from geoflux.analyses.emission_map.method.hot_spots import SourceCluster
 from geoflux.analyses.emission_map.method.layout import SiteLayout
@@ -32,9 +33,11 @@ class Attribution:
     estimate: MapEstimate
     layout: SiteLayout
 
-    def _summarise(self, draws: Array, allowance_kg_h: float = 0.0) -> RangedRate:
+    def _summarise(
+        self, draws: Array, allowance_kg_h: float = 0.0, mean: float | None = None
+    ) -> RangedRate:
         """Return the mean, and a 95 % range with the scale's error and an allowance on top."""
-        mean = float(draws.mean())
+        mean = float(draws.mean()) if mean is None else mean
         low, high = np.quantile(draws * self.estimate.scale_errors, [0.025, 0.975])
         return rounded(mean), (rounded(min(low, mean)), rounded(max(high, mean) + allowance_kg_h))
 
@@ -42,7 +45,32 @@ class Attribution:
         """Return the site's rate. Unseen ground widens its range, unless a screen accounts for it."""
         estimate, on_site = self.estimate, self.estimate.model.on_site
         unseen = 0.0 if estimate.scale.constraints else float(np.sum(~estimate.seen_cells))
-        return self._summarise(estimate.draws @ on_site, self._allowance(on_site, unseen))
+        weights = on_site | self._moved_into(self.layout.outline)
+        return self._sum(weights, self._allowance(on_site, unseen))
+
+    def _sum(self, weights: Array, allowance_kg_h: float) -> RangedRate:
+        """Sum the sources by weights: as mapped in the first row, and as shifted in the rest.
+
+        Each draw takes one of the shifts, so a leak near an edge widens both sides' ranges.
+        """
+        draws = self.estimate.draws
+        by_draw = weights[1 + np.arange(len(draws)) % (len(weights) - 1)]
+        mean = float(self.estimate.mean @ weights[0])
+        return self._summarise(np.sum(draws * by_draw, axis=1), allowance_kg_h, mean)
+
+    def _shifts(self, places: Array) -> Array:
+        return np.vstack([0 * places, self.estimate.shifts.at(places)])
+
+    def _moved_into(self, area: shapely.Geometry | None) -> Array:
+        """Tell, for no shift and for each shift, which sources beyond the fence lie in an area."""
+        model = self.estimate.model
+        inside, beyond = (
+            np.zeros((DRAWS + 1, len(model.sources)), bool),
+            model.is_near & ~model.on_site,
+        )
+        moved = model.sources.places[beyond] + self._shifts(model.sources.places[beyond])
+        inside[:, beyond] = shapely.contains_xy(area, moved.real, moved.imag)
+        return inside
 
     def _allowance(self, sources: Array, unseen_cells: float) -> float:
         """Return what may go unnoticed: below the detection limit, and on unseen ground."""
@@ -57,10 +85,13 @@ class Attribution:
     def parts(self) -> tuple[dict[str, FeatureRate], FeatureRate | None]:
         """Return the rates of the named areas and points, and that of the rest of the site."""
         model, places, parts = self.estimate.model, self.estimate.model.sources.places, {}
-        shares = [self.layout.cell_shares(shift) for shift in (0, *self.estimate.shifts)]
+        cells = self.layout.grid.places if self.layout.grid else np.zeros(0)
+        shares = [self.layout.cell_shares(shifts) for shifts in self._shifts(cells)]
         for name, area in self.layout.areas.items():
             points = (model.point >= 0) & shapely.intersects_xy(area, places.real, places.imag)
-            parts[name] = self._area(np.array([one[name] for one in shares]), points)
+            parts[name] = self._area(
+                np.array([one[name] for one in shares]), points | self._moved_into(area)
+            )
         columns = {self.layout.points[at].name: c for c, at in enumerate(model.point) if at >= 0}
         near = [(cluster, self._near(cluster)) for cluster in self.estimate.clusters]
         for point in self.layout.points:
@@ -72,18 +103,13 @@ class Attribution:
             return parts, None
         return parts, self._area(rest, np.zeros(len(places), bool))
 
-    def _area(self, shares: Array, points: Array) -> FeatureRate:
-        """Sum an area from its share of each cell: unshifted in the first row, shifted in the rest.
-
-        Each draw takes one of the map's shifts, so a leak near an edge widens both sides' ranges.
-        """
-        draws, seen_cells = self.estimate.draws, self.estimate.seen_cells
-        cell = self.estimate.model.cell
+    def _area(self, shares: Array, others: Array) -> FeatureRate:
+        """Sum an area from its share of each cell and the other sources in it, as `_sum` takes them."""
+        seen_cells, cell = self.estimate.seen_cells, self.estimate.model.cell
         seen = float(shares[0] @ seen_cells / max(shares[0].sum(), 1e-9))
-        by_draw = shares[1 + np.arange(len(draws)) % (len(shares) - 1)]
-        weights = np.where(cell >= 0, by_draw[:, cell], points)
+        weights = np.where(cell >= 0, shares[:, cell], others)
         allowance = self._allowance(weights[0] > 0, float(shares[0] @ ~seen_cells))
-        rate, (low, high) = self._summarise(np.sum(draws * weights, axis=1), allowance)
+        rate, (low, high) = self._sum(weights, allowance)
         total, (_, most) = self.total()
         # A stack may be seen where the ground around it is not.
         if seen < _MIN_SEEN_SHARE and rate <= _MINOR_SHARE * total:

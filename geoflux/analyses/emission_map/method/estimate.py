@@ -8,10 +8,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from geoflux.analyses.emission_map.method import constraint, coverage, source_model
+from geoflux.analyses.emission_map.method.alignment import DRAWS, Alignment
 from geoflux.analyses.emission_map.method.constraint import MapScale, MassBalanceConstraint
+from geoflux.analyses.emission_map.method.displacement import Displacements, find_displacements
 from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior, invert
 from geoflux.analyses.emission_map.method.layout import SiteLayout
+from geoflux.analyses.emission_map.method.likelihood import thin_rates
 from geoflux.analyses.emission_map.method.observations import Observations
 from geoflux.analyses.emission_map.method.plume import PlumeParameters, compute_coupling
 from geoflux.analyses.emission_map.method.source_model import SourceModel, point_sources
@@ -24,7 +27,7 @@ _MAX_SCALE_LOG_SD = 1.0
 _VANE_ERROR_DEG = 20
 _ALL_OFF_SITE = 0.8  # with this share of the gas from elsewhere, readings alone detect nothing
 _MIN_ON_SITE_SHARE = 0.25  # of all fitted gas: hot spots are judged against no smaller a total
-_SHIFTS = 25
+_DISPLACED_SOURCES = 40
 _POINT_CELL_M = 5.0  # stands in for a cell where there is no grid
 
 
@@ -35,8 +38,9 @@ class MapEstimate:
     model: SourceModel
     draws: Array
     scale: MapScale  # which is already in the draws, though its error is not
-    shifts: Array  # a few moves of the whole map, east + i·north, that the draws leave out
+    shifts: Displacements  # moves that the draws leave out
     clusters: Sequence[SourceCluster]
+    off_site_clusters: Sequence[SourceCluster]
     seen_cells: Array
     detection_limits_kg_h: Array
     detected: bool
@@ -64,7 +68,10 @@ class MapEstimate:
 
 
 def estimate_map(
-    flights: Sequence[Observations], layout: SiteLayout, balances: Sequence[MassBalanceConstraint]
+    flights: Sequence[Observations],
+    alignments: Sequence[Alignment],
+    layout: SiteLayout,
+    balances: Sequence[MassBalanceConstraint],
 ) -> MapEstimate:
     """Invert all flights together, and scale the total to the mass balance where there is one."""
     model, seen_cells, elevated_m, off_site_share = _covered_sources(flights, layout)
@@ -78,24 +85,32 @@ def estimate_map(
     used = mean > 1e-6 * mean.sum()
     depth_known = any(one.has_levels or one.layer.inverse_obukhov is not None for one in flights)
     log_sd = np.hypot(posterior.scale_log_sd, _MODEL_ERROR if depth_known else _UNKNOWN_DEPTH_ERROR)
-    scale = constraint.scale_to_mass_balance(balances, model.sources.places, mean * model.on_site)
+    scale = constraint.scale_to_mass_balance(balances, model.sources.places, mean * model.is_near)
     scale = scale or MapScale(1.0, float(log_sd))
     cell_m = layout.grid.cell_m if layout.grid else _POINT_CELL_M
     cells = layout.grid.sources() if layout.grid else point_sources(())
-    clusters = _clusters_on_site(model, posterior, scale, cell_m)
+    modelled_ppm = [
+        compute_coupling(flight, model.sources.take(used), plume) @ mean[used]
+        for flight, plume in zip(flights, posterior.plumes, strict=True)
+    ]
+    shifts = Displacements.none()
+    if detected and layout.grid:
+        moved = model.sources.take(thin_rates(mean, _DISPLACED_SOURCES) > 0)
+        shifts = find_displacements(flights, posterior.plumes, modelled_ppm, alignments, moved)
+    together = draw_shifts(posterior.shift_covariance, cell_m, DRAWS)
+    shifts = replace(shifts, moves=shifts.moves + together[:, None])
+    clusters, off_site_clusters = _clusters(model, posterior, scale, cell_m, shifts)
     return MapEstimate(
         model=model,
-        draws=posterior.draws * np.where(model.on_site, scale.factor, 1),
+        draws=posterior.draws * np.where(model.is_near, scale.factor, 1),
         scale=scale,
-        shifts=draw_shifts(posterior.shift_covariance, cell_m, _SHIFTS),
+        shifts=shifts,
         clusters=clusters,
+        off_site_clusters=off_site_clusters,
         seen_cells=seen_cells,
         detection_limits_kg_h=detection_limits,
         detected=detected,
-        modelled_ppm=[
-            compute_coupling(flight, model.sources.take(used), plume) @ mean[used]
-            for flight, plume in zip(flights, posterior.plumes, strict=True)
-        ],
+        modelled_ppm=modelled_ppm,
         reduced_chi_square=posterior.reduced_chi_square,
         elevated_m=elevated_m,
         off_site_share=off_site_share,
@@ -142,21 +157,30 @@ def _covered_sources(
         if elevated_m:
             off_site = off_site.joined(replace(off_site, heights_m=off_site.heights_m + elevated_m))
         off_site = off_site.take(coverage.is_covered(flights, off_site))
+    neighbours = None
+    if grid and layout.is_drawn:
+        neighbours = source_model.neighbour_sources(layout.outline, grid.cell_m)
+        neighbours = neighbours.take(coverage.is_covered(flights, neighbours))
+    areas, elevated = layout.cell_shares(), (elevated_m, aloft)
     model = source_model.build_source_model(
-        grid, seen_cells, points, seen_points, layout.cell_shares(), (elevated_m, aloft), off_site
+        grid, seen_cells, points, seen_points, areas, elevated, neighbours, off_site
     )
     return model, seen_cells, elevated_m, off_site_share
 
 
-def _clusters_on_site(
-    model: SourceModel, posterior: Posterior, scale: MapScale, cell_m: float
-) -> list[SourceCluster]:
-    on_site, mean = np.flatnonzero(model.on_site), posterior.draws.mean(axis=0)
+def _clusters(
+    model: SourceModel, posterior: Posterior, scale: MapScale, cell_m: float, shifts: Displacements
+) -> tuple[list[SourceCluster], list[SourceCluster]]:
+    """Return the hot spots that lie mostly on the site, and those just beyond its boundary."""
+    near, mean = np.flatnonzero(model.is_near), posterior.draws.mean(axis=0) * scale.factor
     if not mean.any() or scale.may_be_zero:
-        return []
+        return [], []
     # Beside a large neighbour, a small leak on the site may be no more than the fit's error.
-    total = max(mean[on_site].sum(), _MIN_ON_SITE_SHARE * mean.sum()) * scale.factor
-    compact, mean = posterior.compact_draws[:, on_site] * scale.factor, mean[on_site] * scale.factor
-    places = model.sources.places[on_site]
-    clusters = find_clusters(places, compact, mean, total, cell_m, posterior.shift_covariance)
-    return [replace(cluster, members=on_site[cluster.members]) for cluster in clusters]
+    total = max(mean @ model.on_site, _MIN_ON_SITE_SHARE * mean.sum())
+    compact, places = posterior.compact_draws[:, near] * scale.factor, model.sources.places[near]
+    on_site, off_site = list[SourceCluster](), list[SourceCluster]()
+    for cluster in find_clusters(places, compact, mean[near], total, cell_m, shifts.at(places)):
+        members = near[cluster.members]
+        is_ours = np.average(model.on_site[members], weights=mean[members]) >= 0.5
+        (on_site if is_ours else off_site).append(replace(cluster, members=members))
+    return on_site, off_site

@@ -126,11 +126,18 @@ def _total_findings(estimate: MapEstimate) -> Iterator[Finding]:
             "sources were sought at that height too.",
             "Give the stack its height among the site's features, or with `sources`.",
         )
+    if beyond := sum(cluster.rates.mean() for cluster in estimate.off_site_clusters):
+        yield Finding(
+            "off_site_source",
+            "caution",
+            f"About {beyond:,.{2 if beyond < 10 else 0}f} kg/h comes from just outside the boundary, and is not in the total.",
+            "Check that the boundary is drawn right. A box's own mass balance includes it.",
+        )
     share, mean = estimate.off_site_share, estimate.mean
     met = f"Up to {share:.0%} of a flight's gas was met with"
     if share and not estimate.model.grid:
         advice = "Check the wind and the sources' places, or give an outline with `site`."
         yield Finding("stray_gas", "caution", f"{met} no known source upwind.", advice)
-    elif share and mean @ ~estimate.model.on_site > _MAX_OFF_SITE_RATE * mean.sum():
+    elif share and mean @ ~estimate.model.is_near > _MAX_OFF_SITE_RATE * mean.sum():
         advice = "Sources around the site were fitted to it, and are not in the total."
         yield Finding("stray_gas", "caution", f"{met} none of the site upwind.", advice)

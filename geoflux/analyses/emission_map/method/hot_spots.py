@@ -31,7 +31,7 @@ class SourceCluster:
     members: Array
     rates: Array
     radius_m: float
-    covariance: Array  # of its place, east and north
+    covariance: Array  # of its errors east and north, about its place
 
     @property
     def ellipse(self) -> tuple[float, float, float]:
@@ -42,12 +42,13 @@ class SourceCluster:
 
 
 def find_clusters(
-    places: Array, compact: Array, mean: Array, total: float, cell_m: float, shift_covariance: Array
+    places: Array, compact: Array, mean: Array, total: float, cell_m: float, shifts: Array
 ) -> list[SourceCluster]:
     """Return the peaks of the mean map that most draws have, largest first.
 
     ``compact`` has each draw's rates from small leaks, and ``mean`` includes the seepage, from
-    which a peak must stand out. A radius holds the leak's centre in 95 % of the draws.
+    which a peak must stand out. ``shifts`` has rows of moves of the places that the draws leave out.
+    A radius holds the leak's centre in 95 % of the draws.
     """
     basins, clusters = _basins(places, compact.mean(axis=0), cell_m), []
     for members in _merge_anticorrelated(basins, compact):
@@ -60,9 +61,11 @@ def find_clusters(
         centroids = compact[present][:, members] @ places[members] / rates[present]
         centre = _mode(places[members], compact[:, members].mean(axis=0), cell_m)
         errors = _RADIUS_INFLATION * (centroids - centre)
-        errors = errors + draw_shifts(shift_covariance, cell_m, len(errors))
+        moves = np.average(shifts[:, members], axis=1, weights=compact[:, members].mean(axis=0))
+        errors = (errors[:, None] + moves).ravel()
         radius = float(np.quantile(np.abs(errors), 0.95))
-        covariance = np.cov([errors.real, errors.imag])
+        offsets = np.array([errors.real, errors.imag])
+        covariance = offsets @ offsets.T / len(errors)
         clusters.append(SourceCluster(centre, members, rates, radius, covariance))
     return sorted(clusters, key=lambda cluster: -cluster.rates.mean())
 

@@ -32,10 +32,13 @@ class SiteLayout:
     grid: Grid | None
     areas: Mapping[str, shapely.Geometry]
     points: tuple[KnownPoint, ...]
+    is_drawn: bool = False  # whether the user gave the outline, so that beyond it is off the site
 
-    def cell_shares(self, shift: complex = 0) -> dict[str, Array]:
+    def cell_shares(self, shifts: Array | complex = 0) -> dict[str, Array]:
         """Return the share of each cell in each area."""
-        return self.grid.shares_in(self.areas, self.outline, shift) if self.grid else {}
+        return (
+            self.grid.shares_in(self.areas, self.outline, np.asarray(shifts)) if self.grid else {}
+        )
 
 
 def lay_out(
@@ -56,6 +59,7 @@ def lay_out(
     shapes = {name: _filled(feature.shape) for name, feature in kept.items()}
     extent = float(np.hypot(np.ptp(track.real), np.ptp(track.imag)))
     name, outline = _drawn_outline(shapes, boundary, extent, notes)
+    is_drawn = outline is not None
     spots = {key: shape for key, shape in shapes.items() if shapely.get_dimensions(shape) != 1}
     if outline is None and boxes:
         boxed = shapely.union_all(boxes)
@@ -92,7 +96,7 @@ def lay_out(
         )
     if name and not areas:
         areas[name] = outline
-    return SiteLayout(outline, grid, areas, _joined(points, stated))
+    return SiteLayout(outline, grid, areas, _joined(points, stated), is_drawn)
 
 
 def _filled(shape: shapely.Geometry) -> shapely.Geometry:

@@ -14,6 +14,7 @@ from geoflux.core.arrays import Array
 PASS_STEPS = 48  # errors are correlated within a pass, and independent between passes
 _PLUME_CORRELATION, _PLUME_NUGGET, _PLUME_CORRELATION_STEPS = 0.9, 0.1, 4.0
 _DRIFT_VARIANCE, _DRIFT_CORRELATION_STEPS = 0.3, 30  # of the background, in noise variances
+_MIN_WHITE_SHARE = 0.3  # of the scatter about the background
 _UNMODELLED_SHARE = 0.3  # of a measured plume, which sets the error where the model has none
 _PEAK_WINDOW_STEPS, _PEAK_SMOOTHING_STEPS = 21, 4
 _PLUME_EDGE, _PLUME_NOISE_SDS = 0.02, 10  # a plume ends at this share of its peak, or in the noise
@@ -82,14 +83,16 @@ def parameter_prior_sd(observations: Observations, sources_known: bool) -> Array
 def whitening_matrices(observations: Observations, modelled: Array, error: float) -> Array:
     """Return Σ^−½ for each pass.
 
-    Σ is the analyser's noise, a drift in the background, and the plume's own variability. The
+    Σ is the analyser's own noise spectrum, a drift in the background, and the plume's own variability. The
     last is a share ``error`` of the plume, and is correlated along the track. Within a pass its
     variance goes with the concentration, so that a fit keeps the pass's integral.
     """
     sd = _in_passes(error * _error_scale(observations, modelled)[0])
     lags = np.abs(np.subtract.outer(np.arange(PASS_STEPS), np.arange(PASS_STEPS)))
-    drift = _DRIFT_VARIANCE * np.exp(-lags / _DRIFT_CORRELATION_STEPS)
-    instrument = observations.noise_ppm**2 * ((lags == 0) + drift)
+    noise = observations.noise
+    white = max(noise.white_variance, (_MIN_WHITE_SHARE * observations.noise_ppm) ** 2)
+    drift = _DRIFT_VARIANCE * white * np.exp(-lags / _DRIFT_CORRELATION_STEPS)
+    instrument = replace(noise, white_variance=white).autocovariance(lags) + drift
     covariance = sd[:, :, None] * sd[:, None, :] * _autocorrelation(lags) + instrument
     return np.asarray(np.linalg.inv(np.linalg.cholesky(covariance)))
 
@@ -145,6 +148,7 @@ def mass_closure(
     if expected.sum() <= 0:
         return 0.0, 1e4  # The flight says nothing of the scale.
     noise = _CLOSURE_NOISE_SDS * observations.noise_ppm * np.linalg.norm(weights)
+    noise = max(noise, observations.noise.sd_of_sum(weights))
     gas = max(measured.sum(), noise)
     ratio = gas / expected.sum()
     scatter = (np.sum((measured - ratio * expected) ** 2) + noise**2) / gas**2

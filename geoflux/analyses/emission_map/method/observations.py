@@ -1,6 +1,6 @@
 """One flight or survey, as the inversion takes it: enhancements along a track, and the wind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.signals.airborne import wind_of
 from geoflux.signals.background import fit_background
+from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum
 
 # These are judgements. The limits on steps and ticks bound the time and the memory.
 SMOOTHING_STEPS = 1.5
@@ -46,12 +47,27 @@ class Observations:
     heights_m: Array
     enhancement_ppm: Array
     ppm_per_kg_m3: Array
-    noise_ppm: float
+    noise_ppm: float  # the scatter about the background
+    noise: NoiseSpectrum  # by step
     background_ppm: float
     step_m: float
     layer: SurfaceLayer
     wind: WindHistory
     wind_on_board: bool
+
+    def every(self, stride: int) -> "Observations":
+        """Keep one step in so many, each of which then stands for a longer stretch of track."""
+        series = (
+            "seconds",
+            "places",
+            "velocities",
+            "heights_m",
+            "enhancement_ppm",
+            "ppm_per_kg_m3",
+        )
+        kept = {name: getattr(self, name)[::stride].copy() for name in series}
+        wind = replace(self.wind, running_mean=self.wind.running_mean[::stride].copy())
+        return replace(self, **kept, wind=wind, step_m=self.step_m * stride)
 
     @property
     def wind_from_deg(self) -> float:
@@ -117,6 +133,7 @@ def build_observations(
         enhancement_ppm=enhancement,
         ppm_per_kg_m3=1 / (mean("air_density_kg_m3") * air.kg_per_kg_per_ppm(gas)),
         noise_ppm=max(background.noise, _MIN_NOISE_SHARE * float(np.abs(enhancement).max()), 1e-7),
+        noise=fit_noise_spectrum(enhancement, background.clean),
         background_ppm=float(np.median(background.values)),
         step_m=step_m,
         layer=layer,

@@ -1,7 +1,7 @@
 """Where gas may come from: a grid over the site, known points, and the basis functions of a leak."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -20,8 +20,18 @@ _POINT_SIZE_M, _CELL_SIZE = 0.5, 0.35  # the standard deviation of a source; a c
 _PATCH_SIZES = {"spot": 1, "patch": 2, "field": 4.5}  # standard deviations, in cells
 _PATCH_SPACING, _PATCH_EDGE = 1.4, 6  # in standard deviations, and in their squares
 _RING_GAPS, _RING_SOURCES, _RING_SIZE = (0.08, 0.25, 0.6, 1.5), 80, 0.2  # of the site; the spacing
+# Rings just beyond the fence: each one's distance from it and its sources' spacing, in cells.
+_FENCE_RINGS = ((1.0, 1.5), (2.4, 1.8), (4.4, 2.4), (7.2, 3.2))
+_COARSE_CELLS, _COARSE_MARGIN_CELLS, _COARSE_SIZE, _COARSE_RING_STRIDE = 170, 1.5, 0.4, 8
 # The prior probability that a leak is of each kind, or is at a stated source.
-_PRIOR = {"cell": 0.5, "spot": 0.15, "patch": 0.05, "field": 0.1, "area": 0.15, "outside": 0.05}
+_PRIOR = {
+    "cell": 0.5,
+    "spot": 0.15,
+    "patch": 0.05,
+    "field": 0.1,
+    "area": 0.15,
+}
+_PRIOR |= {"neighbour": 0.03, "outside": 0.05}
 _STATED_PRIOR = 0.1
 _POINT_IN_CELLS, _MIN_PRIOR_CELLS = 8, 100  # any other known point is as likely as this many cells
 
@@ -69,16 +79,16 @@ class Grid:
         return Sources(self.places, height_m * ones, _CELL_SIZE * self.cell_m * ones)
 
     def shares_in(
-        self, areas: Mapping[str, shapely.Geometry], outline: shapely.Geometry, shift: complex = 0
+        self, areas: Mapping[str, shapely.Geometry], outline: shapely.Geometry, shifts: Array
     ) -> dict[str, Array]:
         """Return how much of each cell's ground on the site lies in each area, once it is shifted."""
         offsets = self.cell_m * np.linspace(-0.375, 0.375, 4)
-        points = self.places[:, None] + shift + (offsets[:, None] + 1j * offsets).ravel()
+        points = (self.places + shifts)[:, None] + (offsets[:, None] + 1j * offsets).ravel()
         on_site = shapely.contains_xy(outline, points.real, points.imag)
         # A cell with no ground on the site goes with the nearest cell that has some.
         has_some = np.flatnonzero(on_site.any(axis=1))
         if not len(has_some):
-            return self.shares_in(areas, outline.buffer(self.cell_m), shift / 2)
+            return self.shares_in(areas, outline.buffer(self.cell_m), shifts / 2)
         proxy, without = np.arange(len(points)), ~on_site.any(axis=1)
         apart = np.abs(self.places[without, None] - self.places[has_some])
         proxy[without] = has_some[apart.argmin(axis=1)]
@@ -133,6 +143,53 @@ def off_site_sources(outline: shapely.Geometry, track: Array) -> Sources:
     return Sources(np.array(places), np.zeros(len(places)), np.array(sizes))
 
 
+def neighbour_sources(outline: shapely.Geometry, cell_m: float) -> Sources:
+    """Return rings of sources just beyond the site's boundary, coarser with distance."""
+    places, sizes = [], []
+    for gap, spacing in cell_m * np.array(_FENCE_RINGS):
+        rings = outline.buffer(gap).boundary
+        along = np.linspace(
+            0, rings.length, min(int(rings.length / spacing), 2 * _RING_SOURCES), False
+        )
+        east, north = shapely.get_coordinates(shapely.line_interpolate_point(rings, along)).T
+        places += list(east + 1j * north)
+        sizes += [_CELL_SIZE * along[1]] * len(along)
+    return Sources(np.array(places), np.zeros(len(places)), np.array(sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class CoarseSite:
+    """A few hundred sources on and near a site, and some farther off, for quick trial fits."""
+
+    sources: Sources
+    is_near: Array
+    cell_m: float
+
+
+def coarse_site(
+    outline: shapely.Geometry | None,
+    points: Sequence[KnownPoint],
+    track: Array,
+    elevated_m: float | None,
+) -> CoarseSite:
+    """Cover a site and its margin coarsely, with a second layer if a plume peaks aloft."""
+    near = point_sources(points)
+    if outline is None:
+        cell_m = np.hypot(np.ptp(track.real), np.ptp(track.imag)) / np.sqrt(8 * _COARSE_CELLS)
+        return CoarseSite(near, np.ones(len(near), bool), float(cell_m))
+    cell_m = np.sqrt(max(outline.area, outline.length**2 / 4 / _MAX_ELONGATION) / _COARSE_CELLS)
+    places = Grid.over(outline.buffer(_COARSE_MARGIN_CELLS * cell_m), cell_m).places
+    cells = Sources(places, np.zeros(len(places)), np.full(len(places), _COARSE_SIZE * cell_m))
+    near = near.take(near.heights_m > 0).joined(cells)
+    if elevated_m:
+        aloft = cells.take(shapely.contains_xy(outline, places.real, places.imag))
+        near = near.joined(replace(aloft, heights_m=aloft.heights_m + elevated_m))
+    far = off_site_sources(outline, track)
+    far = far.take(np.arange(0, len(far), _COARSE_RING_STRIDE))
+    sources = near.joined(replace(far, sizes_m=far.sizes_m * _COARSE_RING_STRIDE))
+    return CoarseSite(sources, np.arange(len(sources)) < len(near), float(cell_m))
+
+
 @dataclass(frozen=True, eq=False)
 class SourceModel:
     """The sources, and the basis functions of a leak, each of which spreads 1 kg/h over them."""
@@ -144,6 +201,7 @@ class SourceModel:
     prior: Array  # the relative probability of each basis function
     is_compact: Array  # whether each is small enough to send a crew to
     grid: Grid | None
+    is_near: Array  # whether each source is on the site or just beyond its boundary
 
     @property
     def on_site(self) -> Array:
@@ -171,6 +229,7 @@ def build_source_model(
     seen_points: Array,
     areas: Mapping[str, Array],
     elevated: tuple[float | None, Array],
+    neighbours: Sources | None,
     off_site: Sources | None,
 ) -> SourceModel:
     """Gather the sources that some sample could see, with their basis functions and priors.
@@ -193,7 +252,7 @@ def build_source_model(
         for kind, functions in kinds.items():
             count = functions.shape[1]
             prior.extend([_PRIOR[kind] / count] * count)
-            compact.extend([kind in ("cell", "spot", "patch")] * count)
+            compact.extend([kind in ("cell", "spot", "patch", "neighbour")] * count)
 
     if grid is not None and len(cells):
         wholes = np.column_stack([np.ones(len(cells)), *(a[cells] for a in areas.values())])
@@ -204,10 +263,14 @@ def build_source_model(
     elevated_m, aloft = elevated[0], np.flatnonzero(elevated[1])
     if grid is not None and elevated_m and len(aloft):
         add(grid.sources(elevated_m).take(aloft), aloft, {"cell": np.eye(len(aloft))})
+    if neighbours:
+        add(neighbours, np.full(len(neighbours), -1), {"neighbour": np.eye(len(neighbours))})
+    near_count = len(sources)
     if off_site:
         add(off_site, np.full(len(off_site), -1), {"outside": np.eye(len(off_site))})
     basis = sparse.csc_array(sparse.block_diag(blocks))
-    return SourceModel(sources, cell, point, basis, np.array(prior), np.array(compact), grid)
+    near = np.arange(len(sources)) < near_count
+    return SourceModel(sources, cell, point, basis, np.array(prior), np.array(compact), grid, near)
 
 
 def _patches(grid: Grid, cells: Array, size: float) -> Array:
