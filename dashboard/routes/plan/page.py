@@ -19,8 +19,13 @@ LABELS = {"kmz": "DJI mission (KMZ)", "plan": "QGroundControl plan", "kml": "KML
 
 
 def show_warnings(request: Request, plan: FlightPlan) -> None:
-    if findings := plan.quality.reasons:
-        st.html(piece("findings", findings))
+    # The warnings of earlier flights are folded away, so that they do not bury those about safety.
+    inherited = [one for one in plan.quality.reasons if one.subject]
+    if own := [one for one in plan.quality.reasons if not one.subject]:
+        st.html(piece("findings", own))
+    if inherited:
+        with st.expander(f"Warnings about the flights that it starts from ({len(inherited)})"):
+            st.html(piece("findings", inherited))
     if plan.reach is not None and plan.reach.is_cut_off:
         needed = 10.0 * math.ceil(plan.reach.top_m / 10)
         st.button(

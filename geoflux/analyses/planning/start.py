@@ -33,6 +33,7 @@ from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.unpack import Upload
 from geoflux.simulation.plumes import Weather
 
+_FLOWN = "Flown earlier"  # the subject of the findings that a plan inherits
 _STANDING = ("stack", "building", "obstacle")
 # By judgement, a log that begins lower and nearer the site than this begins at its launch point.
 _ON_THE_GROUND_M, _FARTHEST_TAKE_OFF_M = 2.0, 2000
@@ -74,7 +75,7 @@ class Start:
         for one in self.suggestions:
             if all(getattr(settings, key) == value for key, value in one.values.items()):
                 # A poor flight gives only a first guess here, so it does not make the plan unusable.
-                notes += [replace(finding, severity="caution") for finding in one.findings]
+                notes += [replace(why, severity="caution").about(_FLOWN) for why in one.findings]
                 notes.append(Finding("suggested", "note", one.origin, "", subject=min(one.values)))
         distinct = Quality.of(notes, plan.notes).findings
         return replace(plan, notes=tuple(sorted(distinct, key=lambda one: one.severity == "note")))
@@ -126,14 +127,13 @@ def start_from_campaign(results: Results, gas: str | None = None) -> Start:
         site = site_of_flights(summary for _, summary in flights)
         gases = settings_of(PlanSettings)["gas"].choices
         gas = gas or next((one for one in gases if one in site.gases), gases[0])
-        found = site.gases.get(gas)
+        found, cautions = site.gases.get(gas), site.quality_of(gas).reasons
         if found and found.verdict != "unusable" and found.rate_kg_h > 0:
             rate = {"rate_kg_h": float(f"{found.rate_kg_h:.3g}"), "gas": gas}
             origin = "The rate is that of the campaign's flights."
-            start = _suggesting(start, Suggestion(rate, origin, site.quality_of(gas).reasons))
-        latest, summary = max(flights, key=lambda flight: _preference(flight[1]))
-        quality = site_of_flights([summary]).quality_of(gas)
-        start = _after_flight(start, latest.title, results.full(latest), gas, quality)
+            start = _suggesting(start, Suggestion(rate, origin, cautions))
+        latest, _ = max(flights, key=lambda flight: _preference(flight[1]))
+        start = _after_flight(start, latest.title, results.full(latest), gas, cautions)
     if start.outline is None and (place := _place(results)):
         return _with_guessed_site(
             start, shapely.Point(place[::-1]), "a point at the campaign's place"
@@ -173,7 +173,7 @@ def _preference(flight: MassBalanceSummary) -> tuple[bool, dt.datetime]:
 
 
 def _after_flight(
-    start: Start, title: str, flight: MassBalance, gas: str, quality: Quality
+    start: Start, title: str, flight: MassBalance, gas: str, cautions: tuple[Finding, ...]
 ) -> Start:
     screen = flight.best_screen
     start = _suggesting(start, _wind(screen, title))
@@ -186,7 +186,7 @@ def _after_flight(
             max(0.0, float(np.average([one.height_m for one in plumes], weights=weights)))
         )
         origin = f"The plume is at the height at which the flight '{title}' met it."
-        start = _suggesting(start, Suggestion({"source_height_m": height}, origin, quality.reasons))
+        start = _suggesting(start, Suggestion({"source_height_m": height}, origin, cautions))
     if flight.settings.dem is not None:
         origin = f"The terrain is that of the flight '{title}'."
         start = _suggesting(start, Suggestion({"dem": flight.settings.dem}, origin))

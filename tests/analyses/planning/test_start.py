@@ -66,7 +66,7 @@ def test_a_plan_inherits_the_cautions_of_the_flight_that_it_starts_from(tmp_path
     safe = {"launch": (47.003, 8), "obstacle_height_m": 0, "ceiling_m": 200, "trials": 4}
     plan = start.plan(start.settings(**safe))
     (reason,) = plan.quality.reasons
-    assert "future" in reason.code
+    assert reason.code == "future_date"
     assert (plan_cards(plan)[0].verdict, plan_cards(plan)[0].reason) == ("caution", reason.message)
     own = start.plan(start.settings(**safe, rate_kg_h=5, source_height_m=12))
     assert own.quality.verdict == "good"
