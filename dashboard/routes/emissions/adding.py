@@ -28,11 +28,8 @@ def add_flight() -> None:
         pictures = st.container()
         start, end = _time_window(flight)
         with st.expander("Settings", icon=":material/tune:"):
-            settings = (
-                Form("new", leave=("start", "end"))
-                .settings(MassBalanceSettings())
-                .changed(start=start, end=end)
-            )
+            form = Form("new", leave=("start", "end"))
+            settings = form.settings(MassBalanceSettings()).changed(start=start, end=end)
             dem = choose_terrain("new")
         result = None
         with pieces.errors_shown():

@@ -11,7 +11,6 @@ from dashboard.widgets.corrections import show_corrections
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.pieces import panel, show_chart
 from geoflux.analyses.massbalance.attribution import (
-    LocatedSource,
     locate_sources,
     possible_sources,
 )
@@ -38,12 +37,6 @@ from geoflux.core.gases import GASES
 from geoflux.io.atomic import zipped
 from geoflux.io.geodata.features import Features
 from geoflux.viz.html import piece
-
-
-def _sources(
-    screens: tuple[ScreenResult, ...], gas: str, features: Features
-) -> tuple[LocatedSource, ...]:
-    return tuple(locate_sources(screens, gas, features))
 
 
 def show_result(
@@ -80,7 +73,7 @@ def show_result(
             help="Flights in different winds narrow the likely origin.",
         )
     screens = all_screens() if all_screens and together else result.screens
-    sources = cached_map(_sources, tuple(screens), gas, emitters)
+    sources = cached_map(locate_sources, tuple(screens), gas, emitters)
     answer = emission_sentence(result, gas)
     with top:
         pieces.heading(campaign or result.name, answer, site_sentence(result), simulated)

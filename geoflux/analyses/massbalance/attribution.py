@@ -37,7 +37,7 @@ def possible_sources(features: Sequence[SiteFeature]) -> Features:
 
 def locate_sources(
     screens: Sequence[ScreenResult], gas: str, features: Features
-) -> list[LocatedSource]:
+) -> tuple[LocatedSource, ...]:
     """Locate the sources, largest first, each with the mean of its plumes' wall integrals."""
     seen = [
         [plume for plume in screen.gases[gas].plumes if plume.peak_ppm > 0]
@@ -51,4 +51,4 @@ def locate_sources(
         )
         for area in locate_together([[plume.source for plume in plumes] for plumes in seen])
     ]
-    return sorted(sources, key=lambda source: -source.rate_kg_h)
+    return tuple(sorted(sources, key=lambda source: -source.rate_kg_h))

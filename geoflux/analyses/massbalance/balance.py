@@ -55,25 +55,15 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
     except InputError as error:
         raise error.in_file(flight.name) from None
     inherited = Quality.of(notes).reasons
+    results = (_screen_result(wall, airborne.plane, settings, flight, inherited) for wall in walls)
     screens = _with_roles(
-        [
-            replace(
-                _screen_result(wall, airborne.plane, settings, flight, inherited),
-                stated_source=name,
-            )
-            for wall, name in zip(walls, names, strict=True)
-        ]
+        [replace(one, stated_source=name) for one, name in zip(results, names, strict=True)]
     )
     notes += unused_settings(settings, flight)
     notes += method_notes(screens, len(airborne.samples), settings)
+    unique = tuple(dict.fromkeys(notes))
     return MassBalance(
-        flight.name,
-        screens,
-        tuple(dict.fromkeys(notes)),
-        settings,
-        airborne.plane,
-        airborne.samples,
-        flight,
+        flight.name, screens, unique, settings, airborne.plane, airborne.samples, flight
     )
 
 
@@ -139,9 +129,8 @@ def _with_roles(screens: list[ScreenResult]) -> tuple[ScreenResult, ...]:
         if role == "upwind":
             # Clean air is what was hoped for here, and no reason to fly closer.
             message = "This screen stands upwind of the source: it measures what blows in."
-            upwind = Finding(
-                "upwind_screen", "note", message, "If it does not, say so with `sources`."
-            )
+            advice = "If it does not, say so with `sources`."
+            upwind = Finding("upwind_screen", "note", message, advice)
             findings = (*(one for one in findings if one.code != "not_detected"), upwind)
         marked.append(replace(screen, role=role, quality=Quality(findings)))
     return tuple(marked)
@@ -164,7 +153,8 @@ def _screen_result(
     for gas, field in fields.items():
         wall = walls.of_gas[gas]
         result = gases[gas] = _gas_result(wall, field, settings, flight.mast_height_m)
-        findings += gas_findings(wall, field, result.plumes, result.rate_kg_h, result.uncertainty)
+        own = gas_findings(wall, field, result.plumes, result.rate_kg_h, result.uncertainty)
+        findings += [replace(one, gas=gas) for one in own]
         measured = samples[f"{gas}_ppm"].notna()
         samples.loc[measured, f"{gas}_background_ppm"] = wall.gases[gas].background.values
         samples.loc[measured, f"{gas}_enhancement_ppm"] = field.at_samples

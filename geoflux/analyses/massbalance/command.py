@@ -46,10 +46,7 @@ class FlightOptions:
 
 
 def massbalance(
-    files: Files,
-    flight: FlightOptions,
-    out: Out = None,
-    as_json: Json = False,
+    files: Files, flight: FlightOptions, out: Out = None, as_json: Json = False
 ) -> None:
     result = flight.analyse(files)
     _write(result, out)

@@ -84,6 +84,7 @@ class GasResult:
 
     def summarise(self, patch: Patch | None = None) -> GasSummary:
         main = next((plume for plume in self.plumes if not plume.is_inflow), None)
+        area = locate([main.source]) if main else None
         return GasSummary(
             rate_kg_h=self.rate_kg_h,
             interval_95_kg_h=self.interval_95_kg_h,
@@ -100,9 +101,7 @@ class GasResult:
             systematic_kg_h=self.uncertainty.systematic,
             detected=self.detected,
             plume_width_m=main.source.spread_m if main else None,
-            origin=_corners(locate([main.source]).outline.minimum_rotated_rectangle)
-            if main
-            else [],
+            origin=_corners(area.outline.minimum_rotated_rectangle) if area else [],
         )
 
     def to_dict(self, patch: Patch | None = None) -> JsonObject:
@@ -142,7 +141,7 @@ class ScreenResult:
         return self.samples["time"].iloc[-1]
 
     def summarise(self, patch: Patch | None = None) -> ScreenSummary:
-        corners = self.path.corners
+        line = shapely.linestrings(self.path.corners.real, self.path.corners.imag)
         return ScreenSummary(
             pattern=self.pattern,
             start=self.start,
@@ -162,9 +161,7 @@ class ScreenResult:
                 for gas, result in self.gases.items()
             },
             quality=QualitySummary.of(self.quality),
-            path=_corners(
-                self.plane.shape_to_degrees(shapely.linestrings(corners.real, corners.imag))
-            ),
+            path=_corners(self.plane.shape_to_degrees(line)),
             role=self.role,
             stated_source=self.stated_source,
             mixed_layer_m=self.mixed_layer_m,

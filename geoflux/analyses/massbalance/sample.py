@@ -29,30 +29,22 @@ ROUTE = Route("box", rectangle(500, 200), tuple(range(135, 256, 15)), home=310 -
 WEATHER = Weather(
     4.7, 216.4, wind_height_m=195, temperature_c=6, pressure_hpa=1025, turbulence=0.12, growth_z=0.1
 )
+WEATHER_BY_START = {
+    "2021-12-28T06:00:00Z": WEATHER,
+    "2022-01-18T03:00:00Z": replace(WEATHER, wind_speed_m_s=5.6, wind_from_deg=320, turbulence=0.3),
+    "2022-02-15T05:30:00Z": replace(WEATHER, wind_speed_m_s=3.9, wind_from_deg=150, turbulence=0.3),
+}
 AIRCORE = AirCore(markers_s=(0, 420, 850, 1270, 1700), sample_fraction=0.5)
 INLET_LAG_S = 4.0
 LABEL = "Simulated by geoflux after Han et al. (2024); not measured."
 
 
 def write(folder: Path) -> None:
-    flights = (
-        ("2021-12-28T06:00:00Z", WEATHER),
-        (
-            "2022-01-18T03:00:00Z",
-            replace(WEATHER, wind_speed_m_s=5.6, wind_from_deg=320, turbulence=0.3),
-        ),
-        (
-            "2022-02-15T05:30:00Z",
-            replace(WEATHER, wind_speed_m_s=3.9, wind_from_deg=150, turbulence=0.3),
-        ),
-    )
-    for seed, (start, weather) in enumerate(flights):
+    for seed, (start, weather) in enumerate(WEATHER_BY_START.items()):
         table = simulate_flight(ROUTE, SOURCES, weather, origin=PLANE, start=start, seed=seed)
         if seed == 0:  # as in the paper, through an AirCore
-            write_file(
-                folder / "data" / "aircore-trace.csv",
-                to_csv(aircore_trace(table, AIRCORE, INLET_LAG_S), LABEL),
-            )
+            trace = aircore_trace(table, AIRCORE, INLET_LAG_S)
+            write_file(folder / "data" / "aircore-trace.csv", to_csv(trace, LABEL))
             write_file(folder / "data" / "aircore-pulse.csv", to_csv(pulse_record(), LABEL))
             table = table.drop(columns=["ch4_ppm", "co2_ppm"])
         write_file(folder / "data" / f"flight-{start[:10]}.csv", to_csv(table, LABEL))

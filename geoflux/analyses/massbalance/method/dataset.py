@@ -50,9 +50,8 @@ def wall_fields(walls: ScreenWalls, plane: LocalPlane) -> WallFields:
     def on_cells(values: Array, units: str, name: str) -> Variable:
         attributes = {"units": units, "long_name": name, "grid_mapping": "crs"}
         # A gas that dropped out near the top has fewer rows.
-        values = np.pad(
-            values, ((0, len(mesh.heights) - len(values)), (0, 0)), constant_values=np.nan
-        )
+        missing = len(mesh.heights) - len(values)
+        values = np.pad(values, ((0, missing), (0, 0)), constant_values=np.nan)
         masked = np.where(above_ground, values, np.nan).astype(np.float32)
         return (("height", "along"), masked, attributes)
 

@@ -37,7 +37,6 @@ def gas_findings(
         f"No clean air was seen: both ends of the curtain are in the {name} plume, so its "
         "background is unknown and the rate is too low.",
         "Lengthen the legs, fly a leg upwind, or give the value with `background_ppm`.",
-        gas,
     )
     if end_slope >= STEEP_END:
         return  # All else would be judged against a false background.
@@ -51,12 +50,11 @@ def gas_findings(
             hole.share,
             f"No {name} was measured between {hole.from_m:.0f} and {hole.to_m:.0f} m {way}. {hides}",
             "Fly the missing passes, or check the logger.",
-            gas,
         )
     if not detected:
         message = f"No {name} stands out from the background."
         advice = "If a source is expected, fly closer to it, or use a quieter analyser."
-        yield Finding("not_detected", "note", message, advice, gas)
+        yield Finding("not_detected", "note", message, advice)
         return
     yield from judge(
         "upwind_source",
@@ -64,7 +62,6 @@ def gas_findings(
         f"A source upwind sends {name} into the box: {entering:.3g} kg/h enters, and is subtracted.",
         "Fly in another wind, or enclose that source too. If there is none, check that the wind "
         "direction is where it comes from.",
-        gas,
     )
     if plumes:
         yield from _edge_findings(field, plumes)
@@ -73,13 +70,9 @@ def gas_findings(
         yield from check(field, main)
     low, high = uncertainty.interval_95
     if low * high > 0 or not entering:
-        yield from judge(
-            "wide_interval",
-            (high - low) / 2 / max(abs(rate), 1e-12),
-            f"The {name} rate is uncertain by more than half its size.",
-            "Repeat the flight: the mean of four is about twice as precise.",
-            gas,
-        )
+        message = f"The {name} rate is uncertain by more than half its size."
+        advice = "Repeat the flight: the mean of four is about twice as precise."
+        yield from judge("wide_interval", (high - low) / 2 / max(abs(rate), 1e-12), message, advice)
 
 
 def _spacing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
@@ -90,7 +83,6 @@ def _spacing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
         f"The {legs} are too far apart ({field.pass_gap_m:.3g} m) for so thin a "
         f"{GASES[field.gas].name} plume.",
         f"Space the {legs} {field.pass_gap_m / ratio:.2g} m apart, or fly farther from the source.",
-        field.gas,
     )
 
 
@@ -105,7 +97,6 @@ def _mixing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
             f"The {GASES[field.gas].name} plume is too narrow (σ = {plume.source.spread_m:.0f} m) "
             f"to have filled a layer {depth:.0f} m deep, so the rate may be far too high.",
             "Fly farther downwind, or fly levels up to clean air and leave out `mixed_layer_m`.",
-            field.gas,
         )
 
 
@@ -128,7 +119,6 @@ def _background_findings(wall: Wall, field: GasField) -> Iterator[Finding]:
         f"The air is richer in {gas.name} {where}. That is taken as background, but could be part "
         "of a plume wider than the curtain.",
         "Fly a box or a longer curtain, or give the value with `background_ppm`.",
-        field.gas,
     )
 
 
@@ -140,7 +130,7 @@ def filled_share(field: GasField) -> float:
 
 
 def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding]:
-    gas, name, mesh = field.gas, GASES[field.gas].name, field.mesh
+    name, mesh = GASES[field.gas].name, field.mesh
     columns = np.logical_or.reduce([field.cells_in(plume.patch).any(axis=0) for plume in plumes])
     amount: Array = np.sign(plumes[0].peak_ppm) * field.enhancement * mesh.widths * columns
     peak = max(float((amount * mesh.flown).sum(axis=1).max()), 1e-300)
@@ -152,7 +142,6 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
         f"The {name} plume is open at the top: the highest level still has {top:.0%} of its "
         "peak, so some passes above and the rate is too low.",
         f"Add levels above {mesh.height_edges[-1]:.0f} m until the air is clean.",
-        gas,
     )
     lowest = float(np.median(mesh.lowest_m - mesh.ground_m))
     yield from judge(
@@ -162,7 +151,6 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
         else bottom,
         f"The {name} plume is open at the bottom: the lowest level has {min(bottom, 1):.0%} of its peak.",
         f"Fly below {lowest:.0f} m if it is safe, or add an inlet on the ground.",
-        gas,
     )
     share = filled_share(field)
     yield from judge(
@@ -170,7 +158,6 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
         share,
         f"{share:.0%} of the {name} flux lies below the lowest level, and is filled in, not measured.",
         "Fly lower, or farther downwind, where the plume has risen.",
-        gas,
     )
     if not mesh.path.closed:
         by_column = amount.sum(axis=0) / mesh.widths
@@ -181,5 +168,4 @@ def _edge_findings(field: GasField, plumes: Sequence[Plume]) -> Iterator[Finding
             side,
             f"The {name} plume is open at the side: the curtain's end has {side:.0%} of its peak.",
             "Lengthen the legs until both ends are in clean air.",
-            gas,
         )

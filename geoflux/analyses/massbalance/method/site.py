@@ -193,21 +193,15 @@ def _layout_findings(
     screens: Sequence[ScreenSummary], layout: _Layout, unclear: bool
 ) -> Iterator[Finding]:
     if unclear:
-        yield Finding(
-            "which_source",
-            "caution",
-            "It is unclear which screens measure the same source, so the range covers both readings.",
-            "Name each screen's source, or call it upwind, with `sources`.",
-        )
+        message = "It is unclear which screens measure the same source, so the range covers both readings."
+        advice = "Name each screen's source, or call it upwind, with `sources`."
+        yield Finding("which_source", "caution", message, advice)
     for number, role in enumerate(layout.roles, 1):
         # Within its own flight, the screen says so itself.
         if role == "upwind" != screens[number - 1].role:
-            yield Finding(
-                "upwind_screen",
-                "note",
-                f"Screen {number} stands upwind of the source: it measures what blows in.",
-                "If it does not, name its source with `sources`.",
-            )
+            message = f"Screen {number} stands upwind of the source: it measures what blows in."
+            advice = "If it does not, name its source with `sources`."
+            yield Finding("upwind_screen", "note", message, advice)
 
 
 def _names(screens: Sequence[ScreenSummary], layout: _Layout) -> list[str]:

@@ -1,6 +1,7 @@
 """The limits of the verdict, and the findings about a screen's wind and track."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -42,20 +43,14 @@ _GAP_STEPS, _SHORTEST_GAP_S = 4, 5  # a pause beyond both is a gap in the record
 
 
 def judge(
-    code: str,
-    value: float,
-    message: str,
-    advice: str,
-    gas: str | None = None,
-    *,
-    note: bool = False,
+    code: str, value: float, message: str, advice: str, *, note: bool = False
 ) -> Iterator[Finding]:
     """Yield a finding if the value reaches its limit. With ``note``, a lesser value is noted."""
     caution, unusable = LIMITS[code]
     if value >= caution:
-        yield Finding(code, "unusable" if value >= unusable else "caution", message, advice, gas)
+        yield Finding(code, "unusable" if value >= unusable else "caution", message, advice)
     elif note:
-        yield Finding(code, "note", message, advice, gas)
+        yield Finding(code, "note", message, advice)
 
 
 def flight_findings(selection: Selection, wall: Wall, field: GasField) -> Iterator[Finding]:
@@ -72,12 +67,9 @@ def flight_findings(selection: Selection, wall: Wall, field: GasField) -> Iterat
     yield from judge("light_wind", -speed, message, advice)
     by_pass = group_means(passes, wind.real) + 1j * group_means(passes, wind.imag)
     turning = float(np.degrees(np.sqrt(np.nanmean(np.angle(by_pass * mean.conjugate()) ** 2))))
-    yield from judge(
-        "turning_wind",
-        turning,
-        f"The wind was turning during the flight, by ±{turning:.0f}° from pass to pass.",
-        "Wait for a steadier wind, or shorten the flight.",
-    )
+    message = f"The wind was turning during the flight, by ±{turning:.0f}° from pass to pass."
+    advice = "Wait for a steadier wind, or shorten the flight."
+    yield from judge("turning_wind", turning, message, advice)
     if wall.mesh.path.closed:
         outflow = wall.flow.outflow
         imbalance = abs(float(outflow.sum())) / max(float(np.abs(outflow).sum()) / 2, 1e-9)
@@ -102,12 +94,9 @@ def flight_findings(selection: Selection, wall: Wall, field: GasField) -> Iterat
             "Turn the curtain to stand across the wind.",
         )
     missing = _share_in_gaps(selection.samples)
-    yield from judge(
-        "gaps",
-        missing,
-        f"There are gaps in the data along {missing:.0%} of the passes.",
-        "Check the logger, the GPS and the overlap of the files.",
-    )
+    message = f"There are gaps in the data along {missing:.0%} of the passes."
+    advice = "Check the logger, the GPS and the overlap of the files."
+    yield from judge("gaps", missing, message, advice)
     yield from _dropouts(selection.samples, field)
     yield from _layer_findings(selection)
 
@@ -123,25 +112,17 @@ def _share_in_gaps(samples: pd.DataFrame) -> float:
 
 def _dropouts(samples: pd.DataFrame, field: GasField) -> Iterator[Finding]:
     if "wind_estimated" in samples:
-        yield from judge(
-            "wind_gap",
-            estimated_wind_share(field),
-            f"The wind is missing {_when(samples, samples['wind_estimated'].to_numpy())}. It is "
-            "estimated from the rest of the flight.",
-            "Check the anemometer and its logger.",
-            note=True,
-        )
+        when = _when(samples, samples["wind_estimated"].to_numpy())
+        message = f"The wind is missing {when}. It is estimated from the rest of the flight."
+        advice = "Check the anemometer and its logger."
+        yield from judge("wind_gap", estimated_wind_share(field), message, advice, note=True)
     for gas in GASES:
         if f"{gas}_ppm" in samples and 0 < (lost := samples[f"{gas}_ppm"].isna()).mean() < 1:
-            yield from judge(
-                "gas_gap",
-                float(lost.mean()),
-                f"{GASES[gas].formula} is missing {_when(samples, lost.to_numpy())}. The other "
-                "gases keep those samples.",
-                "Check that analyser and its logger.",
-                gas,
-                note=True,
-            )
+            when = _when(samples, lost.to_numpy())
+            message = f"{GASES[gas].formula} is missing {when}. The other gases keep those samples."
+            advice = "Check that analyser and its logger."
+            for finding in judge("gas_gap", lost.mean(), message, advice, note=True):
+                yield replace(finding, gas=gas)
 
 
 def _when(samples: pd.DataFrame, lost: Array) -> str:

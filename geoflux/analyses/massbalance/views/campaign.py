@@ -34,10 +34,11 @@ class FlightViews(Views):
         gas, total = next(iter(site.gases.items()))
         figure = words.Figure.of_rate(total.rate_kg_h, total.interval_95_kg_h)
         scale = words.RateUnit.fitting(total.rate_kg_h, total.interval_95_kg_h[0]).per_kg_h
-        measuring = [
-            name for name, role in zip(site.sources, site.roles, strict=True) if role == "measures"
-        ]
-        label, sources = words.gas_label(gas), len(set(measuring))
+        named = zip(site.sources, site.roles, strict=True)
+        label, sources = (
+            words.gas_label(gas),
+            len({name for name, role in named if role == "measures"}),
+        )
         if sources > 1:
             label += f", sum of {sources} sources"
         trend = tuple(

@@ -14,6 +14,7 @@ from geoflux.analyses.massbalance.views.story import screen_card, screen_title
 from geoflux.analyses.massbalance.views.walls import WallField, height_span, wall_scale, wall_values
 from geoflux.core.air import wind_direction
 from geoflux.core.gases import GASES
+from geoflux.signals.airborne import wind_of
 from geoflux.viz import charts, words
 from geoflux.viz.cards import Card
 from geoflux.viz.colours import GREY, ORANGE, TEAL, data_uri
@@ -43,17 +44,10 @@ def unwrapped_wall(
         scale=alt.Scale(domain=[bottom, top + 0.1 * (top - bottom)], nice=False),
         axis=alt.Axis(grid=False),
     )
-    frame = alt.Chart(
-        pd.DataFrame(
-            [{"along": 0, "end": length, "height": top, "foot": bottom, "url": data_uri(pixels)}]
-        )
-    )
-    backdrop = frame.mark_rect(color=GREY, opacity=0.1, tooltip=None).encode(
-        x, y, x2="end", y2="foot"
-    )
-    image = frame.mark_image(aspect=False, tooltip=None, aria=False).encode(
-        x, y, x2="end", y2="foot", url="url:N"
-    )
+    extent = {"along": 0, "end": length, "height": top, "foot": bottom, "url": data_uri(pixels)}
+    frame = alt.Chart(pd.DataFrame([extent])).encode(x, y, x2="end", y2="foot")
+    backdrop = frame.mark_rect(color=GREY, opacity=0.1, tooltip=None)
+    image = frame.mark_image(aspect=False, tooltip=None, aria=False).encode(url="url:N")
 
     samples = screen.samples.dropna(subset=f"{gas}_ppm")
     samples = samples.iloc[:: max(1, len(samples) // 1500)]
@@ -64,44 +58,28 @@ def unwrapped_wall(
             "ppm": samples[f"{gas}_enhancement_ppm"].round(4),
         }
     )
+    tips = {"height:Q": "Height (m)", "ppm:Q": "Above background (ppm)"}
     points = (
         alt.Chart(dots)
         .mark_circle(size=7, color=GREY, opacity=0.75, aria=False)
-        .encode(
-            x,
-            y,
-            tooltip=[
-                alt.Tooltip("height:Q", title="Height (m)"),
-                alt.Tooltip("ppm:Q", title="Above background (ppm)"),
-            ],
-        )
+        .encode(x, y, tooltip=[alt.Tooltip(name, title=title) for name, title in tips.items()])
     )
     if selectable:
         points = points.add_params(alt.selection_interval(PATCH_SELECTION, encodings=["x", "y"]))
-    colour_bar = (
-        alt.Chart(pd.DataFrame({"value": [scale.low, scale.high]}))
-        .mark_point(opacity=0)
-        .encode(
-            color=alt.Color(
-                "value:Q",
-                scale=alt.Scale(
-                    domain=np.linspace(scale.low, scale.high, len(scale.stops)).tolist(),
-                    range=list(scale.stops),
-                    interpolate="rgb",
-                ),
-                legend=alt.Legend(
-                    title=f"{scale.title} ({scale.unit})",
-                    orient="top",
-                    direction="horizontal",
-                    gradientThickness=9,
-                    gradientLength=alt.ExprRef("min(260, width)"),
-                    titleLimit=400,
-                    gradientOpacity=1,
-                    tickCount=5,
-                ),
-            )
-        )
+    stops = np.linspace(scale.low, scale.high, len(scale.stops)).tolist()
+    colours = alt.Scale(domain=stops, range=list(scale.stops), interpolate="rgb")
+    legend = alt.Legend(
+        title=f"{scale.title} ({scale.unit})",
+        orient="top",
+        direction="horizontal",
+        gradientThickness=9,
+        gradientLength=alt.ExprRef("min(260, width)"),
+        titleLimit=400,
+        gradientOpacity=1,
+        tickCount=5,
     )
+    ends = alt.Chart(pd.DataFrame({"value": [scale.low, scale.high]})).mark_point(opacity=0)
+    colour_bar = ends.encode(color=alt.Color("value:Q", scale=colours, legend=legend))
     return alt.LayerChart(
         layer=[backdrop, image, *_side_labels(screen, top, x, y), points, colour_bar], height=420
     )
@@ -156,8 +134,8 @@ def time_series(result: MassBalance, screen: ScreenResult, gas: str) -> alt.Laye
 
 
 def screen_wind_rose(screen: ScreenResult) -> alt.LayerChart:
-    east, north = (screen.samples[name].to_numpy() for name in ("wind_east_m_s", "wind_north_m_s"))
-    return charts.wind_rose(np.hypot(east, north), wind_direction(east, north))
+    wind = wind_of(screen.samples)
+    return charts.wind_rose(np.abs(wind), wind_direction(wind.real, wind.imag))
 
 
 def _unit(result: GasResult) -> words.RateUnit:
@@ -242,10 +220,8 @@ def screens_table(result: MassBalance, gas: str) -> pd.DataFrame:
 
 
 def terms_table(result: GasResult) -> pd.DataFrame:
-    terms = result.uncertainty.terms
-    return pd.DataFrame(
-        {"Term": TERM_LABELS[name], "Standard uncertainty (kg/h)": terms[name]} for name in terms
-    )
+    terms = [(TERM_LABELS[name], size) for name, size in result.uncertainty.terms.items()]
+    return pd.DataFrame(terms, columns=["Term", "Standard uncertainty (kg/h)"])
 
 
 def plumes_table(plumes: Sequence[Plume]) -> pd.DataFrame:

@@ -15,20 +15,16 @@ def mass_balance_files(result: MassBalance) -> Files:
     """Yield the files' names and contents, with a wall and a figure for each screen."""
     yield "result.json", to_json(result.to_dict()).encode()
     numbered = list(enumerate(result.screens, 1))
-    yield "path.geojson", to_geojson([_path(result, screen, number) for number, screen in numbered])
-    yield (
-        "samples.geojson",
-        to_geojson([s for number, screen in numbered for s in _samples(screen, number)]),
-    )
+    yield "path.geojson", to_geojson([_path(screen, number) for number, screen in numbered])
+    samples = [sample for number, screen in numbered for sample in _samples(screen, number)]
+    yield "samples.geojson", to_geojson(samples)
     for number, screen in numbered:
         suffix = f"-{number}" if len(numbered) > 1 else ""
         yield f"walls{suffix}.nc", netcdf_bytes(screen.wall)
         yield f"figure{suffix}.png", wall_figure(screen)
 
 
-def _path(
-    result: MassBalance, screen: ScreenResult, number: int
-) -> tuple[shapely.Geometry, JsonObject]:
+def _path(screen: ScreenResult, number: int) -> tuple[shapely.Geometry, JsonObject]:
     line = shapely.linestrings(screen.path.corners.real, screen.path.corners.imag)
     rates = {f"{gas}_kg_h": on_wall.rate_kg_h for gas, on_wall in screen.gases.items()}
     properties = {
@@ -38,7 +34,7 @@ def _path(
         "verdict": screen.quality.verdict,
         **rates,
     }
-    return result.plane.shape_to_degrees(line), properties
+    return screen.plane.shape_to_degrees(line), properties
 
 
 def _samples(screen: ScreenResult, number: int) -> list[tuple[shapely.Geometry, JsonObject]]:

@@ -18,18 +18,12 @@ def track_plan(flight: Flight, result: MassBalance | None) -> alt.LayerChart:
     """Draw the track from above, with the samples that the result uses picked out."""
     data = flight.data.dropna(subset=["latitude", "longitude"])
     data = data.iloc[:: max(1, len(data) // 2000)]
-    plane = (
-        LocalPlane.around(data["latitude"], data["longitude"]) if len(data) else LocalPlane(0, 0)
-    )
-    easting, northing = plane.to_metres(data["latitude"], data["longitude"])
+    places = data["latitude"], data["longitude"]
+    plane = LocalPlane.around(*places) if len(data) else LocalPlane(0, 0)
+    easting, northing = plane.to_metres(*places)
     used = data["time"].isin(pd.concat(s.samples["time"] for s in result.screens) if result else [])
-    points = pd.DataFrame(
-        {
-            "east": easting.round(1),
-            "north": northing.round(1),
-            "part": np.where(used, "On the wall", "Left out"),
-        }
-    )
+    part = np.where(used, "On the wall", "Left out")
+    points = pd.DataFrame({"east": easting.round(1), "north": northing.round(1), "part": part})
     reach = 1.1 * float(np.abs([easting, northing]).max(initial=10))
     scale = alt.Scale(domain=[-reach, reach], nice=False)
     dots = (

@@ -27,7 +27,7 @@ METHOD = (
 
 def sources_and_map(
     campaign: Campaign, result: MassBalance, gas: str
-) -> tuple[list[LocatedSource], MapView]:
+) -> tuple[tuple[LocatedSource, ...], MapView]:
     """Locate a gas's sources, and draw them with the walls on the campaign's map."""
     features = campaign.site_features()
     sources = locate_sources(result.screens, gas, possible_sources(features))

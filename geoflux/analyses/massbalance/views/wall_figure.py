@@ -74,12 +74,8 @@ def _panel(screen: ScreenResult, gas: str) -> Image.Image:
         write(_LEFT - 8, float(y(tick)), words.number(tick, 4), "rm")
     paint(np.linspace(scale.low, scale.high, 200)[:, None], _RIGHT + 30, _RIGHT + 52)
     for tick in scale.ticks:
-        write(
-            _RIGHT + 60,
-            float(y(np.array(tick), (scale.low, scale.high))),
-            words.number(tick, 2),
-            "lm",
-        )
+        level = float(y(np.array(tick), (scale.low, scale.high)))
+        write(_RIGHT + 60, level, words.number(tick, 2), "lm")
     write((_LEFT + _RIGHT) / 2, _BOTTOM + 38, "Along the path (m). Dots are samples.", "ma")
     write(_LEFT - 50, _TOP - 10, "Height (m)", "ls")
     write(_WIDTH - 40, _TOP - 10, f"{scale.title} ({scale.unit})", "rs")
