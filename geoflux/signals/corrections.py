@@ -15,7 +15,7 @@ from geoflux.io.tables.table import Table
 from geoflux.signals import aircore, lag, response, wind
 from geoflux.signals.airborne import FEWEST_SAMPLES
 from geoflux.signals.flight import GAS_COLUMNS, Flight, assemble_flight
-from geoflux.signals.merge import WINDOW_STEPS, epoch_seconds, resample
+from geoflux.signals.merge import WINDOW_STEPS, epoch_seconds, resample, with_wind_turned
 from geoflux.signals.response import Kernel
 from geoflux.signals.settings import Anemometer, Corrections
 
@@ -74,7 +74,21 @@ def build_flight(
             wind.check_uncorrected(data, notes)
     except InputError as error:
         raise error.in_file(flight.name) from None
-    return replace(flight, data=data, notes=(*flight.notes, *notes))
+    flight = replace(flight, data=data, notes=(*flight.notes, *notes))
+    return with_declination(flight, corrections.declination_deg)
+
+
+def with_declination(flight: Flight, east_deg: float | None) -> Flight:
+    """Turn a wind that was measured from magnetic north to true north, unless that is done."""
+    if east_deg is None or flight.has_note("declination"):
+        return flight
+    message = (
+        f"The wind is turned from magnetic north, which lies {east_deg:g}° east of true north."
+    )
+    data = with_wind_turned(flight.data, np.exp(-1j * np.radians(east_deg)))
+    return replace(
+        flight, data=data, notes=(*flight.notes, Finding("declination", "note", message, ""))
+    )
 
 
 def _clearest_gas(data: pd.DataFrame) -> str:

@@ -114,6 +114,17 @@ class Corrections(Options):
         blank="Not known",
         group=TIMING,
     )
+    declination_deg: float | None = setting(
+        None,
+        "Magnetic declination",
+        "°",
+        "For a wind measured from magnetic north: how far east of true north that lies.",
+        blank="The wind is from true north",
+        group=TIMING,
+        step=1,
+        ge=-180,
+        le=180,
+    )
     humidity_time_constant_s: float | None = setting(
         None, "Humidity time constant", "s", blank="None", group=TIMING, step=1, gt=0
     )

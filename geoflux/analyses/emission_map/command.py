@@ -102,7 +102,7 @@ def _of_campaign(files: list[Path], options: MapOptions, stated: MapSettings) ->
         known = ", ".join(saved) or "it has none"
         raise InputError(f"'{options.saved}' is not among the campaign's maps: {known}.")
     entry = saved[options.saved or list(saved)[-1]] if saved else usual_map()
-    changes = {key: value for key, value in stated if value}
+    changes = {key: value for key, value in stated if value not in (None, ())}
     if stated.first_day or stated.last_day:
         changes |= {"first_day": stated.first_day, "last_day": stated.last_day}
     entry = entry.changed(settings=entry.settings.changed(**changes))

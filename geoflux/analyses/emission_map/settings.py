@@ -1,6 +1,7 @@
 """Everything that a user can choose about an emission map and a survey."""
 
 import datetime as dt
+from pathlib import Path
 from typing import Self
 
 from pydantic import PositiveFloat, field_validator, model_validator
@@ -70,6 +71,20 @@ class MapSettings(Options):
         step=0.5,
         ge=-60,
         le=600,
+    )
+
+    declination_deg: float | None = setting(
+        None,
+        "Magnetic declination",
+        "°",
+        "For flights whose wind is from magnetic north: how far east of true north that lies.",
+        blank="The wind is from true north",
+        step=1,
+        ge=-180,
+        le=180,
+    )
+    dem: Path | None = setting(
+        None, "Terrain", "", "A raster of the ground's elevation, in any projection.", on_page=False
     )
 
     @field_validator("gas")

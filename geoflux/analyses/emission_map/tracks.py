@@ -23,7 +23,7 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.table import Table
 from geoflux.signals.airborne import points_of
-from geoflux.signals.corrections import with_stated_lag, without_lag
+from geoflux.signals.corrections import with_declination, with_stated_lag, without_lag
 from geoflux.signals.files import read_flight, read_tables
 from geoflux.signals.flight import GAS_COLUMNS, Flight
 from geoflux.signals.merge import merge_on_time, with_wind_turned
@@ -145,7 +145,9 @@ def observe_track(
     roughness_m, lag_s = map_settings.roughness_m, map_settings.inlet_lag_s
     if lag_s is not None and not track.flight.is_lag_known:
         track = replace(track, flight=with_stated_lag(track.flight, lag_s))
-    settings = (track.walls or wall_settings(track.survey, roughness_m)).changed(gases=(gas,))
+    track = replace(track, flight=with_declination(track.flight, map_settings.declination_deg))
+    settings = track.walls or wall_settings(track.survey, roughness_m)
+    settings = settings.changed(gases=(gas,), dem=settings.dem or map_settings.dem)
     return _observed(track, settings, plane, roughness_m)
 
 

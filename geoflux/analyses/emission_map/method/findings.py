@@ -127,10 +127,11 @@ def _total_findings(estimate: MapEstimate) -> Iterator[Finding]:
             "Give the stack its height among the site's features, or with `sources`.",
         )
     if beyond := sum(cluster.rates.mean() for cluster in estimate.off_site_clusters):
+        amount = f"{float(f'{beyond:.2g}'):,g} kg/h"
         yield Finding(
             "off_site_source",
             "caution",
-            f"About {beyond:,.{2 if beyond < 10 else 0}f} kg/h comes from just outside the boundary, and is not in the total.",
+            f"About {amount} comes from just outside the boundary, and is not in the total.",
             "Check that the boundary is drawn right. A box's own mass balance includes it.",
         )
     share, mean = estimate.off_site_share, estimate.mean
