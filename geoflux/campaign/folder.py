@@ -37,6 +37,16 @@ class Campaign:
             )
         return path
 
+    @property
+    def terrain(self) -> Path | None:
+        """The site's raster of elevations, if it has one."""
+        relative = self.config.site.terrain
+        return None if relative is None else self.path(relative)
+
+    def terrain_for(self, own: Path | None) -> Path | None:
+        """Return an analysis's own raster, resolved in the folder, or else the site's."""
+        return self.terrain if own is None else self.path(own.as_posix())
+
     def parts_of(self, relative: str) -> list[str]:
         """List a file and those that are read with it, such as the parts of a shapefile."""
         folder = PurePosixPath(relative).parent

@@ -8,7 +8,7 @@ from typing import Literal, Self, TypeVar
 
 from pydantic import ConfigDict, create_model
 
-from geoflux.campaign.entries import LANDCOVER_KEYS, Entry, TomlTable, all_tables, home_of
+from geoflux.campaign.entries import Entry, TomlTable, all_tables, home_of
 from geoflux.campaign.names import Imagery, LocalPath
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, setting
@@ -16,6 +16,7 @@ from geoflux.core.summary import JsonObject
 from geoflux.io.geodata.legends import BUILT_IN
 
 FORMAT = 1
+SITE_FILE_KEYS = ("features", "landcover", "legend", "terrain")
 AnyEntry = TypeVar("AnyEntry", bound=Entry)
 AnyTable = TypeVar("AnyTable", bound=Options)
 
@@ -46,10 +47,13 @@ class Site(Options):
     )
     class_field: str | None = setting(None, "Class attribute", "", "Of the land cover's polygons.")
     landcover_credit: str = setting("", "The land cover's credit")
+    terrain: LocalPath | None = setting(
+        None, "Terrain", "", "A raster of the ground's elevation, in any projection."
+    )
 
-    def files(self, keys: Sequence[str]) -> Iterator[str]:
+    def files(self, keys: Sequence[str] = SITE_FILE_KEYS) -> Iterator[str]:
         """Yield the files that some of its keys name."""
-        paths = (getattr(self, key) for key in keys if key in ("features", "landcover", "legend"))
+        paths = (getattr(self, key) for key in keys if key in SITE_FILE_KEYS)
         return (path for path in paths if path is not None and path.lower() not in BUILT_IN)
 
 
@@ -100,7 +104,7 @@ class CampaignFile(_Top):
         paths = [
             path for entry in self.analyses for path in (*entry.inputs(self), *entry.shown_files())
         ]
-        return list(dict.fromkeys([*paths, *self.site.files(("features", *LANDCOVER_KEYS))]))
+        return list(dict.fromkeys([*paths, *self.site.files()]))
 
 
 @cache

@@ -15,7 +15,6 @@ from pathlib import Path, PureWindowsPath
 from geoflux.campaign import history
 from geoflux.campaign.bin import in_bin, put_in_bin, take_from_bin
 from geoflux.campaign.document import rewritten
-from geoflux.campaign.entries import LANDCOVER_KEYS
 from geoflux.campaign.folder import CONFIG_NAME, Campaign, config_text, open_campaign, parse_config
 from geoflux.campaign.locks import locked
 from geoflux.campaign.schema import CampaignFile
@@ -120,7 +119,7 @@ def _dropped(before: str, after: str) -> set[str]:
     """Return the files that an edit leaves without a use. A site's own files stay where they are."""
     old = parse_config(before)
     paths = {path for entry in old.analyses for path in entry.inputs(old)}
-    paths -= set(old.site.files(("features", *LANDCOVER_KEYS)))
+    paths -= set(old.site.files())
     if old.site.features and re.fullmatch(DRAWN_FEATURES, old.site.features):
         paths.add(old.site.features)
     return paths - set(parse_config(after).files)

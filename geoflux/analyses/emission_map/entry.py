@@ -9,6 +9,7 @@ from geoflux.analyses.massbalance import FlightEntry
 from geoflux.campaign.entries import Entry, TomlTable
 from geoflux.campaign.flown import CellsOf, FlownEntry, cells_in, flight_tables, load_flight
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.names import inside_folder
 from geoflux.campaign.schema import CampaignFile
 from geoflux.core.errors import InputError
 from geoflux.core.settings import setting
@@ -26,6 +27,7 @@ class SurveyEntry(FlownEntry):
 
     noun = "survey"
     summary_class = SurveySummary
+    site_keys = ("terrain",)
 
     def run(self, campaign: Campaign) -> "Survey":
         return _track(self, campaign).read_survey()
@@ -38,7 +40,8 @@ class MapEntry(Entry):
 
     noun = "map"
     summary_class = MapSummary
-    site_keys = ("features", "boundary")
+    site_keys = ("features", "boundary", "terrain")
+    file_keys = ("dem",)
 
     def context(self, config: CampaignFile) -> Sequence[FlightEntry | SurveyEntry]:
         return (*config.entries(FlightEntry), *config.entries(SurveyEntry))
@@ -47,15 +50,32 @@ class MapEntry(Entry):
         yield from super().inputs(config)
         for entry in self.context(config):
             yield from entry.inputs(config)
+        # A raster that is given for one run is no file of the campaign.
+        saved = {one.settings.dem for one in config.entries(MapEntry)}
+        if self.settings.dem is not None and self.settings.dem in saved:
+            yield self.settings.dem.as_posix()
+
+    def settings_in(self, campaign: Campaign) -> MapSettings:
+        """Return its settings with the path of its own terrain, or else of the site's."""
+        return self.settings.changed(dem=campaign.terrain_for(self.settings.dem))
 
     def run(self, campaign: Campaign) -> "EmissionMap":
         from geoflux.analyses.emission_map.mapping import map_tracks
 
         tracks, problems = campaign_tracks(campaign)
-        return map_tracks(tracks, campaign.site_features(), self.settings, problems)
+        return map_tracks(tracks, campaign.site_features(), self.settings_in(campaign), problems)
 
 
-TABLES = [TomlTable("maps", MapEntry), TomlTable("surveys", SurveyEntry)]
+def _check_terrain(config: CampaignFile) -> None:
+    for entry in config.entries(MapEntry):
+        if entry.settings.dem is not None:
+            try:
+                inside_folder(str(entry.settings.dem))
+            except ValueError as error:
+                raise InputError(f"the map '{entry.id}': {error}") from None
+
+
+TABLES = [TomlTable("maps", MapEntry, check=_check_terrain), TomlTable("surveys", SurveyEntry)]
 
 
 def usual_map() -> MapEntry:

@@ -23,6 +23,7 @@ class FlightEntry(FlownEntry):
 
     noun = "flight"
     summary_class = MassBalanceSummary
+    site_keys = ("terrain",)
     file_keys = ("path", "dem")
     follows_visitor = True
 
@@ -40,9 +41,7 @@ class FlightEntry(FlownEntry):
     def run(self, campaign: Campaign) -> "MassBalance":
         from geoflux.analyses.massbalance.balance import mass_balance
 
-        settings = self.settings
-        if settings.dem is not None:
-            settings = settings.changed(dem=campaign.path(settings.dem.as_posix()))
+        settings = self.settings.changed(dem=campaign.terrain_for(self.settings.dem))
         return mass_balance(load_flight(self, cells_in(campaign)), settings)
 
 

@@ -134,6 +134,8 @@ def start_from_campaign(results: Results, gas: str | None = None) -> Start:
             start = _suggesting(start, Suggestion(rate, origin, cautions))
         latest, _ = max(flights, key=lambda flight: _preference(flight[1]))
         start = _after_flight(start, latest.title, results.full(latest), gas, cautions)
+    if (terrain := results.campaign.terrain) is not None:
+        start = _suggesting(start, Suggestion({"dem": terrain}, "The terrain is the site's."))
     if start.outline is None and (place := _place(results)):
         return _with_guessed_site(
             start, shapely.Point(place[::-1]), "a point at the campaign's place"
