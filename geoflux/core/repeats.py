@@ -1,7 +1,7 @@
 """The mean of repeated measurements of one source, and the sum of several sources."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -18,11 +18,15 @@ _OWN_ALLOWANCE = 0.4
 
 @dataclass(frozen=True)
 class Repeat:
-    """One measurement, in any unit. ``systematic`` is the standard uncertainty that repeats share."""
+    """One measurement, in any unit. ``systematic`` is the standard uncertainty that repeats share.
+
+    Where what they share is one-sided, ``shared_95`` says how far it reaches below and above.
+    """
 
     value: float
     interval_95: tuple[float, float]
     systematic: float = 0.0
+    shared_95: tuple[float, float] | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(
@@ -38,7 +42,8 @@ class Repeat:
 
     def negated(self) -> "Repeat":
         low, high = self.interval_95
-        return Repeat(-self.value, (-high, -low), self.systematic)
+        shared = self.shared_95 and (self.shared_95[1], self.shared_95[0])
+        return Repeat(-self.value, (-high, -low), self.systematic, shared_95=shared)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ def mean_of_repeats(repeats: Sequence[Repeat]) -> Mean:
     count, mean = len(values), float(values.mean())
     systematic = float(np.mean([repeat.systematic for repeat in repeats]))
     if count == 1:
-        return Mean(mean, repeats[0].interval_95, systematic)
+        return Mean(mean, repeats[0].interval_95, systematic, shared_95=repeats[0].shared_95)
     random, shared = _sides(repeats)
     own = np.linalg.norm(random, axis=0) / count
     sigma, spread = own.mean() * np.sqrt(count) / Z_95, values.std(ddof=1)
@@ -73,27 +78,37 @@ def mean_of_repeats(repeats: Sequence[Repeat]) -> Mean:
         low = max(low, 0.0)
     if all(repeat.interval_95[1] < 0 for repeat in repeats):
         high = min(high, 0.0)
-    return Mean(mean, (low, high), systematic, count, bool(spread > Z_95 * sigma))
+    disagree = bool(spread > Z_95 * sigma)
+    return Mean(
+        mean, (low, high), systematic, count, disagree, shared_95=_pair(shared.mean(axis=0))
+    )
 
 
 def total_of(parts: Sequence[Repeat]) -> Repeat:
     """Sum different things that were measured with the same instruments.
 
     Random errors add in quadrature. Systematic ones follow each part's sign, so they add up in a
-    sum and largely cancel in a difference.
+    sum and largely cancel in a difference. What is one-sided beyond them never cancels.
     """
     if len(parts) == 1:
         return parts[0]
     values = np.array([part.value for part in parts])
     random, shared = _sides(parts)
-    common = np.abs(np.sign(values) @ shared)
-    below, above = np.hypot(np.linalg.norm(random, axis=0), common).tolist()
+    even = np.minimum(shared, [[Z_95 * part.systematic] for part in parts])
+    common = np.abs(np.sign(values) @ even)
+    together = np.hypot(common, np.sqrt(shared**2 - even**2).sum(axis=0))
+    below, above = np.hypot(np.linalg.norm(random, axis=0), together).tolist()
     total = float(values.sum())
-    return Repeat(total, (total - below, total + above), float(common.max()) / Z_95)
+    systematic = float(common.max()) / Z_95
+    return Repeat(total, (total - below, total + above), systematic, shared_95=_pair(together))
+
+
+def _pair(sides: Array) -> tuple[float, float]:
+    return float(sides[0]), float(sides[1])
 
 
 def _sides(repeats: Sequence[Repeat]) -> tuple[Array, Array]:
     """Split how far each range reaches below and above its value into a random and a shared part."""
     sides = np.abs([np.subtract(repeat.interval_95, repeat.value) for repeat in repeats])
-    shared = np.minimum(sides, [[Z_95 * repeat.systematic] for repeat in repeats])
+    shared = np.minimum(sides, [one.shared_95 or (Z_95 * one.systematic,) * 2 for one in repeats])
     return np.sqrt(sides**2 - shared**2), shared

@@ -38,3 +38,12 @@ def test_a_shared_error_adds_in_a_sum_and_cancels_in_a_difference():
     assert total_of([one, other]).interval_95[1] == pytest.approx(110 + 1.96 * np.hypot(5, 11))
     difference = total_of([one, other.negated()])
     assert difference.interval_95[1] == pytest.approx(10 + 1.96 * np.hypot(5, 1))
+
+
+def test_a_one_sided_shared_error_stays_in_a_mean_and_never_cancels():
+    short = Repeat(60, (60 - 8, 60 + np.hypot(8, 50)), shared_95=(0, 50))
+    mean = mean_of_repeats([short] * 4)
+    assert mean.interval_95 == pytest.approx((60 - 4, 60 + np.hypot(4, 50)))
+    assert mean.shared_95 == (0, 50)
+    assert total_of([short, short]).shared_95 == (0, 100)
+    assert total_of([short, short.negated()]).shared_95 == (50, 50)

@@ -38,11 +38,16 @@ def possible_sources(features: Sequence[SiteFeature]) -> Features:
 def locate_sources(
     screens: Sequence[ScreenResult], gas: str, features: Features
 ) -> tuple[LocatedSource, ...]:
-    """Locate the sources, largest first, each with the mean of its plumes' wall integrals."""
+    """Locate the sources, largest first, each with the mean of its plumes' wall integrals.
+
+    An unusable screen locates nothing.
+    """
     seen = [
         [plume for plume in screen.gases[gas].plumes if plume.peak_ppm > 0]
         for screen in screens
-        if gas in screen.gases and screen.role != "upwind"
+        if gas in screen.gases
+        and screen.role != "upwind"
+        and screen.quality.for_gas(gas).verdict != "unusable"
     ]
     rates = {plume.source: abs(plume.wall_rate_kg_h) for plumes in seen for plume in plumes}
     sources = [

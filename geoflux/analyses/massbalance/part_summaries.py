@@ -39,13 +39,20 @@ class GasSummary(Summary):
     background_ppm: Number
     patch_kg_h: Number | None = Field(None, exclude_if=absent)
     systematic_kg_h: Number = 0.0  # the standard uncertainty that repeats share
+    # How far the errors that repeats share reach below and above the rate, at 95 %.
+    shared_95_kg_h: Pair | None = None
     detected: bool = True
     # Of the largest plume that leaves: its σ_y, and the outline of where it may come from.
     plume_width_m: Number | None = None
     origin: list[Pair] = Field(default_factory=list)
 
     def as_repeat(self) -> Repeat:
-        return Repeat(self.rate_kg_h, self.interval_95_kg_h, self.systematic_kg_h)
+        return Repeat(
+            self.rate_kg_h,
+            self.interval_95_kg_h,
+            self.systematic_kg_h,
+            shared_95=self.shared_95_kg_h,
+        )
 
 
 class ScreenGasSummary(GasSummary):
@@ -76,13 +83,19 @@ class SiteGasSummary(Summary):
     rate_kg_h: Number
     interval_95_kg_h: Pair
     systematic_kg_h: Number
+    shared_95_kg_h: Pair | None = None
     verdict: Verdict
     detected: bool
     screens: int  # how many count towards it
     findings: list[Finding]  # the reasons for its verdict
 
     def as_repeat(self) -> Repeat:
-        return Repeat(self.rate_kg_h, self.interval_95_kg_h, self.systematic_kg_h)
+        return Repeat(
+            self.rate_kg_h,
+            self.interval_95_kg_h,
+            self.systematic_kg_h,
+            shared_95=self.shared_95_kg_h,
+        )
 
 
 class SiteSummary(Summary):

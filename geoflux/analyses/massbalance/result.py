@@ -61,6 +61,11 @@ class GasResult:
         return self.uncertainty.interval_95
 
     @property
+    def shared_95_kg_h(self) -> tuple[float, float]:
+        """How far below and above the rate those errors reach that repeats share. Both are positive."""
+        return self.uncertainty.shared_95
+
+    @property
     def noise_ppm(self) -> float:
         return self._field.noise
 
@@ -99,6 +104,7 @@ class GasResult:
             background_ppm=self.background_ppm,
             patch_kg_h=self.rate_through(patch) if patch else None,
             systematic_kg_h=self.uncertainty.systematic,
+            shared_95_kg_h=self.shared_95_kg_h,
             detected=self.detected,
             plume_width_m=main.source.spread_m if main else None,
             origin=_corners(area.outline.minimum_rotated_rectangle) if area else [],

@@ -7,6 +7,7 @@ from flights import BOX, CURTAIN, RATE, SOURCE, table
 import geoflux
 from geoflux import InputError, MassBalanceSettings
 from geoflux.analyses.massbalance import MassBalanceSummary, site_of_flights
+from geoflux.analyses.massbalance.attribution import locate_sources
 from geoflux.simulation.routes import rectangle
 from geoflux.simulation.scenarios import as_flight
 
@@ -110,3 +111,50 @@ def test_the_sites_quality_gives_the_reasons_of_the_screens_that_count():
 def test_a_stored_summary_gives_the_same_site(boxes):
     stored = boxes[0].to_dict()
     assert MassBalanceSummary.model_validate(stored).site.to_dict() == stored["site"]
+
+
+def test_what_every_box_misses_above_its_top_stays_in_the_range(known):
+    files = [known / f"landfill-field/low-box-{number}.csv.gz" for number in (1, 2, 3)]
+    flights = [geoflux.mass_balance(geoflux.read_flight(file)).summarise() for file in files]
+    for some in flights, flights * 5:
+        site = site_of_flights(some).gases["ch4"]
+        assert site.interval_95_kg_h[0] < site.rate_kg_h < 115.88 < site.interval_95_kg_h[1]
+        below, above = site.shared_95_kg_h
+        assert above > max(2 * below, 115.88 - site.rate_kg_h)
+
+
+def spoiled(flight, **changes):
+    """Return a flight's summary with its one screen made unusable."""
+    (screen,) = flight.screens
+    gas = screen.gases["ch4"].model_copy(update={"verdict": "unusable"})
+    screen = screen.model_copy(update={"gases": {"ch4": gas}, **changes})
+    return flight.model_copy(update={"screens": [screen]})
+
+
+def test_an_unusable_curtain_makes_no_other_upwind_and_is_never_subtracted():
+    near = flown(CURTAIN).summarise()
+    far = flown(moved(CURTAIN, 40), emitting=[replace(SOURCE, rate_kg_h=5 * RATE)]).summarise()
+    assert site_of_flights([near, far]).roles == ["upwind", "measures"]
+    site = site_of_flights([near, spoiled(far)])
+    assert (site.roles, site.unclear) == (["measures"] * 2, False)
+    assert site.gases == near.site.gases
+    site = site_of_flights([spoiled(near, stated_source="upwind"), far])
+    assert total(site) == total(far.site)
+    assert [one.code for one in site.quality.findings] == ["inflow_unknown"]
+
+
+def test_an_unusable_box_neither_swallows_others_nor_adds_to_them(boxes):
+    site = site_of_flights([*boxes[:2], spoiled(boxes[2])])
+    assert (site.roles, site.unclear) == (["measures"] * 3, False)
+    assert site.gases == site_of_flights(boxes[:2]).gases
+    site = site_of_flights([boxes[0], spoiled(boxes[1])])
+    assert total(site) == total(boxes[0].site)
+    assert "part_of_site" in [one.code for one in site.quality.findings]
+
+
+def test_clean_air_beside_an_unusable_plume_is_no_all_clear():
+    result = flown(moved(CURTAIN, -130), replace(CURTAIN, levels_m=(4, 12, 20, 28)))
+    assert [screen.quality.verdict for screen in result.screens] == ["good", "unusable"]
+    assert result.site.verdict == "unusable"
+    assert result.screens[1].gases["ch4"].plumes
+    assert locate_sources(result.screens, "ch4", {}) == ()

@@ -42,6 +42,13 @@ class PlacedScreen:
         return self.screen.pattern != "curtain"
 
     @property
+    def usable(self) -> bool:
+        """Whether it may decide anything. One that lacks the gas goes by its others."""
+        gases = self.screen.gases
+        judged = [gases[self.gas]] if self.gas in gases else gases.values()
+        return any(result.verdict != "unusable" for result in judged)
+
+    @property
     def detected(self) -> ScreenGasSummary | None:
         """The gas's result, if it was detected."""
         result = self.screen.gases.get(self.gas)
@@ -116,6 +123,8 @@ def is_upwind(first: PlacedScreen, second: PlacedScreen) -> tuple[bool, bool]:
     """
     if first.closed or not (first.screen.path and second.screen.path and second.detected):
         return False, True
+    if not (first.usable and second.usable):
+        return False, True
     fetch = _fetch(first, second) if flown_together(first, second) else None
     nearest = _SAME_TRACK_SHARE * first.screen.length_m
     if fetch is None or fetch < nearest or first.gas not in first.screen.gases:
@@ -125,8 +134,6 @@ def is_upwind(first: PlacedScreen, second: PlacedScreen) -> tuple[bool, bool]:
     near, far = first.detected, second.detected
     if near is None:
         return True, True
-    if near.verdict == "unusable":
-        return False, True
     if abs(near.rate_kg_h) < _CLEAN_SHARE * abs(far.rate_kg_h):
         return True, True
     gains = _exceeds(far, near)

@@ -35,7 +35,7 @@ class _Layout:
 def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> SiteSummary:
     """Combine screens: E = Σ over sources of the mean over their screens of (E_screen − E_upwind).
 
-    Unusable screens count only for a source that has no others. Where it is unclear which screens
+    An unusable screen counts only where no screen is usable. Where it is unclear which screens
     measure the same source, the range reaches to the other reading and a finding asks.
     ``labels`` name the screens in findings, which otherwise give their numbers.
     """
@@ -43,6 +43,7 @@ def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> Sit
     placed = _placed(screens)
     layout, other = _arrange(placed, likelier=True), _arrange(placed, likelier=False)
     unclear = layout != other
+    layout, other = (_with_unusable(placed, one) for one in (layout, other))
     findings = list(_layout_findings(screens, layout, unclear))
     gases = {}
     for gas in dict.fromkeys(gas for screen in screens for gas in screen.gases):
@@ -59,6 +60,7 @@ def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> Sit
             rate_kg_h=total.value,
             interval_95_kg_h=(min(ends), max(ends)),
             systematic_kg_h=total.systematic,
+            shared_95_kg_h=total.shared_95,
             verdict=quality.verdict,
             detected=any(screens[number].gases[gas].detected for number in used),
             screens=len(used),
@@ -70,7 +72,7 @@ def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> Sit
         sources=_names(screens, layout),
         roles=layout.roles,
         unclear=unclear,
-        explanation=_explanation(screens, layout)
+        explanation=_explanation(placed, layout)
         + (" That is only the likelier reading." if unclear else ""),
         findings=findings,
     )
@@ -96,7 +98,7 @@ def _placed(screens: Sequence[ScreenSummary]) -> list[PlacedScreen]:
     plane = LocalPlane(*next((screen.path[0] for screen in screens if screen.path), (0.0, 0.0)))
     results = [pair for screen in screens for pair in screen.gases.items()]
     clearest = max(
-        results,
+        [pair for pair in results if pair[1].verdict != "unusable" and pair[1].detected] or results,
         key=lambda pair: abs(pair[1].rate_kg_h) / max(pair[1].detection_limit_kg_h, 1e-12),
         default=("", None),
     )[0]
@@ -126,17 +128,33 @@ def _arrange(placed: list[PlacedScreen], likelier: bool) -> _Layout:
         return float(placed[number].catchment.area) if placed[number].screen.path else 0.0
 
     groups: list[list[int]] = []
-    for number in sorted(range(len(placed)), key=lambda number: -size(number)):
-        if roles[number] == "upwind":
-            continue
+    measuring = [number for number, role in enumerate(roles) if role != "upwind"]
+    deciding = [number for number in measuring if placed[number].usable] or measuring
+    for number in sorted(deciding, key=lambda number: -size(number)):
         relations = [_relation_to_group(placed, group, number, likelier) for group in groups]
-        if "same" in relations:
+        if "part" in relations and not placed[number].usable:
+            groups[relations.index("part")].append(number)
+        elif "same" in relations:
             groups[relations.index("same")].append(number)
         elif "part" in relations:
             roles[number] = "part"
         else:
             groups.append([number])
     return _Layout(sorted(sorted(group) for group in groups), inflows, roles)
+
+
+def _with_unusable(placed: list[PlacedScreen], layout: _Layout) -> _Layout:
+    """Add each unusable screen to the source that it would have measured, which it cannot change."""
+    groups = [list(group) for group in layout.groups]
+    for number, role in enumerate(layout.roles):
+        if role == "measures" and not any(number in group for group in groups):
+            for group in groups:
+                if _relation_to_group(placed, group, number, likelier=True) != "different":
+                    group.append(number)
+                    break
+            else:
+                groups.append([number])
+    return _Layout(sorted(sorted(group) for group in groups), layout.inflows, layout.roles)
 
 
 def _relation_to_group(
@@ -157,17 +175,26 @@ def _total(
 ) -> tuple[Repeat | None, list[int], list[Finding]]:
     """Return a gas's total, the screens that count towards it, and the findings of the sum."""
     name, means, used, findings = GASES[gas].name, [], [], []
+    measuring = [
+        number for group in layout.groups for number in group if gas in screens[number].gases
+    ]
+    counted, missed = _usable(screens, measuring, gas) or measuring, []
     for group in layout.groups:
-        members = _usable_first(screens, group, gas)
+        members = [number for number in group if number in counted]
         if not members:
+            missed += [number for number in group if number in measuring]
             continue
         nets = []
         for number in members:
             net = screens[number].gases[gas].as_repeat()
-            if upwind := _usable_first(screens, layout.inflows.get(number, []), gas):
+            inflows = [one for one in layout.inflows.get(number, []) if gas in screens[one].gases]
+            if upwind := _usable(screens, inflows, gas):
                 inflow = mean_of_repeats([screens[one].gases[gas].as_repeat() for one in upwind])
                 net = total_of([net, inflow.negated()])
                 used += upwind
+            elif inflows:
+                message = f"The upwind curtain is unusable, so the {name} that blows in is not subtracted."
+                findings.append(Finding("inflow_unknown", "caution", message, "Fly it again.", gas))
             nets.append(net)
         used += members
         means.append(mean_of_repeats(nets))
@@ -180,13 +207,16 @@ def _total(
     if len(means) < len(layout.groups):
         message = f"Only {len(means)} of the {len(layout.groups)} sources were measured for {name}."
         findings.append(Finding("part_of_site", "caution", message, "Fly the others for it.", gas))
-    return total_of(means), sorted(set(used)), findings
+    seen = {number for number in measuring if screens[number].gases[gas].detected}
+    if seen.intersection(missed) and seen.isdisjoint(counted):
+        # The clean screens alone would give a false all-clear.
+        message = f"Only an unusable screen saw {name}, and the others do not cover its ground."
+        findings.append(Finding("source_not_measured", "unusable", message, "Fly it again.", gas))
+    return total_of(means), sorted(set(used)), list(dict.fromkeys(findings))
 
 
-def _usable_first(screens: Sequence[ScreenSummary], numbers: list[int], gas: str) -> list[int]:
-    measured = [number for number in numbers if gas in screens[number].gases]
-    usable = [number for number in measured if screens[number].gases[gas].verdict != "unusable"]
-    return usable or measured
+def _usable(screens: Sequence[ScreenSummary], numbers: list[int], gas: str) -> list[int]:
+    return [number for number in numbers if screens[number].gases[gas].verdict != "unusable"]
 
 
 def _layout_findings(
@@ -216,21 +246,22 @@ def _names(screens: Sequence[ScreenSummary], layout: _Layout) -> list[str]:
     return [name or next(spare) for name in names]
 
 
-def _explanation(screens: Sequence[ScreenSummary], layout: _Layout) -> str:
-    measuring = [number for group in layout.groups for number in group]
-    if len(layout.groups) > 1:
-        sentence = f"The sum of {len(layout.groups)} separate sources"
-        if len(measuring) > len(layout.groups):
+def _explanation(placed: list[PlacedScreen], layout: _Layout) -> str:
+    usable = [[one for one in group if placed[one].usable] for group in layout.groups]
+    groups = [group for group in usable if group] or layout.groups
+    measuring = [number for group in groups for number in group]
+    if len(groups) > 1:
+        sentence = f"The sum of {len(groups)} separate sources"
+        if len(measuring) > len(groups):
             sentence += ", each the mean of its screens"
     elif len(measuring) > 1:
         sentence = f"The mean of {len(measuring)} screens that measure the same source"
     else:
-        sentence = f"From one {screens[measuring[0]].pattern}" if measuring else "No screen"
-    if any(number in layout.inflows for number in measuring):
+        sentence = f"From one {placed[measuring[0]].screen.pattern}" if measuring else "No screen"
+    if any(placed[one].usable for number in measuring for one in layout.inflows.get(number, [])):
         sentence += ", less what blows in through the upwind curtain"
     if "part" in layout.roles:
         sentence += ". A box within a larger one is part of it, and is not added"
-    unusable = [screens[number].quality.verdict == "unusable" for number in measuring]
-    if any(unusable) and not all(unusable):
-        sentence += ". An unusable rate counts only where there is no other"
+    if groups != layout.groups:
+        sentence += ". An unusable screen is left out"
     return sentence + "."

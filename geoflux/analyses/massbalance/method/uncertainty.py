@@ -59,6 +59,7 @@ class Uncertainty:
     unseen: float  # what the fitted plumes carry over the top level and past the ends
     hole: Hole | None = None
     above_top: float = 0.0  # what they would lose over the top level alone
+    shared_95: tuple[float, float] = (0.0, 0.0)  # the reach, below and above, of what repeats share
 
     @property
     def systematic(self) -> float:
@@ -140,33 +141,47 @@ def estimate_uncertainty(
     }
     freedom = unsteady[np.argmax(np.abs(errors))].degrees_of_freedom if plumes else _BLANK_FREEDOM
     gross = sum(abs(plume.wall_rate_kg_h) for plume in plumes)
-    unseen = sum(_missed_kg_h(field, plume) for plume in plumes)
+    unseen = sum(
+        max(_missed_kg_h(field, plume), _tail_kg_h(field, plume), key=abs) for plume in plumes
+    )
     unseen += _UNDER_BACKGROUND * wall.gases[gas].end_slope ** 2 * total
+    one_sided = _MISSED_FACTOR * np.maximum([-unseen, unseen], 0)
+    whole, shared = _reaches(total, terms, freedom, gross, one_sided, wall.layer is not None)
     return Uncertainty(
         terms,
-        _interval(total, terms, freedom, gross, unseen),
+        (total - float(whole[0]), total + float(whole[1])),
         by_fill,
         _DETECTION_SIGMAS * terms["background"],
         unseen,
         hole,
         sum(_missed_kg_h(field, plume, past_the_ends=False) for plume in plumes),
+        (float(shared[0]), float(shared[1])),
     )
 
 
-def _interval(
-    rate: float, terms: dict[str, float], freedom: float, gross: float, unseen: float
-) -> tuple[float, float]:
-    """Return the 95 % range, skewed since a plume is more often missed than caught twice."""
+def _reaches(
+    rate: float,
+    terms: dict[str, float],
+    freedom: float,
+    gross: float,
+    one_sided: Array,
+    has_layer: bool,
+) -> tuple[Array, Array]:
+    """Return how far the 95 % range reaches below and above, and how far its shared part does.
+
+    It is skewed, since a plume is more often missed than caught twice.
+    """
     # The fill's term is the farthest of four alternatives: a bound rather than a deviation.
     factors = {"sampling": float(stdtrit(freedom, 0.975)), "fill": 1.0, "background": 0.0}
-    width = in_quadrature(*(factors.get(name, Z_95) * value for name, value in terms.items()))
+    reach = {name: factors.get(name, Z_95) * value for name, value in terms.items()}
+    width = in_quadrature(*reach.values())
     skew = width / gross * float(np.clip(rate / gross, -1, 1)) if gross else 0.0
-    up, down = (float(exprel(min(side * skew, _MOST_SKEW))) for side in (1, -1))
-    noise = Z_95 * terms["background"]
-    return (
-        rate - in_quadrature(noise, width * down, min(0, _MISSED_FACTOR * unseen)),
-        rate + in_quadrature(noise, width * up, max(0, _MISSED_FACTOR * unseen)),
-    )
+    stretch = exprel(np.minimum([-skew, skew], _MOST_SKEW))
+    # A top that is too low loses gas on every flight. A layer's depth may be out either way.
+    top = reach["box_height"] * (np.array([rate < 0, rate >= 0]) | has_layer)
+    shared = np.hypot(in_quadrature(*(reach[name] for name in SYSTEMATIC_TERMS)), top)
+    whole = np.hypot(Z_95 * terms["background"], width * stretch)
+    return np.hypot(whole, one_sided), np.hypot(shared * stretch, one_sided)
 
 
 def _noise(wall: Wall, field: GasField) -> float:
@@ -257,6 +272,24 @@ def _missed_kg_h(field: GasField, plume: Plume, past_the_ends: bool = True) -> f
         ends = ((mesh.path.vertices - plume.source.crossing) / plume.source.downwind).imag
         seen *= ndtr(ends.max() / plume.sigma_y_m) - ndtr(ends.min() / plume.sigma_y_m)
     return plume.wall_rate_kg_h * (1 / max(float(seen), _LEAST_SEEN_SHARE) - 1)
+
+
+def _tail_kg_h(field: GasField, plume: Plume) -> float:
+    """Return what passes above the top if the plume thins exponentially, as one from the ground does.
+
+    A Gaussian that is fitted to the lowest part of such a plume falls off far too soon.
+    """
+    mesh = field.mesh
+    if plume.patch.height_m[1] < mesh.heights[-1] or field.mixed_layer_m:
+        return 0.0
+    cells = field.cells_in(plume.patch)
+    profile = (np.sign(plume.peak_ppm) * field.enhancement * cells) @ mesh.widths
+    if profile[-1] <= 0:
+        return 0.0
+    peak, depth = int(profile.argmax()), float(np.ptp(mesh.height_edges))
+    decay = np.log(profile[peak] / profile[-1]) / max(mesh.heights[-1] - mesh.heights[peak], 1e-9)
+    line_rate = (field.cell_rates * cells)[-1].sum() / np.diff(mesh.height_edges)[-1]
+    return float(line_rate / max(decay, 1 / depth))
 
 
 def spacing_ratio(field: GasField, plume: Plume) -> float:
