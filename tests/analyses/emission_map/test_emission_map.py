@@ -12,19 +12,32 @@ import pytest
 import rasterio
 import shapely
 from pyproj import Transformer
-from small_site import BOX, PLANE, SHAPES, SURVEY, codes, flown, in_degrees, mapped, place_of
+from small_site import (
+    BOX,
+    OUTLINE,
+    PLANE,
+    SHAPES,
+    SURVEY,
+    codes,
+    flown,
+    in_degrees,
+    mapped,
+    place_of,
+)
 
 from geoflux import InputError, read_flight
 from geoflux.analyses.emission_map.mapping import emission_map
 from geoflux.analyses.emission_map.method.change import compare_maps
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
-from geoflux.analyses.emission_map.simulation import Leak
+from geoflux.analyses.emission_map.simulation import Leak, box_route
+from geoflux.analyses.emission_map.tracks import MapTrack
 from geoflux.analyses.emission_map.views import maps, story, tables
 from geoflux.analyses.emission_map.views.exports import map_files
 from geoflux.core.quality import Finding, Quality
 from geoflux.core.summary import QualitySummary
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature
+from geoflux.simulation.plumes import to_csv
 from geoflux.viz.basemap import Basemap
 
 LEAK, OTHER = Leak(-25 + 12j, 20), Leak(32 - 18j, 10)
@@ -232,3 +245,60 @@ def test_names_stay_text_and_features_with_a_height_stand_up(two_leaks):
     layers = maps.emission_scene(two_leaks.summary, Basemap(), [tank]).deck.layers
     solids = next(layer for layer in layers if layer.id.startswith("solids"))
     assert {corner[2] for face in solids.data for corner in face["rings"][0]} == {0, 9}
+
+
+def test_a_map_tied_to_boxes_that_are_open_at_the_top_says_so():
+    low = box_route(OUTLINE, 25, np.array([2, 3.5, 5, 7, 9]))
+    found = mapped([flown(low, [LEAK], 250, 1, "one"), flown(low, [LEAK], 350, 2, "two")])
+    assert found.summary.tied_to == ["one", "two"]
+    assert {f.subject for f in found.quality.reasons if f.code == "open_top"} == {"one", "two"}
+    assert story.map_story(found.summary).cards[0].verdict == "caution"
+
+
+def test_a_files_caution_reaches_the_survey_the_map_and_the_change(cli, tmp_path, two_leaks):
+    table, path = flown(SURVEY, [], 160).data, tmp_path / "future.csv"
+    path.write_text(to_csv(table.assign(time=table["time"] + pd.DateOffset(years=60)), "Simulated"))
+    flight = read_flight(path)
+    (warning,) = flight.quality.reasons
+    assert warning.code == "future_date"
+
+    survey = MapTrack(flight.name, flight).read_survey().summarise()
+    source = f"{PLANE.latitude},{PLANE.longitude},0"
+    found = emission_map([flight], settings=MapSettings(sources=[source]))
+    assert found.quality.reasons == survey.quality.restored().reasons == (warning,)
+    cards = [story.survey_story(survey).cards[0], story.map_story(found.summary).cards[0]]
+    assert cards[1].value.startswith("<")
+    cards.append(story.change_story(two_leaks.summary, found.summary).cards[2])
+    assert two_leaks.quality.verdict == "good"
+    for card in cards:
+        assert (card.verdict, warning.message in card.reason) == ("caution", True)
+    assert warning.message in cli.text("map", path, f"--source={source}").splitlines()[1]
+
+
+def test_an_unusable_map_shows_no_rate_anywhere(two_leaks):
+    summary = judged(two_leaks.summary, "unusable")
+    told, change = story.map_story(summary), story.change_story(two_leaks.summary, summary)
+    assert [(card.value, card.verdict) for card in told.cards] == [("No figure", "unusable")]
+    assert [card.value for card in change.cards[1:]] == ["No figure"]
+    assert not any(character.isdigit() for character in told.answer + change.answer)
+    features = [SiteFeature(*named) for named in in_degrees(SHAPES).items()]
+    files = dict(map_files(summary, features))
+    shown = [
+        files["emission-map.kml"].decode(),
+        maps.flat_emission_map(summary, Basemap(), features).html,
+    ]
+    shown += [
+        maps.emission_scene(summary, Basemap()).deck.to_json(),
+        *(p.title for r in told.rows for p in r),
+    ]
+    assert not [text for text in shown if "kg/h" in text or text == "Hot spots"]
+    assert b"unusable" in files["hot-spots.csv"]
+    assert json.loads(files["result.json"])["total_kg_h"] == two_leaks.total_kg_h
+
+
+def test_a_hot_spot_that_was_not_seen_again_is_not_called_gone(two_leaks):
+    before = two_leaks.summary
+    east = [(row, column) for row in range(9) for column in range(6, 12)]
+    cells = before.cells.model_copy(update={"unseen": east})
+    after = before.model_copy(update={"hot_spots": [], "cells": cells})
+    assert [status for *_, status in compare_maps(before, after).spots] == ["gone", "unseen"]
