@@ -92,8 +92,10 @@ def test_peaks_that_take_turns_are_one_hot_spot():
 
 
 def test_a_tiny_or_a_doubtful_peak_is_no_hot_spot():
+    swing = np.random.default_rng(0).uniform(0.9, 1.1, DRAWS)
+    sure, tiny = leak(0j, swing), leak(10, 0.02 * swing)
     doubtful = leak(10j, 1.0 * (np.arange(DRAWS) < 0.55 * DRAWS))
-    assert [spot.place for spot in clusters(leak(0j) + leak(10, 0.02) + doubtful)] == [0]
+    assert [spot.place for spot in clusters(sure + tiny + doubtful)] == [0]
 
 
 def test_a_peak_must_stand_out_from_the_seepage():

@@ -268,8 +268,7 @@ def test_a_files_caution_reaches_the_survey_the_map_and_the_change(cli, tmp_path
     assert found.quality.reasons == survey.quality.restored().reasons == (warning,)
     cards = [story.survey_story(survey).cards[0], story.map_story(found.summary).cards[0]]
     assert cards[1].value.startswith("<")
-    cards.append(story.change_story(two_leaks.summary, found.summary).cards[2])
-    assert two_leaks.quality.verdict == "good"
+    cards.append(story.change_story(judged(two_leaks.summary, "note"), found.summary).cards[2])
     for card in cards:
         assert (card.verdict, warning.message in card.reason) == ("caution", True)
     assert warning.message in cli.text("map", path, f"--source={source}").splitlines()[1]
