@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint wheel lowest benchmarks samples docs
+.PHONY: run test quick lint wheel lowest benchmarks samples docs
 
 run: $(READY)
 	$(BIN)/geoflux app
@@ -11,6 +11,10 @@ run: $(READY)
 test: $(READY)
 	$(BIN)/python tests/support/chromium.py
 	$(BIN)/$(PYTEST)
+
+# The shared layers and the layout, which need no browser and next to no compiling.
+quick: $(READY)
+	$(BIN)/$(PYTEST) -q tests/core tests/io tests/geometry tests/kriging tests/signals tests/viz tests/test_layout.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from geoflux.campaign.entries import Entry, all_tables
-from geoflux.campaign.schema import schema
+from geoflux.campaign.schema import Entry, all_tables, schema
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 from geoflux.io.tables.options import ReadOptions
 

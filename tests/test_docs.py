@@ -8,9 +8,8 @@ from examples import PAGES, ROOT, blocks, commands
 from pydantic import BaseModel
 
 import geoflux
-from geoflux.campaign.entries import all_tables
 from geoflux.campaign.folder import parse_config
-from geoflux.campaign.schema import schema
+from geoflux.campaign.schema import all_tables, schema
 from geoflux.cli import commands as known_commands
 from geoflux.core.resources import SAMPLES
 

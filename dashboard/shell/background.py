@@ -29,10 +29,10 @@ from dashboard.shell.workspace import Workspace
 from geoflux.analyses import Page
 from geoflux.campaign import kernels
 from geoflux.campaign.analysing import compute
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry
 from geoflux.core.errors import InputError
 
 # Both are judgements. Each prepared campaign takes memory, and a browser on this machine needs the

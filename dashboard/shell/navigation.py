@@ -6,8 +6,8 @@ import streamlit as st
 
 from dashboard.shell.access import read_only
 from geoflux.analyses import GROUPS, NEXT, Page, in_page_order
-from geoflux.campaign.entries import all_tables
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import all_tables
 
 _ROUTES = Path(__file__).parents[1] / "routes"
 

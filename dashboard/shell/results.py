@@ -10,11 +10,11 @@ import streamlit as st
 
 from dashboard.shell.access import read_only
 from geoflux.campaign.analysing import compute
-from geoflux.campaign.entries import Entry, Full, Runs
-from geoflux.campaign.folder import Campaign
+from geoflux.campaign.folder import Campaign, Full, Runs
 from geoflux.campaign.overview import headline
 from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import provenance, store_result, stored_result
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
@@ -37,7 +37,7 @@ def result_quietly(campaign: Campaign, entry: Any) -> Any:
 
 
 @st.cache_resource(max_entries=96, show_spinner=False)
-def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Entry) -> Any:
+def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Runs[Any]) -> Any:
     return _entry.run(_campaign)
 
 

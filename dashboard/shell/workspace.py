@@ -13,9 +13,8 @@ from dashboard.shell.access import read_only
 from dashboard.widgets.pieces import show_error
 from geoflux.campaign.bin import remove_for_good
 from geoflux.campaign.creating import copy_campaign
-from geoflux.campaign.entries import Entry, all_tables
 from geoflux.campaign.folder import CONFIG_NAME, Campaign, campaign_folders, open_campaign
-from geoflux.campaign.schema import AnyEntry
+from geoflux.campaign.schema import AnyEntry, Entry, all_tables
 from geoflux.core.errors import InputError
 from geoflux.core.resources import SAMPLES
 

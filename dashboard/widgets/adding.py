@@ -15,9 +15,8 @@ from dashboard.widgets.pieces import panel, plain
 from geoflux.campaign.belonging import Occasion, objections, site_places
 from geoflux.campaign.creating import create_campaign
 from geoflux.campaign.editing import add_with_files, files_of
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign, open_campaign, slug
-from geoflux.campaign.schema import Site
+from geoflux.campaign.schema import Entry, Site
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary, known_place
 from geoflux.io.geodata.site_features import unused_name

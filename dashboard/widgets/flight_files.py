@@ -11,8 +11,8 @@ from dashboard.widgets.corrections import anemometer_is_on, corrections_form, tu
 from dashboard.widgets.forms import Settings
 from dashboard.widgets.intake import Received, choose_role, receive
 from dashboard.widgets.pieces import show_cautions
-from geoflux.campaign.entries import Full
 from geoflux.campaign.flown import FlightFile, FlownEntry, load_flight
+from geoflux.campaign.folder import Full
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.io.tables.table import Table

@@ -15,7 +15,7 @@ from geoflux.campaign.names import free_name
 from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.settings import with_labels
 from geoflux.io.tables.counters import NOTATIONS
-from geoflux.io.tables.options import ReadOptions, keeping_only
+from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
@@ -140,7 +140,7 @@ def _answered(
     for question in range(len(QUANTITIES)):
         try:
             return options, _table(
-                key, keeping_only(options, quantities).model_dump_json(), str(near), upload, near
+                key, restrict_to(options, quantities).model_dump_json(), str(near), upload, near
             )
         except AmbiguousInputError as error:
             st.warning(plain(with_labels(str(error))), icon=":material/help:")

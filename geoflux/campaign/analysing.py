@@ -1,10 +1,12 @@
 """Compute the summary of one entry of a campaign."""
 
-from geoflux.campaign.entries import Entry
-from geoflux.campaign.folder import Campaign
+from typing import cast
+
+from geoflux.campaign.folder import Campaign, Runs
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import Provenance, provenance
 from geoflux.core.errors import InputError
-from geoflux.core.summary import Summary
+from geoflux.core.summary import Summarised, Summary
 
 Job = tuple[Campaign, Entry]
 Computed = tuple[Provenance, Summary] | str  # or else why there is no result
@@ -12,7 +14,9 @@ Computed = tuple[Provenance, Summary] | str  # or else why there is no result
 
 def compute(campaign: Campaign, entry: Entry) -> Computed:
     try:
-        return provenance(campaign, entry), entry.run(campaign).summarise()
+        return provenance(campaign, entry), cast("Runs[Summarised]", entry).run(
+            campaign
+        ).summarise()
     except InputError as error:
         return str(error)
     except Exception as error:  # a fault of ours in one flight must not cost the others

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from geoflux.campaign.editing import files_of
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import Entry
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Place, Summary, known_place
 from geoflux.viz import words

@@ -4,12 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
-from geoflux.campaign.entries import DataFile, Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.locks import locked
 from geoflux.campaign.merging import changed_keys, merged
 from geoflux.campaign.names import free_name
-from geoflux.campaign.schema import AnyEntry
+from geoflux.campaign.schema import AnyEntry, DataFile, Entry
 from geoflux.campaign.transaction import Edit, editing, free_path
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, settings_of

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from geoflux.campaign.entries import DataFile, Entry
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import DataFile, Entry
 from geoflux.core.settings import setting
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, read_cells

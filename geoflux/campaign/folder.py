@@ -6,9 +6,16 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
+from typing import Protocol, TypeVar
 
-from geoflux.campaign.entries import Entry, TomlTable, all_tables
-from geoflux.campaign.schema import FORMAT, CampaignFile, checked_config
+from geoflux.campaign.schema import (
+    FORMAT,
+    CampaignFile,
+    Entry,
+    TomlTable,
+    all_tables,
+    checked_config,
+)
 from geoflux.core.errors import InputError
 from geoflux.io.geodata.features import Features
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
@@ -17,6 +24,7 @@ from geoflux.io.unpack import to_utf8
 
 CONFIG_NAME = "campaign.toml"
 RESULTS_FOLDER = "results"
+Full = TypeVar("Full", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,12 @@ class Campaign:
     def all_entries(self) -> tuple[Entry, ...]:
         """The entries that count, and then those that are left out."""
         return (*self.config.analyses, *(entry for entry, _ in self.left_out))
+
+
+class Runs(Protocol[Full]):
+    """An entry, by the type of its full result."""
+
+    def run(self, campaign: Campaign) -> Full: ...
 
 
 def _bounded_by(boundary: str | None, feature: SiteFeature) -> SiteFeature:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geoflux.campaign.belonging import Occasion, objections, site_places
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.views import cards_of
 from geoflux.core.quality import VERDICTS
 from geoflux.core.settings import with_labels

@@ -11,9 +11,9 @@ import pandas as pd
 
 from geoflux.analyses import in_page_order
 from geoflux.campaign.document import stated_values
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import ResultOf, Results, latest, run_entry
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import provenance
 from geoflux.campaign.views import basemap_of, own_entries, views_of
 from geoflux.core.errors import InputError
@@ -80,7 +80,7 @@ class Report:
         ]
         sheets = {
             "About": pd.DataFrame(
-                about + [(s.title, s.answer) for s in self.sections], columns=["Item", "Value"]
+                about + [(s.title, _judged(s)) for s in self.sections], columns=["Item", "Value"]
             )
         }
         parts: dict[str, list[pd.DataFrame]] = {}
@@ -90,6 +90,12 @@ class Report:
                     table.assign(Section=section.title)
                 )
         return xlsx_bytes(sheets | {title: pd.concat(tables) for title, tables in parts.items()})
+
+
+def _judged(section: Section) -> str:
+    """Give a section's answer with the reasons for its verdicts."""
+    reasons = dict.fromkeys(card.reason for card in section.conclusions or section.cards)
+    return with_labels(" ".join([section.answer, *reasons]).strip())
 
 
 def _made() -> str:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
-from geoflux.campaign.entries import Entry, Full, Runs
-from geoflux.campaign.folder import Campaign
+from geoflux.campaign.folder import Campaign, Full, Runs
 from geoflux.campaign.running import run_campaigns
-from geoflux.campaign.schema import AnyEntry
+from geoflux.campaign.schema import AnyEntry, Entry
 from geoflux.campaign.store import stored_result
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary

@@ -11,9 +11,9 @@ import pyarrow
 from threadpoolctl import threadpool_limits
 
 from geoflux.campaign.analysing import Computed, Job, compute
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.pool import process_pool
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import store_result, stored_result
 from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary

@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from geoflux.campaign.code import code_hash
-from geoflux.campaign.entries import Entry, home_of, key_of
 from geoflux.campaign.folder import RESULTS_FOLDER, Campaign
-from geoflux.campaign.schema import FORMAT
+from geoflux.campaign.schema import FORMAT, Entry, home_of, key_of
 from geoflux.core.summary import JsonObject, Summary
 from geoflux.io.atomic import to_json, write_file
 from geoflux.version import __version__

@@ -1,9 +1,9 @@
 """A campaign's guided tour."""
 
 from geoflux.analyses import in_page_order
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import ResultOf, Results, run_entry
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.views import own_entries, views_of
 from geoflux.core.errors import InputError
 from geoflux.viz.documents import document

@@ -15,10 +15,9 @@ from pathlib import Path, PureWindowsPath
 from geoflux.campaign import history
 from geoflux.campaign.bin import in_bin, put_in_bin, take_from_bin
 from geoflux.campaign.document import rewritten
-from geoflux.campaign.entries import LANDCOVER_KEYS
 from geoflux.campaign.folder import CONFIG_NAME, Campaign, config_text, open_campaign, parse_config
 from geoflux.campaign.locks import locked
-from geoflux.campaign.schema import CampaignFile
+from geoflux.campaign.schema import LANDCOVER_KEYS, CampaignFile
 from geoflux.campaign.store import result_path
 from geoflux.core.errors import InputError
 from geoflux.io.atomic import write_file

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from geoflux.analyses import Analysis
-from geoflux.campaign.entries import Entry, home_of
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry, home_of
 from geoflux.core.settings import with_labels
 from geoflux.core.summary import Summary
 from geoflux.io.geodata.providers import PROVIDERS

@@ -55,7 +55,7 @@ def _write(flight: "Flight", out: Path, inputs: list[Path], as_json: bool) -> No
     write_file(
         out, data.assign(time=times).to_csv(index=False, float_format="%.10g", lineterminator="\n")
     )
-    notes = [*filter(None, [flight.wind_warning]), *flight.assumptions]
+    notes = list(flight.assumptions)
     if as_json:
         allan = {
             view: allan_table(flight, view).to_dict("records")

@@ -9,7 +9,7 @@ import typer
 
 from geoflux.core.errors import InputError
 from geoflux.core.settings import settings_of
-from geoflux.io.tables.options import ReadOptions, keeping_only, parse_column_options
+from geoflux.io.tables.options import ReadOptions, parse_column_options, restrict_to
 
 if TYPE_CHECKING:
     from geoflux.io.tables.table import Table
@@ -100,6 +100,6 @@ class Reading:
         from geoflux.signals.files import read_tables
 
         options = {
-            name: keeping_only(stated, quantities) for name, stated in self.for_files(files).items()
+            name: restrict_to(stated, quantities) for name, stated in self.for_files(files).items()
         }
         return read_tables(files, options)

@@ -69,7 +69,7 @@ def read_tables(
         for name, source in zip(names, files, strict=True)
     ]
     each = [options_for(source, options) for source in files]
-    return interpret_together(names, cells, share_out(each, cells))
+    return interpret_together(names, cells, assign_named_columns(each, cells))
 
 
 def distinct_names(files: Sequence[Source]) -> list[str]:
@@ -81,7 +81,7 @@ def distinct_names(files: Sequence[Source]) -> list[str]:
     ]
 
 
-def share_out(options: list[ReadOptions], cells: list[RawTable]) -> list[ReadOptions]:
+def assign_named_columns(options: list[ReadOptions], cells: list[RawTable]) -> list[ReadOptions]:
     """Keep a named column from the files that lack it, provided that another has it."""
 
     def holds(raw: RawTable, source: str) -> bool:

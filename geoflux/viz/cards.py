@@ -39,26 +39,6 @@ class Card:
         figure = f"{self.label}: {said}" + (f" ({self.caption})" if self.caption else "")
         return f"{figure}. {self.badge and self.badge + '.'} {self.reason}".strip()
 
-    @classmethod
-    def of_flux(
-        cls,
-        label: str,
-        flux: float,
-        low: float,
-        high: float,
-        gas: str = "co2",
-        verdict: str | None = None,
-    ) -> "Card":  # TEMPORARY
-        card = cls.of_figure(label, words.Figure.of(flux, low, high, words.FLUX_UNIT), verdict)
-        return replace(card, lines=(f"{words.per_hectare(flux, gas)}, if it held all year",))
-
-    @classmethod
-    def of_figure(
-        cls, label: str, figure: words.Figure, verdict: str | None = None, chosen: bool = False
-    ) -> "Card":  # TEMPORARY
-        span = f"{figure.range} {figure.unit}"
-        return cls(label, figure.value, figure.unit, "", verdict, chosen=chosen, range=span)
-
 
 def main_reason(quality: Quality) -> str:
     """Give the gravest finding's sentence, and count the others that lower the verdict."""

@@ -12,8 +12,8 @@ from flights import BOX, table, write
 from geoflux import open_campaign
 from geoflux.campaign import kernels
 from geoflux.campaign.analysing import compute
-from geoflux.campaign.entries import all_tables
 from geoflux.campaign.pool import BackgroundPool
+from geoflux.campaign.schema import all_tables
 
 
 @pytest.fixture

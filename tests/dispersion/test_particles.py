@@ -6,7 +6,7 @@ import xarray as xr
 from nights import budget, flights
 
 from geoflux import ColumnSettings, InputError, night_footprints
-from geoflux.analyses.night.method.footprint import StiltRun, gridded
+from geoflux.analyses.night.method.footprint import StiltRun, sum_on_grid
 from geoflux.core.resources import SAMPLES
 from geoflux.dispersion.hanna import turbulence
 from geoflux.dispersion.particles import Atmosphere, trace
@@ -93,8 +93,8 @@ def test_stilts_particles_give_its_own_grids_total(shared, tmp_path):
         read_stilt(path) for path in (tmp_path / "inside.parquet", folder / "r_foot.nc")
     )
     for run in (ours, theirs):
-        assert gridded(run, run.amount, grid).sum() == pytest.approx(total, rel=1e-3)
-    cut = [gridded(run, run.amount, grid, 7200).sum() for run in (ours, theirs)]
+        assert sum_on_grid(run, run.amount, grid).sum() == pytest.approx(total, rel=1e-3)
+    cut = [sum_on_grid(run, run.amount, grid, 7200).sum() for run in (ours, theirs)]
     assert cut[0] == pytest.approx(cut[1], rel=0.03)
     assert cut[0] < 0.9 * total
 

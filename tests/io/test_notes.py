@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from geoflux.core.quality import once_each
-from geoflux.io.tables.table import joined
+from geoflux.io.tables.table import join_tables
 from tests.support.tables import CH4, STAMPS, STEP, TIMES, csv, read, read_columns
 
 
@@ -32,7 +32,11 @@ FUTURE = timed(time=STAMPS.str.replace("2023", "2150"))
 def test_what_is_sure_follows_from_codes_alone(content, code, zone_is_sure, date_is_sure):
     table = read(content)
     garbled = tuple(replace(note, message="x", advice="y") for note in table.notes)
-    for one in (table, replace(table, notes=garbled), joined([table, replace(table, name="b")])):
+    for one in (
+        table,
+        replace(table, notes=garbled),
+        join_tables([table, replace(table, name="b")]),
+    ):
         assert one.has_note(code)
         assert (one.zone_is_sure, one.date_is_sure) == (zone_is_sure, date_is_sure)
         assert one.times_are_spread == (code == "times_spread")

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoflux.core.quality import Quality
 from geoflux.viz import charts, words
-from geoflux.viz.cards import Card
+from geoflux.viz.cards import present_flux
 from geoflux.viz.time_axes import time_ticks
 
 START = dt.datetime(2024, 12, 30, 22, 17, 3, tzinfo=dt.UTC)
@@ -19,7 +20,8 @@ def test_a_flux_by_the_hectare_and_year():
     assert words.tonnes_per_hectare_year(1) == pytest.approx(13.88, rel=1e-3)
     assert words.flux(-2) == "−2 µmol/(m² s), or −28 t/ha a year if it held all year"
     assert words.per_hectare(0.01, "ch4") == "51 kg/ha a year"
-    assert Card.of_flux("Night", 1, 0.5, 1.5).lines == ("14 t/ha a year, if it held all year",)
+    card = present_flux("Night", (1, 0.5, 1.5), "co2", Quality.of([]))
+    assert card.lines == ("14 t/ha a year, if it held all year",)
 
 
 @settings(max_examples=150)

@@ -9,7 +9,7 @@ from dashboard.routes.add_data.site import add_campaign, add_site
 from dashboard.shell.navigation import analysis_pages, script
 from dashboard.shell.workspace import followed_kinds
 from dashboard.widgets import pieces
-from geoflux.campaign.entries import home_of
+from geoflux.campaign.schema import home_of
 
 KINDS: dict[str, Callable[[], None]] = {}
 # The kinds that follow a visitor from page to page are the usual ones, so they are offered first.

@@ -14,10 +14,10 @@ from dashboard.shell.saving import apply_edit, offer_draft
 from dashboard.shell.workspace import choose_next
 from dashboard.widgets import pieces
 from geoflux.campaign.editing import delete_entry, files_of, include, leave_out
-from geoflux.campaign.entries import home_of
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.listing import Row, rows_of, rows_table
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import home_of
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
 from geoflux.io.spreadsheets import csv_bytes

@@ -10,9 +10,9 @@ from dashboard.shell.saving import apply_edit
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
 from geoflux.campaign.editing import add_file, files_of, remove_file, replace_file
-from geoflux.campaign.entries import DataFile, Entry
 from geoflux.campaign.flown import FlightFile
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import DataFile, Entry
 from geoflux.core.errors import InputError
 from geoflux.core.settings import settings_of
 from geoflux.io.tables.quantities import QUANTITIES

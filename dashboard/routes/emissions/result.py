@@ -1,9 +1,9 @@
 """A flight's result: the answer, the map and the evidence."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.shell.workspace import linked_choice
 from dashboard.widgets import pieces
@@ -42,7 +42,7 @@ from geoflux.viz.html import piece
 def show_result(
     result: MassBalance,
     campaign: Campaign | None,
-    top: DeltaGenerator,
+    top: AbstractContextManager[object],
     all_screens: Callable[[], list[ScreenResult]] | None = None,
     simulated: bool = False,
 ) -> None:

@@ -20,7 +20,7 @@ from geoflux.analyses.footprints.method.tower import tower_footprint
 from geoflux.analyses.footprints.settings import Tower
 from geoflux.analyses.footprints.views import story as shown
 from geoflux.io.tables.options import ReadOptions, parse_column_options
-from geoflux.io.tables.table import Table, joined
+from geoflux.io.tables.table import Table, join_tables
 from geoflux.io.unpack import Upload
 
 
@@ -50,7 +50,7 @@ def add_tower() -> None:
     with pieces.panel("The tower"):
         if (tower := _tower()) is None:
             return
-        _preview(joined([file.table for file in files]), tower)
+        _preview(join_tables([file.table for file in files]), tower)
     entry = TowerEntry.checked(id="tower", files=[file.as_file for file in files], **dict(tower))
     save_new(entry, files, "Tower", "footprints")
 

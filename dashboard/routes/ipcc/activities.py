@@ -1,9 +1,9 @@
 """The controls for what a site does: a sector first, and then its factors or its model."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.routes.ipcc.landfill import landfill_form
 from dashboard.widgets.pieces import plain
@@ -68,7 +68,7 @@ def activities_form(saved: Inventory, factors: Mapping[str, Factor], key: str) -
 
 
 def _activity(
-    places: Sequence[DeltaGenerator],
+    places: Sequence[Any],
     start: ActivityEntry | None,
     sector: str | None,
     factors: Mapping[str, Factor],

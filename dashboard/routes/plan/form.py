@@ -5,7 +5,6 @@ from typing import Any
 
 import shapely
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.routes.plan.preparing import planned
 from dashboard.shell.access import read_only
@@ -83,7 +82,7 @@ def _form_for(key: str, suggested: object) -> Form:
 def _controls(key: str, suggested: PlanSettings, group: str) -> dict[str, object]:
     """Show a group's controls, with numbers two abreast, and return their values."""
     values: dict[str, object] = {}
-    row: list[DeltaGenerator] = []
+    row: list[Any] = []
     typed = st.session_state.setdefault("plan-typed", {})  # outlives a visit to another page
     for name, one in settings_of(PlanSettings).items():
         if one.declared.on_page and one.declared.group == group:

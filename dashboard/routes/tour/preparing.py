@@ -6,9 +6,9 @@ import streamlit as st
 
 from dashboard.shell.results import state_of
 from dashboard.shell.workspace import followed_kinds
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.tour import build_tour
 
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.analyses.annual.summary import AnnualSummary
-from geoflux.campaign.entries import DataFile, Entry, TomlTable
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import DataFile, Entry, TomlTable
 from geoflux.core.settings import setting
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from geoflux.analyses.annual.result import AnnualBudget
 from geoflux.analyses.annual.settings import AnnualSettings, TowerSite
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
-from geoflux.io.tables.options import ReadOptions, keeping_only, options_for
+from geoflux.io.tables.options import ReadOptions, options_for, restrict_to
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
 from geoflux.io.unpack import Source, name_of
@@ -59,7 +59,7 @@ def annual_budget(
             tables.append(source)
             continue
         name, raw, own = name_of(source), read_cells(source), options_for(source, options)
-        tables.append(interpret(name, raw, keeping_only(own, BUDGET_QUANTITIES)))
+        tables.append(interpret(name, raw, restrict_to(own, BUDGET_QUANTITIES)))
         profile = _column_for_each_inlet(name, raw, own, settings, notes)
         if profile is None and not any("flux" in column for column in tables[-1].data):
             profile = _row_for_each_inlet(name, raw, own)
@@ -102,7 +102,7 @@ def _column_for_each_inlet(
     clock = {key: source for key, source in options.columns.items() if key == "time"}
     inlets = {}
     for header, height in zip(named, heights, strict=True):
-        only = keeping_only(options.changed(columns=clock | {"co2": header}), ())
+        only = restrict_to(options.changed(columns=clock | {"co2": header}), ())
         data = interpret(name, raw, only).by_start().set_index("time")
         if "co2_ppm" in data:
             inlets[height] = data["co2_ppm"].groupby(level=0).mean()
@@ -110,7 +110,7 @@ def _column_for_each_inlet(
 
 
 def _row_for_each_inlet(name: str, raw: RawTable, options: ReadOptions) -> pd.DataFrame | None:
-    wanted = keeping_only(options, ("co2", "height_agl", "altitude"))
+    wanted = restrict_to(options, ("co2", "height_agl", "altitude"))
     data = interpret(name, raw, wanted).by_start()
     if not {"co2_ppm", "height_agl_m"} <= set(data):
         return None

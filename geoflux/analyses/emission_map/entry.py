@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.emission_map.summary import MapSummary, SurveySummary
 from geoflux.analyses.massbalance import FlightEntry
-from geoflux.campaign.entries import Entry, TomlTable
 from geoflux.campaign.flown import CellsOf, FlownEntry, cells_in, flight_tables, load_flight
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.schema import CampaignFile
+from geoflux.campaign.schema import CampaignFile, Entry, TomlTable
 from geoflux.core.errors import InputError
 from geoflux.core.settings import setting
 from geoflux.signals.flight import Flight

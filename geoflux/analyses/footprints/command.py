@@ -35,9 +35,9 @@ def footprint(
     from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
     from geoflux.analyses.footprints.method.tower import MOST_HEIGHTS_TO_THE_EDGE, tower_footprint
     from geoflux.io.geodata.features import read_features
-    from geoflux.io.tables.table import joined
+    from geoflux.io.tables.table import join_tables
 
-    table = joined(reading.tables(files, TOWER_QUANTITIES))
+    table = join_tables(reading.tables(files, TOWER_QUANTITIES))
     outline = shapely.union_all(list(read_features(boundary).values())) if boundary else None
     radius_m = _COVER_MARGIN * (settings.extent_m or MOST_HEIGHTS_TO_THE_EDGE * tower.height_m)
     with cover.opened(tower.latitude, tower.longitude, radius_m) as landcover:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from geoflux.analyses.eddy import EddySettings
 from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.analyses.footprints.summary import FootprintSummary
-from geoflux.campaign.entries import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.core.settings import setting
-from geoflux.io.tables.options import keeping_only
-from geoflux.io.tables.table import Table, joined, read_table
+from geoflux.io.tables.options import restrict_to
+from geoflux.io.tables.table import Table, join_tables, read_table
 
 if TYPE_CHECKING:
     from geoflux.analyses.footprints.result import TowerFootprint
@@ -64,6 +64,6 @@ def _table(paths: tuple[tuple[Path, str], ...], stated: str) -> Table:
     if entry.eddy:
         by_name = {str(path): own for path, own in options.items()}
         return eddy_fluxes(list(options), entry.height_m, entry.eddy, by_name).to_table()
-    return joined(
-        [read_table(path, keeping_only(own, TOWER_QUANTITIES)) for path, own in options.items()]
+    return join_tables(
+        [read_table(path, restrict_to(own, TOWER_QUANTITIES)) for path, own in options.items()]
     )

@@ -9,10 +9,9 @@ from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.analyses.inventory import Activity, find_factor, inventory_of, library
 from geoflux.analyses.massbalance import MassBalanceSettings
-from geoflux.campaign.entries import TomlTable
 from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.schema import CampaignFile
+from geoflux.campaign.schema import CampaignFile, TomlTable
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, setting
 

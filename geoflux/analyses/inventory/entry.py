@@ -1,8 +1,7 @@
 """A campaign's inventory."""
 
 from geoflux.analyses.inventory.settings import Inventory
-from geoflux.campaign.entries import TomlTable
-from geoflux.campaign.schema import CampaignFile
+from geoflux.campaign.schema import CampaignFile, TomlTable
 
 TABLES = [TomlTable("inventory", Inventory, default=Inventory())]
 

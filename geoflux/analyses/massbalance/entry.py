@@ -7,11 +7,10 @@ from pydantic import model_validator
 
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.analyses.massbalance.summary import MassBalanceSummary
-from geoflux.campaign.entries import TomlTable
 from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.names import inside_folder
-from geoflux.campaign.schema import CampaignFile
+from geoflux.campaign.schema import CampaignFile, TomlTable
 from geoflux.core.settings import setting
 
 if TYPE_CHECKING:

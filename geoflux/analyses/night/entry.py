@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from geoflux.analyses.night.settings import ColumnSettings, NightSettings
 from geoflux.analyses.night.summary import NightSummary
-from geoflux.campaign.entries import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.campaign.flown import check_roles
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import LANDCOVER_KEYS, DataFile, Entry, TomlTable
 from geoflux.core.errors import InputError
 from geoflux.core.settings import setting
 from geoflux.io.unpack import Source, Upload

@@ -15,7 +15,7 @@ from geoflux.io.tables.options import ReadOptions, options_for
 from geoflux.io.tables.table import Table, read_cells
 from geoflux.io.unpack import Source
 from geoflux.signals.corrections import Records, build_flight
-from geoflux.signals.files import distinct_names, interpret_together, share_out
+from geoflux.signals.files import assign_named_columns, distinct_names, interpret_together
 from geoflux.signals.flight import GAS_COLUMNS, Flight
 from geoflux.signals.settings import Corrections
 
@@ -55,7 +55,7 @@ def read_night(
     given = {role: source for role, source in roles.items() if source is not None}
     sources = [*files, *given.values()]
     names, cells = distinct_names(sources), [read_cells(source) for source in sources]
-    each = share_out([options_for(source, options) for source in sources], cells)
+    each = assign_named_columns([options_for(source, options) for source in sources], cells)
     tables = interpret_together(names, cells, each)
     for index, (table, raw) in enumerate(zip(tables, cells, strict=True)):
         if level_columns(raw) and not {"height_agl_m", "altitude_msl_m"} & set(table.data):

@@ -10,9 +10,9 @@ from pydantic import PositiveFloat
 
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.summary import ResidenceSummary
-from geoflux.campaign.entries import DataFile, Entry, TomlTable
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.names import LocalPath
+from geoflux.campaign.schema import DataFile, Entry, TomlTable
 from geoflux.core.settings import Options, setting
 from geoflux.io.tables.options import ReadOptions
 

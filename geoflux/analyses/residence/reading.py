@@ -13,7 +13,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes, once_each
 from geoflux.io.geodata.rasters import geotiff_bytes, open_raster
-from geoflux.io.tables.options import ReadOptions, keeping_only, options_for
+from geoflux.io.tables.options import ReadOptions, options_for, restrict_to
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.stream import stream_cells
 from geoflux.io.tables.table import Table, interpret
@@ -47,7 +47,7 @@ def read_enrichment(
 
 def read_minutes(source: Source, options: ReadOptions) -> list[MinuteMeans]:
     """Read the means of each array that the file names, or of the whole file if it names none."""
-    name, options = name_of(source), keeping_only(options, ENRICHMENT_QUANTITIES)
+    name, options = name_of(source), restrict_to(options, ENRICHMENT_QUANTITIES)
     parts: dict[str | None, list[pd.DataFrame]] = {}
     notes = Notes()
     near: list[pd.Timestamp] = []

@@ -390,7 +390,7 @@ def _localise(times: pd.Series, zone: str | None, notes: Notes) -> pd.Series:
         ) from None
 
 
-def spread_repeats(times: pd.Series, notes: Notes) -> pd.Series:
+def spread_repeated_times(times: pd.Series, notes: Notes) -> pd.Series:
     """Space out sorted times where the clock is coarser than the sampling."""
     micro = times.to_numpy("datetime64[us]").view("int64")
     starts = np.flatnonzero(np.diff(micro, prepend=micro[0] - 1))

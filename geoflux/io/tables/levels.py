@@ -11,7 +11,7 @@ import pandas as pd
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.io.limits import MAX_LEVELS
-from geoflux.io.tables.options import ReadOptions, keeping_only
+from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret
 
@@ -61,7 +61,7 @@ def read_levels(
                 "Give one for each, in that order, with `inlets_m`."
             )
         for header, height in zip(columns, heights, strict=True):
-            only = keeping_only(options.changed(columns=clock | {quantity: header}), ())
+            only = restrict_to(options.changed(columns=clock | {quantity: header}), ())
             parts.append(interpret(name, raw, only).data.assign(height_agl_m=height))
     rest = interpret(name, raw, options.changed(columns=options.columns | dict.fromkeys(wide, "")))
     data = pd.concat([*parts, rest.data.drop(columns="height_agl_m", errors="ignore")]).sort_values(

@@ -71,7 +71,7 @@ def options_for(
     return options.get(name_of(source), ReadOptions())
 
 
-def keeping_only(options: ReadOptions, quantities: Collection[str]) -> ReadOptions:
+def restrict_to(options: ReadOptions, quantities: Collection[str]) -> ReadOptions:
     """Leave out all other quantities, so that a doubt about one cannot stop an analysis."""
     return options.changed(
         columns={name: "" for name in QUANTITIES if name not in quantities} | options.columns

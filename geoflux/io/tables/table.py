@@ -12,7 +12,7 @@ from geoflux.core.summary import QualitySummary
 from geoflux.io import formats
 from geoflux.io.limits import MAX_LEVELS
 from geoflux.io.tables import derive
-from geoflux.io.tables.clock import find_clock, spread_repeats
+from geoflux.io.tables.clock import find_clock, spread_repeated_times
 from geoflux.io.tables.columns import ColumnReader
 from geoflux.io.tables.dates import DateHints
 from geoflux.io.tables.flux_flags import screen_fluxes
@@ -193,7 +193,7 @@ def _in_time_order(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     data = data.reset_index(drop=True)
     if _are_inlets_read_at_once(data):
         return data
-    return data.assign(time=spread_repeats(data["time"], notes))
+    return data.assign(time=spread_repeated_times(data["time"], notes))
 
 
 def _are_inlets_read_at_once(data: pd.DataFrame) -> bool:
@@ -204,7 +204,7 @@ def _are_inlets_read_at_once(data: pd.DataFrame) -> bool:
     return few and not data.duplicated(["time", "height_agl_m"]).any()
 
 
-def joined(tables: Sequence[Table]) -> Table:
+def join_tables(tables: Sequence[Table]) -> Table:
     """Join tables of the same times side by side, and those of other times one after another."""
     if len(tables) == 1:
         return tables[0]

@@ -1,4 +1,4 @@
-from geoflux.campaign.entries import DataFile, Entry, TomlTable
+from geoflux.campaign.schema import DataFile, Entry, TomlTable
 from geoflux.core.settings import setting
 from toy.method import PeakSummary, find_peak
 from toy.settings import PeakSettings

@@ -65,11 +65,11 @@ def regular_series(
     east_deg = (site.longitude + 180) % 360 - 180
     offset = pd.Timedelta(hours=round(east_deg / 15) if on_utc else 0)
 
-    def gridded(data: pd.DataFrame) -> pd.DataFrame:
+    def on_time_grid(data: pd.DataFrame) -> pd.DataFrame:
         local = pd.DatetimeIndex(data.index).tz_localize(None) + offset
         return data.groupby((local + _STAMP_SLACK).floor(step)).mean()
 
-    data = pd.concat([gridded(_by_time(table)) for table in tables]).groupby(level=0).first()
+    data = pd.concat([on_time_grid(_by_time(table)) for table in tables]).groupby(level=0).first()
     measured = data.index[data.filter([_CO2, _NEE, _CH4]).notna().any(axis=1)]
     if measured.empty:
         raise InputError("every flux in it is flagged or gap-filled. Give the measured fluxes.")
@@ -85,7 +85,7 @@ def regular_series(
     middles_s = (times + step / 2 - pd.Timestamp(0)).total_seconds().to_numpy()
     elevation = sun.solar_elevation_deg(middles_s, site.latitude, clock_deg)
     drivers = _drivers(data, elevation, round(pd.Timedelta(days=1) / step), notes)
-    profile = None if profile is None else gridded(profile).reindex(times)
+    profile = None if profile is None else on_time_grid(profile).reindex(times)
     fluxes = {
         "co2": _net_co2_exchange(data, profile, drivers, settings, notes),
         "ch4": _column(data, _CH4),

@@ -17,7 +17,7 @@ from geoflux.io import formats
 from geoflux.io.formats.ghg import Metadata
 from geoflux.io.tables.columns import Column, ColumnReader
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
-from geoflux.io.tables.options import ReadOptions, keeping_only
+from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.units import KG_M3, Unit, words
 
@@ -104,7 +104,7 @@ class ChannelReader:
         key = (*raw.cells.columns, *raw.units.values(), options.model_dump_json())
         earlier, notes = self._earlier.get(key, {}), Notes()
         try:
-            reader = ColumnReader(raw, dialect, keeping_only(options, RAW_QUANTITIES), notes)
+            reader = ColumnReader(raw, dialect, restrict_to(options, RAW_QUANTITIES), notes)
             columns = reader.read_all(set(dialect.time_headers))
             self.notes += notes
         except InputError:
@@ -124,7 +124,7 @@ class ChannelReader:
         """Return the moles of air per m³ in an enclosed analyser's cell, sample by sample."""
         found = {"temperature": raw.find(_CELL_TEMPERATURE), "pressure": raw.find(_CELL_PRESSURE)}
         stated = {name: header for name, header in found.items() if header}
-        only = keeping_only(options.changed(columns=stated), ())
+        only = restrict_to(options.changed(columns=stated), ())
         cell = ColumnReader(raw, Dialect("cell"), only, Notes()).read_all(set())
         if "temperature" not in cell:
             message = (

@@ -18,7 +18,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.io import formats
 from geoflux.io.formats.ghg import Metadata, read_metadata
-from geoflux.io.tables.clock import read_clock, spread_repeats
+from geoflux.io.tables.clock import read_clock, spread_repeated_times
 from geoflux.io.tables.dates import DateHints
 from geoflux.io.tables.headers import names_a_clock
 from geoflux.io.tables.options import ReadOptions, options_for
@@ -116,7 +116,7 @@ def _chunk(
     if len(rows) < len(times) or not times.is_monotonic_increasing:
         rows = rows[np.argsort(times.iloc[rows].to_numpy("datetime64[us]"), kind="stable")]
         times, series = times.iloc[rows], {name: values[rows] for name, values in series.items()}
-    micros = spread_repeats(times, notes).to_numpy("datetime64[us]").view("int64")
+    micros = spread_repeated_times(times, notes).to_numpy("datetime64[us]").view("int64")
     by_headers = 90.0 if channels.axes_are_compass else None
     bearings = settings.u_towards_deg, metadata.u_towards_deg, by_headers
     stated_apart = settings.separation_m != EddySettings().separation_m

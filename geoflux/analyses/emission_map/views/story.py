@@ -179,7 +179,7 @@ def change_story(before: MapSummary, after: MapSummary) -> Story:
         rows.append([Panel(title, tables.spot_changes_table, (comparison, unit))])
     notes = [
         "A change counts as beyond the noise when its 95 % range leaves out zero.",
-        "The noise is that of the measurement. PuffWeather, and above all falling air pressure, "
+        "The noise is that of the measurement. Weather, and above all falling air pressure, "
         "changes a landfill's emission too.",
     ]
     if max(before.unseen_share, after.unseen_share) > 0:

@@ -10,8 +10,8 @@ from geoflux.analyses.massbalance.views.story import (
     site_sentence,
 )
 from geoflux.analyses.massbalance.views.walls import feature_heights, wall_map
-from geoflux.campaign.entries import Entry
 from geoflux.campaign.folder import Campaign
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.views import basemap_of
 from geoflux.core.gases import GASES
 from geoflux.viz import corrections

@@ -112,7 +112,7 @@ def _ensemble(settings: ColumnSettings) -> Array | None:
     return np.asarray(np.exp(settings.speed_spread * (speed - speed.mean()) + 1j * turn))
 
 
-def gridded(
+def sum_on_grid(
     influence: Influence, values: Array, grid: GroundGrid, since_s: float = np.inf
 ) -> Array:
     """Sum the values at a run's points on a grid, as far as ``since_s`` before the release."""
@@ -167,9 +167,9 @@ def _sum_releases(
     for height, depth in zip(heights, np.diff(edges), strict=True):
         run, moles = releases[height], np.interp(height, sounding.heights, sounding.moles_m3)
         since = _since_t0(run, night.t0, elapsed)
-        shares += moles * depth * gridded(run, run.amount, grid, since) / max(since, elapsed)
+        shares += moles * depth * sum_on_grid(run, run.amount, grid, since) / max(since, elapsed)
         if run.stay_s is not None:
-            stays.append(depth * gridded(run, run.stay_s, grid, since))
+            stays.append(depth * sum_on_grid(run, run.stay_s, grid, since))
     if not shares.any():
         raise InputError(
             f"{releases[heights[0]].name}: none of its footprint since t₀ lies near the site. "
