@@ -20,6 +20,7 @@ from geoflux.io.tables.options import ReadOptions
 FORMAT = 1
 LANDCOVER_KEYS = ("landcover", "legend", "class_field")
 AnyEntry = TypeVar("AnyEntry", bound="Entry")
+SITE_FILE_KEYS = ("features", "landcover", "legend", "terrain")
 AnyTable = TypeVar("AnyTable", bound=Options)
 
 
@@ -136,10 +137,13 @@ class Site(Options):
     )
     class_field: str | None = setting(None, "Class attribute", "", "Of the land cover's polygons.")
     landcover_credit: str = setting("", "The land cover's credit")
+    terrain: LocalPath | None = setting(
+        None, "Terrain", "", "A raster of the ground's elevation, in any projection."
+    )
 
-    def files(self, keys: Sequence[str]) -> Iterator[str]:
+    def files(self, keys: Sequence[str] = SITE_FILE_KEYS) -> Iterator[str]:
         """Yield the files that some of its keys name."""
-        paths = (getattr(self, key) for key in keys if key in ("features", "landcover", "legend"))
+        paths = (getattr(self, key) for key in keys if key in SITE_FILE_KEYS)
         return (path for path in paths if path is not None and path.lower() not in BUILT_IN)
 
 
@@ -190,7 +194,7 @@ class CampaignFile(_Top):
         paths = [
             path for entry in self.analyses for path in (*entry.inputs(self), *entry.shown_files())
         ]
-        return list(dict.fromkeys([*paths, *self.site.files(("features", *LANDCOVER_KEYS))]))
+        return list(dict.fromkeys([*paths, *self.site.files()]))
 
 
 @cache
