@@ -29,6 +29,10 @@ View = TypeVar("View")
 
 def choose_basemap(campaign: Campaign | None) -> Basemap:
     """Ask for the imagery. The choice holds on every page while the visitor stays with the campaign."""
+    return _choose_imagery(campaign).over(campaign.terrain if campaign else None)
+
+
+def _choose_imagery(campaign: Campaign | None) -> Basemap:
     imagery = (campaign.config.site.imagery if campaign else None) or "esri"
     names = {} if imagery in PROVIDERS else {"own": "This campaign's"}
     names |= {key: provider.name for key, provider in PROVIDERS.items()}

@@ -72,7 +72,11 @@ def cards_line(cards: Sequence[Card]) -> str:
 
 
 def basemap_of(campaign: Campaign | None) -> Basemap:
-    if campaign is None or (imagery := campaign.config.site.imagery) is None:
+    return _imagery_of(campaign).over(campaign.terrain) if campaign else Basemap.satellite()
+
+
+def _imagery_of(campaign: Campaign) -> Basemap:
+    if (imagery := campaign.config.site.imagery) is None:
         return Basemap.satellite()
     credit = campaign.config.site.imagery_credit
     if imagery == "none":

@@ -1,10 +1,10 @@
-"""What lies under a map: satellite tiles, the user's own image, or plain ground."""
+"""What lies under a map: satellite tiles, the user's own image, or plain ground, and the terrain."""
 
 import base64
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -35,6 +35,12 @@ class Basemap:
     image: Path | Upload | None = None
     credit: str = ""
     problem: str = ""
+    terrain: Path | None = None
+    terrain_modified: int = 0  # so that no cache outlives the file
+
+    def over(self, terrain: Path | None) -> "Basemap":
+        """Return the same imagery with a raster of elevations."""
+        return replace(self, terrain=terrain, terrain_modified=_modified(terrain))
 
     @classmethod
     def satellite(cls, provider: str = "esri") -> "Basemap":
@@ -102,14 +108,15 @@ class Basemap:
         """Return the user's image within some bounds as a data address, and the bounds that it covers."""
         if self.image is None:
             return None
-        on_disk = (
-            isinstance(self.image, Path) and self.image.exists() and self.image.stat().st_mtime_ns
-        )
-        return _warped(self.image, around, on_disk)
+        return _warped(self.image, around, _modified(self.image))
+
+
+def _modified(file: Path | Upload | None) -> int:
+    return file.stat().st_mtime_ns if isinstance(file, Path) and file.exists() else 0
 
 
 @lru_cache(maxsize=8)
-def _warped(path: Path | Upload, around: Bounds, _modified: int) -> tuple[str, Bounds]:
+def _warped(path: Path | Upload, around: Bounds, _version: int) -> tuple[str, Bounds]:
     from rasterio.enums import ColorInterp, Resampling
     from rasterio.transform import from_bounds
     from rasterio.vrt import WarpedVRT

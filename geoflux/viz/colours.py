@@ -81,6 +81,11 @@ class ColourScale:
         )
 
 
+def image_of(address: str) -> Image.Image:
+    """Open the picture in a data address."""
+    return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
+
+
 def data_uri(rgba: Array, kind: str = "png") -> str:
     buffer = io.BytesIO()
     Image.fromarray(np.ascontiguousarray(rgba)).save(

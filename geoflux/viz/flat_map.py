@@ -2,10 +2,11 @@
 
 import base64
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 
 import folium
@@ -20,9 +21,14 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import ColourScale, data_uri
 from geoflux.viz.html import render
+from geoflux.viz.relief import CONTOUR_COLOUR, Relief, relief_of
 from geoflux.viz.scene import FEATURE_COLOUR, WHITE, length_text, round_length
 
 Style = JsonObject  # Leaflet's options for a shape, written as JSON
+
+# These were set by eye. The terrain is drawn this many radii each way, which fills a wide frame.
+_TERRAIN_RADII = 2.2 + 1.5j
+_LABEL_GAP = 0.2  # the least room around a contour's label, as a share of the view's half-height
 
 _MINOR_STYLE = """<style>
 .gf-tag.gf-minor span { white-space: pre; text-align: center; }
@@ -107,6 +113,13 @@ class FlatScene:
         if image := self.basemap.ground_image((west, south, east, north)):
             address, (west, south, east, north) = image
             self._add(ImageOverlay(address, [[south, west], [north, east]], name="Imagery"))
+        self._relief, self._terrain_problem = relief_of(
+            self.basemap, self.plane, self.centre, self.radius_m * _TERRAIN_RADII
+        )
+        if self._relief:
+            address = data_uri(self._relief.hill_shading())
+            bounds = self._rectangle(self.centre, self.radius_m * _TERRAIN_RADII)
+            self._add(ImageOverlay(address, bounds, name="Hill shading", pixelated=False))
         self._add_grid()
 
     def _add(self, layer: Any, group: folium.FeatureGroup | None = None) -> Any:
@@ -139,6 +152,38 @@ class FlatScene:
         latitude, longitude = self.plane.to_degrees(places.real, places.imag)
         lines = np.dstack([latitude, self.plane.unwrapped(longitude)]).round(7).tolist()
         self._add(folium.PolyLine(lines, color=WHITE, weight=1, opacity=0.13, interactive=False))
+
+    def _add_contours(self, relief: Relief, labelled: bool) -> None:
+        lines = []
+        for _, places in relief.contours:
+            latitude, longitude = self.plane.to_degrees(places.real, places.imag)
+            lines.append(np.c_[latitude, self.plane.unwrapped(longitude)].round(6).tolist())
+        group = self.add_shapes("Contours", [])
+        drawn = folium.PolyLine(lines, color=CONTOUR_COLOUR, weight=1, opacity=0.5)
+        # It must not take the pointer from the shapes beneath, and folium drops this argument.
+        drawn.options["interactive"] = False
+        self._add(drawn, group)
+        self.keys.append((CONTOUR_COLOUR, "Contours"))
+        for level, place in self._contour_labels(relief) if labelled else ():
+            icon = folium.DivIcon(
+                f"<span>{level:g} m</span>", icon_size=(0, 0), class_name="gf-tag gf-contour"
+            )
+            at = self._location(*map(float, self.plane.to_degrees(place.real, place.imag)))
+            self._add(folium.Marker(at, icon=icon, interactive=False, z_index_offset=-500), group)
+
+    def _contour_labels(self, relief: Relief) -> Iterator[tuple[float, complex]]:
+        """Yield a place in view for each elevation's label, as far as can be from other labels."""
+        half = self.half_m or self.radius_m * (1 + 1j)
+        marked = [one.location for one in self._layers if isinstance(one, folium.Marker)]
+        taken = [self.centre, *(complex(*self.plane.to_metres(*place)) for place in marked)]
+        for level, lines in groupby(relief.contours, key=lambda line: line[0]):
+            places = np.concatenate([places for _, places in lines])
+            off = places - self.centre
+            places = places[(abs(off.real) < half.real) & (abs(off.imag) < 0.9 * half.imag)]
+            room = np.abs(places[:, None] - np.array(taken)).min(axis=1)
+            if room.max(initial=0) > _LABEL_GAP * half.imag:
+                taken.append(complex(places[room.argmax()]))
+                yield level, taken[-1]
 
     def add_image(
         self,
@@ -227,14 +272,20 @@ class FlatScene:
         self._add(folium.Marker(place, icon=icon, interactive=False), group)
 
     def add_pin(
-        self, group: folium.FeatureGroup, text: str, latitude: float, longitude: float, tip: str
+        self,
+        group: folium.FeatureGroup,
+        text: str,
+        latitude: float,
+        longitude: float,
+        tip: str,
+        off_site: bool = False,
     ) -> None:
         """Add a numbered badge, which stands off its place so as not to hide it."""
         icon = folium.DivIcon(
             f"<span>{entities(text)}</span>",
-            icon_size=(24, 24),
-            icon_anchor=(-9, 33),
-            class_name="gf-pin gf-spot",
+            icon_size=(78 if off_site else 24, 24),
+            icon_anchor=(39, 40) if off_site else (-9, 33),
+            class_name="gf-pin gf-off-site" if off_site else "gf-pin gf-spot",
         )
         place, tooltip = self._location(latitude, longitude), folium.Tooltip(entities(tip))
         self._add(folium.Marker(place, icon=icon, tooltip=tooltip, z_index_offset=500), group)
@@ -243,6 +294,10 @@ class FlatScene:
         self, scale: ColourScale | None, credit: str = "", note: str = "", controls: bool = True
     ) -> FlatMap:
         bounds = self._rectangle(self.centre, self.half_m or self.radius_m * (1 + 1j))
+        notes = [note, f"Grid squares are {length_text(self.grid_m)}.", self._terrain_problem]
+        if self._relief and self._relief.contours:
+            self._add_contours(self._relief, labelled=controls)
+            notes.append(self._relief.note)
         if controls:
             folium.LayerControl(collapsed=False).add_to(self.map)
         return FlatMap(
@@ -251,7 +306,7 @@ class FlatScene:
             self.basemap.tile_at(self.plane.latitude, self.plane.longitude, 12),
             scale,
             tuple(self.keys),
-            f"{note} Grid squares are {length_text(self.grid_m)}.".strip(),
+            " ".join(filter(None, notes)),
             self._layers,
             bounds,
         )

@@ -1,6 +1,5 @@
 """A picture of the ground, seen from a bearing and a pitch, in parallel projection."""
 
-import base64
 import io
 import math
 from collections.abc import Sequence
@@ -86,6 +85,27 @@ class Canvas:
         mask = warped.getchannel("A").point(lambda alpha: round(alpha * opacity))
         self.picture.paste(warped, mask=mask)
 
+    def quadrilateral(self, image: Image.Image, corners: Array) -> None:
+        """Stretch an image to the pixels of its four corners, clockwise from the bottom left."""
+        corners = corners * _SHARPNESS
+        low = np.floor(corners.min(axis=0)).clip(0, self.picture.size).astype(int)
+        high = np.ceil(corners.max(axis=0)).clip(0, self.picture.size).astype(int)
+        own = np.array([[0, 1], [0, 0], [1, 0], [1, 1]]) * image.size
+        equations = [
+            row
+            for (x, y), (u, v) in zip(corners - low, own, strict=True)
+            for row in ([x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y])
+        ]
+        if (high <= low).any() or np.linalg.matrix_rank(equations) < 8:  # unseen, or edge-on
+            return
+        warped = image.convert("RGBA").transform(
+            tuple((high - low).tolist()),
+            Image.Transform.PERSPECTIVE,
+            np.linalg.solve(equations, own.ravel()).tolist(),
+            Image.Resampling.BILINEAR,
+        )
+        self.picture.paste(warped, tuple(low.tolist()), warped)
+
     def ground_image(
         self,
         image: Image.Image,
@@ -123,10 +143,6 @@ def metres_a_pixel(view_state: JsonObject) -> float:
     """Return the scale at the centre of a deck.gl view, whose zoom counts tiles of 512 pixels."""
     parallel_m = EQUATOR_M * math.cos(math.radians(view_state["latitude"]))
     return float(parallel_m / 512 / 2 ** view_state["zoom"])
-
-
-def image_of(data_uri: str) -> Image.Image:
-    return Image.open(io.BytesIO(base64.b64decode(data_uri.partition(",")[2])))
 
 
 def _mercator(latitude: Array) -> Array:

@@ -13,9 +13,11 @@ from PIL import ImageColor
 
 from geoflux.core.summary import JsonObject
 from geoflux.viz.basemap import Basemap
+from geoflux.viz.colours import image_of
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.layers import joined_segments
-from geoflux.viz.scene import MapView, length_text, round_length
+from geoflux.viz.relief import CONTOUR_COLOUR
+from geoflux.viz.scene import OFF_SITE_COLOUR, WHITE, MapView, length_text, round_length
 from geoflux.viz.still.canvas import (
     EQUATOR_M,
     HEIGHT,
@@ -23,12 +25,12 @@ from geoflux.viz.still.canvas import (
     Canvas,
     Colour,
     Label,
-    image_of,
     metres_a_pixel,
 )
 from geoflux.viz.still.imagery import draw_imagery, provider
 
 _WHITE, _INK = (255, 255, 255, 235), (20, 28, 35, 255)
+_LABEL_COLOURS = {"gf-contour": CONTOUR_COLOUR, "gf-off-site": OFF_SITE_COLOUR}
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,7 @@ def _faces(canvas: Canvas, layer: JsonObject) -> None:
 def _bitmap(canvas: Canvas, layer: JsonObject) -> None:
     image, bounds = image_of(layer["image"]), layer["bounds"]
     if isinstance(bounds[0], list):
-        bottom_left, top_left, top_right, _ = bounds
-        canvas.image(image, canvas.pixels([top_left, top_right, bottom_left]))
+        canvas.quadrilateral(image, canvas.pixels(bounds))
     else:
         canvas.ground_image(image, bounds)
 
@@ -170,7 +171,8 @@ def _draw_marker(canvas: Canvas, layer: Any) -> None:
     elif isinstance(layer.icon, folium.DivIcon):
         icon: Any = layer.icon.options
         text = html.unescape(re.sub("<[^>]*>", "", icon["html"]))
-        canvas.label(text, place - np.array(icon.get("icon_anchor") or 0))
+        colour = _LABEL_COLOURS.get(icon["class_name"].split()[-1], WHITE)
+        canvas.label(text, place - np.array(icon.get("icon_anchor") or 0), colour)
 
 
 def _add_scale_and_north(canvas: Canvas) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geoflux.analyses.emission_map.result import cell_centres, cell_rates, plane_of, unseen_cells
-from geoflux.analyses.emission_map.summary import Cells, MapSummary
+from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary
 from geoflux.analyses.emission_map.views import tables
 from geoflux.analyses.emission_map.views.maps import PER_KG_H, rate_scale, spot_region
 from geoflux.core.arrays import Array
@@ -22,8 +22,10 @@ from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz import words
 from geoflux.viz.cards import main_reason
+from geoflux.viz.scene import OFF_SITE_COLOUR, WHITE
 
 _RATE_KEYS = ("rate_kg_h", "low_95_kg_h", "high_95_kg_h")
+_SPOT_KEYS = ("latitude", "longitude", *_RATE_KEYS, "radius_95_m", "height_m")
 _FAINTEST_SHOWN = 0.01  # of the brightest cell, in KML
 
 
@@ -33,6 +35,8 @@ def map_files(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> File
         yield "hot-spots.csv", hot_spots_csv(summary)
         yield "emission-map.geojson", map_geojson(summary, features)
         yield "emission-map.kml", map_kml(summary)
+    if summary.off_site_spots:
+        yield "off-site.csv", off_site_csv(summary)
     if summary.areas:
         yield "areas.csv", areas_csv(summary)
     if summary.cells:
@@ -43,19 +47,23 @@ def map_files(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> File
 
 def hot_spots_csv(summary: MapSummary) -> bytes:
     rows = [
-        (
-            rank,
-            spot.latitude,
-            spot.longitude,
-            *(words.significant(rate) for rate in (spot.rate_kg_h, *spot.interval_95_kg_h)),
-            spot.radius_95_m,
-            spot.height_m,
-            tables.spot_place(spot),
-        )
+        (rank, *_spot_fields(spot), tables.spot_place(spot))
         for rank, spot in enumerate(summary.hot_spots, 1)
     ]
-    columns = ["rank", "latitude", "longitude", *_RATE_KEYS, "radius_95_m", "height_m", "where"]
-    return csv_bytes(pd.DataFrame(rows, columns=columns).assign(verdict=summary.quality.verdict))
+    table = pd.DataFrame(rows, columns=["rank", *_SPOT_KEYS, "where"])
+    return csv_bytes(table.assign(verdict=summary.quality.verdict))
+
+
+def off_site_csv(summary: MapSummary) -> bytes:
+    """List the leaks beyond the boundary in a file of their own, so that no sum charges them to the site."""
+    rows = [(name, *_spot_fields(spot)) for name, spot in tables.off_site_spots(summary)]
+    table = pd.DataFrame(rows, columns=["name", *_SPOT_KEYS])
+    return csv_bytes(table.assign(where=tables.OFF_SITE, verdict=summary.quality.verdict))
+
+
+def _spot_fields(spot: HotSpot) -> tuple[float, ...]:
+    rates = (words.significant(rate) for rate in (spot.rate_kg_h, *spot.interval_95_kg_h))
+    return spot.latitude, spot.longitude, *rates, spot.radius_95_m, spot.height_m
 
 
 def areas_csv(summary: MapSummary) -> bytes:
@@ -98,7 +106,7 @@ def _unseen_ground(summary: MapSummary, cells: Cells) -> shapely.Geometry:
 
 
 def map_geojson(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> bytes:
-    """Write features whose ``layer`` is a cell, unseen ground, an area, a point or a hot spot."""
+    """Write features whose ``layer`` is a cell, unseen ground, an area, a point, a hot spot or off site."""
     plane = plane_of(summary)
     shapes: list[tuple[shapely.Geometry, JsonObject]] = []
     if cells := summary.cells:
@@ -112,12 +120,16 @@ def map_geojson(summary: MapSummary, features: Sequence[SiteFeature] = ()) -> by
         if part := summary.areas.get(feature.name):
             rates_kg_h = _rate_fields(part.rate_kg_h, part.interval_95_kg_h)
             shapes.append((feature.shape, {"layer": part.kind, "name": feature.name, **rates_kg_h}))
-    for rank, spot in enumerate(summary.hot_spots, 1):
-        about = {"rank": rank, "name": tables.spot_place(spot), "radius_95_m": spot.radius_95_m}
-        values = about | _rate_fields(spot.rate_kg_h, spot.interval_95_kg_h)
-        shapes.append((spot_region(spot, plane), {"layer": "hot spot region", **values}))
-        point = shapely.Point(spot.longitude, spot.latitude)
-        shapes.append((point, {"layer": "hot spot", **values}))
+    spots: list[tuple[str, HotSpot, JsonObject]] = [
+        ("hot spot", spot, {"rank": rank, "name": tables.spot_place(spot)})
+        for rank, spot in enumerate(summary.hot_spots, 1)
+    ]
+    spots += [("off site", spot, {"name": name}) for name, spot in tables.off_site_spots(summary)]
+    for layer, spot, about in spots:
+        values = about | {"radius_95_m": spot.radius_95_m}
+        values |= _rate_fields(spot.rate_kg_h, spot.interval_95_kg_h)
+        shapes.append((spot_region(spot, plane), {"layer": f"{layer} region", **values}))
+        shapes.append((shapely.Point(spot.longitude, spot.latitude), {"layer": layer, **values}))
     verdict = {"verdict": summary.quality.verdict}
     return to_geojson((shape, properties | verdict) for shape, properties in shapes)
 
@@ -135,12 +147,13 @@ def map_kml(summary: MapSummary) -> bytes:
     document = _named(root, "Document", title)
     spots = _named(document, "Folder", "Hot spots")
     for rank, spot in enumerate(summary.hot_spots, 1):
-        figure = words.Figure.of_rate(spot.rate_kg_h, spot.interval_95_kg_h)
-        # A description is read as HTML, so users' names go in the name, which is not.
-        mark = _named(spots, "Placemark", f"{rank}. {tables.spot_place(spot)}")
-        _nested(mark, "description").text = f"{figure}, within {spot.radius_95_m:.0f} m"
-        _nested(mark, "Point/coordinates").text = f"{spot.longitude},{spot.latitude}"
-        _polygon(spots, f"Where {rank} lies (95 %)", spot_region(spot, plane), "#ffffff", "00")
+        _placemark(spots, f"{rank}. {tables.spot_place(spot)}", spot)
+        _polygon(spots, f"Where {rank} lies (95 %)", spot_region(spot, plane), WHITE, "00")
+    if outside := tables.off_site_spots(summary):
+        folder = _named(document, "Folder", tables.OFF_SITE)
+        for name, spot in outside:
+            _placemark(folder, name, spot)
+            _polygon(folder, f"{name} (95 %)", spot_region(spot, plane), OFF_SITE_COLOUR, "00")
     if (cells := summary.cells) and (scale := rate_scale(summary)):
         folder, rates = _named(document, "Folder", "Cells"), np.nan_to_num(cell_rates(cells))
         shown = rates > _FAINTEST_SHOWN * rates.max()
@@ -153,6 +166,14 @@ def map_kml(summary: MapSummary) -> bytes:
         for part in shapely.get_parts(_unseen_ground(summary, cells)):
             _polygon(folder, "Not seen", part, "#8793a0", "99")
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))
+
+
+def _placemark(folder: ElementTree.Element, name: str, spot: HotSpot) -> None:
+    figure = words.Figure.of_rate(spot.rate_kg_h, spot.interval_95_kg_h)
+    # A description is read as HTML, so users' names go in the name, which is not.
+    mark = _named(folder, "Placemark", name)
+    _nested(mark, "description").text = f"{figure}, within {spot.radius_95_m:.0f} m"
+    _nested(mark, "Point/coordinates").text = f"{spot.longitude},{spot.latitude}"
 
 
 def _nested(parent: ElementTree.Element, path: str) -> ElementTree.Element:

@@ -10,16 +10,21 @@ from scipy.ndimage import gaussian_filter
 from geoflux.analyses.emission_map.method.attribution import ellipse
 from geoflux.analyses.emission_map.result import cell_rates, plane_of, unseen_cells
 from geoflux.analyses.emission_map.summary import Cells, HotSpot, MapSummary, SurveyReadings
-from geoflux.analyses.emission_map.views.tables import presentable, spot_place
+from geoflux.analyses.emission_map.views.tables import (
+    OFF_SITE,
+    off_site_spots,
+    presentable,
+    spot_place,
+)
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.viz import words
 from geoflux.viz.basemap import Basemap
-from geoflux.viz.colours import PLASMA, TEAL, ColourScale, data_uri, rgb
+from geoflux.viz.colours import PLASMA, TEAL, ColourScale, rgb
 from geoflux.viz.flat_map import FlatMap, FlatScene
-from geoflux.viz.scene import WHITE, WIND_COLOUR, MapView, Scene
+from geoflux.viz.scene import OFF_SITE_COLOUR, WHITE, WIND_COLOUR, MapView, Scene
 
 PER_KG_H = {"t/h": 1e-3, "kg/h": 1.0, "g/h": 1e3}
 _HATCH_KEY = "repeating-linear-gradient(135deg, #8793a0 0 2px, transparent 2px 5px)"
@@ -81,17 +86,31 @@ def _spot_tip(number: int, spot: HotSpot) -> str:
     return f"Hot spot {number}: {figure}, within {spot.radius_95_m:.0f} m. {spot_place(spot)}"
 
 
+def _off_site_tip(name: str, spot: HotSpot) -> str:
+    figure = words.Figure.of_rate(spot.rate_kg_h, spot.interval_95_kg_h)
+    return f"{name}: {figure}, within {spot.radius_95_m:.0f} m. {OFF_SITE}"
+
+
+def _off_site_key(summary: MapSummary) -> str:
+    return f"Off site: about {words.rate(summary.off_site_kg_h, 2)}, not in the total"
+
+
 def _extent(summary: MapSummary) -> Array:
     """Return places that the view must hold."""
-    if summary.cells:
-        return np.array(_corners(summary.cells))
     plane = plane_of(summary)
+    outside = [
+        complex(*plane.to_metres(spot.latitude, spot.longitude)) + spot.across_95_m * side
+        for spot in summary.off_site_spots
+        for side in (-1 - 1j, 1 + 1j)
+    ]
+    if summary.cells:
+        return np.array([*_corners(summary.cells), *outside])
     places = [(summary.latitude, summary.longitude)]
     places += [(spot.latitude, spot.longitude) for spot in summary.hot_spots]
     for survey in summary.surveys:
         places += zip(survey.track.latitude, survey.track.longitude, strict=True)
     east, north = plane.to_metres(*np.transpose(places))
-    return np.append(east + 1j * north, [-40 - 40j, 40 + 40j])
+    return np.append(east + 1j * north, [-40 - 40j, 40 + 40j, *outside])
 
 
 def _flat_scene(plane: LocalPlane, places: Array, basemap: Basemap) -> FlatScene:
@@ -128,6 +147,14 @@ def flat_emission_map(
         for n, spot in numbered:
             scene.add_pin(group, str(n), spot.latitude, spot.longitude, _spot_tip(n, spot))
         scene.keys.append((WHITE, _WITHIN))
+    if outside := off_site_spots(summary):
+        style = {"color": OFF_SITE_COLOUR, "weight": 2, "dash_array": "3 5", "fill": True}
+        tips = [(spot_region(spot, plane), _off_site_tip(n, spot), style) for n, spot in outside]
+        group = scene.add_shapes("Off site", tips)
+        for name, spot in outside:
+            tip = _off_site_tip(name, spot)
+            scene.add_pin(group, name, spot.latitude, spot.longitude, tip, off_site=True)
+        scene.keys.append((OFF_SITE_COLOUR, _off_site_key(summary)))
     return scene.finish(scale, controls=not small)
 
 
@@ -188,6 +215,14 @@ def _dots(places: Array, values: Array, scale: ColourScale) -> Array:
     return np.asarray(image)
 
 
+def _add_pin(scene: Scene, name: str, spot: HotSpot, colour: str) -> None:
+    place = complex(*scene.plane.to_metres(spot.latitude, spot.longitude))
+    above = spot.height_m + 0.16 * scene.radius_m / scene.stretch
+    foot, head = scene.positions([place, place], [spot.height_m, above])
+    scene.add_lines("pin", [[foot, head]], rgb(colour, 220), 1.5)
+    scene.add_label(f"{name} · {words.rate(spot.rate_kg_h, 2)}", head, colour, lift_px=8)
+
+
 def emission_scene(
     summary: MapSummary, basemap: Basemap, features: Sequence[SiteFeature] = ()
 ) -> MapView:
@@ -199,9 +234,7 @@ def emission_scene(
     scene = Scene.around(plane, extent, basemap, max(top, 0.11 * abs(np.ptp(extent))), pitch_deg=50)
     scene.radius_m *= 0.85
     if summary.cells:
-        (west, south, _), (east, north, _) = scene.positions(_corners(summary.cells))
-        image = data_uri(heat_image(summary.cells, scale))
-        scene.add_image("emission", image, [west, south, east, north])
+        scene.add_picture("emission", _corners(summary.cells), heat_image(summary.cells, scale))
         if summary.cells.unseen:
             scene.keys[_HATCH_KEY] = _UNSEEN
     scene.add_features({one.name: one.shape for one in features}, heights, labelled=False)
@@ -209,12 +242,13 @@ def emission_scene(
     regions = [(spot_region(spot, plane), _spot_tip(n, spot)) for n, spot in numbered]
     scene.add_areas("spots", regions, WHITE, 0)
     for number, spot in numbered:
-        place = complex(*plane.to_metres(spot.latitude, spot.longitude))
-        above = spot.height_m + 0.16 * scene.radius_m / scene.stretch
-        foot, head = scene.positions([place, place], [spot.height_m, above])
-        scene.add_lines("pin", [[foot, head]], rgb(WHITE, 220), 1.5)
-        scene.add_label(f"{number} · {words.rate(spot.rate_kg_h, 2)}", head, lift_px=8)
+        _add_pin(scene, str(number), spot, WHITE)
         scene.keys[WHITE] = _WITHIN
+    for name, spot in off_site_spots(summary):
+        region = spot_region(spot, plane), _off_site_tip(name, spot)
+        scene.add_areas("off-site", [region], OFF_SITE_COLOUR, 50)
+        _add_pin(scene, name, spot, OFF_SITE_COLOUR)
+        scene.keys[OFF_SITE_COLOUR] = _off_site_key(summary)
     if winds := summary.flights[:12]:
         towards = np.exp(1j * np.radians([270 - fit.wind_from_deg for fit in winds]))
         tips = np.full(len(winds), scene.on_screen(-1.6))

@@ -1,6 +1,7 @@
 """An emission map's results as tables."""
 
 from collections.abc import Sequence
+from string import ascii_uppercase
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from geoflux.core.summary import JsonObject
 from geoflux.viz import words
 
 ELSEWHERE = "Rest of the site"
+OFF_SITE = "Outside the boundary, and not in the site's total"
 # These are judgements. A rate below the first share of its range's top gets one figure, or else 0.
 _VAGUE_SHARE, _ZERO_SHARE = 0.25, 0.02
 _ALOFT_M, _FULLY_SEEN = 2, 0.98
@@ -28,6 +30,7 @@ _VERDICTS = {
 def presentable(summary: MapSummary) -> MapSummary:
     """Strip an unusable map of its hot spots, its parts and its colours, so that none is shown."""
     nothing: JsonObject = {"hot_spots": [], "areas": {}, "elsewhere": None, "detected": False}
+    nothing["off_site_spots"] = []
     return summary.model_copy(update=nothing) if summary.quality.verdict == "unusable" else summary
 
 
@@ -39,6 +42,12 @@ def spot_place(spot: HotSpot) -> str:
         return f"{near} ({inside})" if inside else near
     aloft = f", about {spot.height_m:.0f} m up" if spot.height_m > _ALOFT_M else ""
     return (f"In {inside}" if inside else "On the site") + aloft
+
+
+def off_site_spots(summary: MapSummary) -> list[tuple[str, HotSpot]]:
+    """Name the leaks beyond the boundary by letter, to keep them out of the site's numbering."""
+    lettered = zip(ascii_uppercase, summary.off_site_spots, strict=False)
+    return [(f"Off site {letter}", spot) for letter, spot in lettered]
 
 
 def unit_of(*summaries: MapSummary) -> words.RateUnit:
@@ -59,17 +68,20 @@ def _shown(ranged: RangedRate, unit: words.RateUnit) -> tuple[str, str]:
 
 
 def hot_spots_table(summary: MapSummary) -> pd.DataFrame:
+    """List the site's hot spots, and under them any leaks beyond its boundary."""
     unit = unit_of(summary)
+    rows = [(str(n), spot_place(spot), spot) for n, spot in enumerate(summary.hot_spots, 1)]
+    rows += [(name, OFF_SITE, spot) for name, spot in off_site_spots(summary)]
     return pd.DataFrame(
         {
             "No.": number,
-            "Where": spot_place(spot),
+            "Where": where,
             **_rate_columns((spot.rate_kg_h, spot.interval_95_kg_h), unit),
             "Search within": f"{spot.radius_95_m:.0f} m",
             "Latitude": f"{spot.latitude:.5f}",
             "Longitude": f"{spot.longitude:.5f}",
         }
-        for number, spot in enumerate(summary.hot_spots, 1)
+        for number, where, spot in rows
     )
 
 

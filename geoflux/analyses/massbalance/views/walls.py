@@ -1,6 +1,6 @@
 """The kriged walls of a flight, standing on the map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -12,13 +12,14 @@ from geoflux.analyses.massbalance.result import MassBalance, ScreenResult
 from geoflux.core.air import SECONDS_PER_HOUR, compass_point
 from geoflux.core.arrays import Array
 from geoflux.core.gases import GASES
-from geoflux.geometry.path import GroundPath, bearing_deg
+from geoflux.geometry.path import bearing_deg
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.signals.airborne import points_of, wind_of
 from geoflux.viz import words
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import DIVERGING, ColourScale, data_uri, rgb
-from geoflux.viz.layers import Face
+from geoflux.viz.draping import bends
+from geoflux.viz.layers import Face, Position
 from geoflux.viz.scene import SOURCE_COLOUR, WHITE, WIND_COLOUR, MapView, Scene
 
 WallField = Literal["enhancement", "flux", "wind"]
@@ -29,6 +30,7 @@ FIELD_LABELS: dict[WallField, str] = {
 }
 _TRACK_POINTS = 1500
 _TIP_COLUMNS, _TIP_ROWS = 48, 8
+_LEVEL_M = 0.05  # well above the rounding of a wall's stored areas
 
 
 def wall_values(screen: ScreenResult, gas: str, field: WallField) -> Array:
@@ -42,6 +44,28 @@ def wall_values(screen: ScreenResult, gas: str, field: WallField) -> Array:
 def height_span(screen: ScreenResult) -> tuple[float, float]:
     heights, half_cell = screen.wall["height"], screen.wall.attrs["cell_height_m"] / 2
     return float(heights[0]) - half_cell, float(heights[-1]) + half_cell
+
+
+def _wall_ground_m(screen: ScreenResult) -> Array:
+    """Return the height of the ground in each column, from how much of its cells is in the air."""
+    areas = np.nan_to_num(screen.wall["cell_area"].to_numpy())
+    cells = areas.sum(axis=0) / np.maximum(areas.max(axis=0), 1e-9)
+    return np.asarray(height_span(screen)[1] - cells * screen.wall.attrs["cell_height_m"])
+
+
+def _above_ground(
+    scene: Scene, screen: ScreenResult, places: Array, heights: Array | float
+) -> Array:
+    """Turn a screen's heights into heights above the terrain that is drawn.
+
+    Where the ground is at 0 all along a wall, they are that already. Otherwise they count from one level.
+    """
+    heights = np.broadcast_to(heights, np.shape(places))
+    if scene.relief is None or np.abs(ground := _wall_ground_m(screen)).max() < _LEVEL_M:
+        return heights
+    columns = screen.path.point_at(screen.wall["along"].to_numpy())
+    datum = np.median(scene.ground_m(columns) - ground)
+    return np.asarray(heights + datum - scene.ground_m(places))
 
 
 def wall_scale(screens: Sequence[ScreenResult], gas: str, field: WallField) -> ColourScale:
@@ -81,7 +105,8 @@ def wall_map(
     scene.add_features(features or {}, heights)
     _add_sources(scene, sources)
     _add_plumes(scene, screens, gas, sources, features or {}, heights or {})
-    add_track(scene, points_of(result.track), result.track["height_m"].to_numpy())
+    places, flown = points_of(result.track), result.track["height_m"].to_numpy()
+    add_track(scene, places, _above_ground(scene, screens[0], places, flown))
     scale = wall_scale(screens, gas, field)
     add_walls(scene, screens, gas, field, scale)
     add_wind(scene, screens[0])
@@ -151,7 +176,8 @@ def add_wind(scene: Scene, screen: ScreenResult) -> None:
     means = np.array([wind[third].mean() for third in thirds])
     vectors = means / max(np.abs(means).max(), 1e-9) * 0.3 * scene.radius_m
     tail = scene.on_screen(-1.45) - vectors[-1] / 2
-    levels = np.array([heights[third].mean() for third in thirds])
+    above = _above_ground(scene, screen, points_of(screen.samples), heights)
+    levels = np.array([above[third].mean() for third in thirds])
     tip = f"Wind: {screen.wind_speed_m_s:.1f} m/s from the {compass_point(screen.wind_from_deg)}"
     scene.add_arrows("wind", np.full(3, tail), vectors, levels, WIND_COLOUR, tip)
     scene.add_label(
@@ -160,11 +186,37 @@ def add_wind(scene: Scene, screen: ScreenResult) -> None:
     scene.keys[WIND_COLOUR] = "Wind"
 
 
-def _add_frame(scene: Scene, path: GroundPath, bottom: float, top: float) -> None:
-    rims = [scene.positions(path.corners, height) for height in (bottom, top)]
-    posts = path.vertices if len(path.vertices) <= 12 else path.vertices[:: len(path.vertices) // 8]
-    uprights = [scene.positions([post, post], [bottom, top]) for post in posts]
-    scene.add_lines("frame", rims + uprights, rgb(WHITE, 150), 1.2)
+def _wall_positions(
+    scene: Scene, screen: ScreenResult, places: Array, heights: Array | float
+) -> list[Position]:
+    return scene.positions(places, _above_ground(scene, screen, places, heights))
+
+
+def _add_frame(scene: Scene, screen: ScreenResult, joints: Array) -> None:
+    """Outline a wall along the joints of its panels, from the ground to its top."""
+    (bottom, top), vertices = height_span(screen), screen.path.vertices
+    foot = 0.0 if scene.relief else bottom
+    lines = [
+        scene.following(screen.path.corners, foot),
+        _wall_positions(scene, screen, joints, top),
+    ]
+    for post in vertices if len(vertices) <= 12 else vertices[:: len(vertices) // 8]:
+        place = np.array([post])
+        lines.append(scene.positions(place, foot) + _wall_positions(scene, screen, place, top))
+    scene.add_lines("frame", lines, rgb(WHITE, 150), 1.2)
+
+
+def _panels(scene: Scene, screen: ScreenResult) -> Iterator[tuple[complex, complex, slice]]:
+    """Yield the ends and the columns of a wall's flat pieces. One that follows the ground has more."""
+    edge = screen.path.edge_at(screen.wall["along"].to_numpy())
+    for index, (start, stop) in enumerate(pairwise(screen.path.corners)):
+        first, last = np.searchsorted(edge, [index, index + 1])
+        places, cuts = np.linspace(start, stop, last - first + 1), np.array([0, last - first])
+        if scene.relief:
+            foot = scene.ground_m(places) + _above_ground(scene, screen, places, 0.0)
+            cuts = bends(np.abs(places - start), foot, scene.stray_m)
+        for left, right in pairwise(cuts):
+            yield places[left], places[right], slice(first + left, first + right)
 
 
 def add_walls(
@@ -172,15 +224,14 @@ def add_walls(
 ) -> None:
     panels = []
     for screen in screens:
-        bottom, top = height_span(screen)
-        _add_frame(scene, screen.path, bottom, top)
+        (bottom, top), pieces = height_span(screen), list(_panels(scene, screen))
+        _add_frame(scene, screen, np.array([pieces[0][0], *(stop for _, stop, _ in pieces)]))
         values = wall_values(screen, gas, field)
         image = _tinted(scale.rgba(values), np.isfinite(values))[::-1]
-        edge = screen.path.edge_at(screen.wall["along"].to_numpy())
-        for index, (start, stop) in enumerate(pairwise(screen.path.corners)):
-            bounds = scene.positions([start, start, stop, stop], [bottom, top, top, bottom])
+        for start, stop, columns in pieces:
+            corners = np.array([start, start, stop, stop]), np.array([bottom, top, top, bottom])
             distance = ((start + stop) * np.exp(1j * np.radians(scene.bearing_deg))).imag
-            panels.append((distance, bounds, image[:, edge == index]))
+            panels.append((distance, _wall_positions(scene, screen, *corners), image[:, columns]))
     for _, bounds, pixels in sorted(panels, key=lambda panel: -panel[0]):
         scene.add_image("wall", data_uri(pixels), bounds)
     # A bitmap has no tooltip, so unseen panes carry them.
@@ -204,8 +255,8 @@ def _panes(scene: Scene, screen: ScreenResult, gas: str) -> list[Face]:
     )
     rows = np.unique(np.linspace(0, len(heights) - 1, _TIP_ROWS + 1).astype(int))
     places = screen.path.point_at(along[columns])
-    nodes: Any = scene.positions(
-        np.broadcast_to(places, (len(rows), len(columns))), heights[rows, None]
+    nodes: Any = _wall_positions(
+        scene, screen, np.broadcast_to(places, (len(rows), len(columns))), heights[rows, None]
     )
     excess, flux, wind = (wall_values(screen, gas, name) for name in FIELD_LABELS)
     sides, panes = screen.wall["side"].to_numpy(), []
