@@ -26,6 +26,7 @@ from .analyses.night import read_night as read_night
 from .analyses.residence import ResidenceSettings as ResidenceSettings
 from .analyses.residence import read_enrichment as read_enrichment
 from .analyses.residence import residence_times as residence_times
+from .analyses.timeline import site_timeline as site_timeline
 from .campaign.folder import open_campaign as open_campaign
 from .campaign.running import run_campaigns as run_campaigns
 from .core.errors import InputError as InputError

@@ -75,12 +75,14 @@ def own_data_folder(tmp_path, monkeypatch):
 def data_with_sample_results(tmp_path_factory):
     """A data folder in which the samples have been worked out, once for all test processes."""
     from dashboard.shell.workspace import Workspace
-    from geoflux import run_campaigns
+    from geoflux.campaign.running import implied_jobs, run_campaigns, run_jobs
 
     base = tmp_path_factory.getbasetemp()
     root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "with-samples"
     with FileLock(root.with_suffix(".lock")):
-        outcomes = run_campaigns(list(Workspace(root, with_samples=True).campaigns()), jobs=1)
+        campaigns = list(Workspace(root, with_samples=True).campaigns())
+        outcomes = list(run_campaigns(campaigns, jobs=1))
+        outcomes += run_jobs(implied_jobs(campaigns, outcomes), jobs=1)
         assert [outcome.error for outcome in outcomes if outcome.error] == []
     return root
 

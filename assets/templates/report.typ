@@ -156,10 +156,11 @@
   if cover.description != "" { block(above: 1em, text(fill: muted, shortened(cover.description, 400))) }
   v(9pt)
   opening(cover)
+  if cover.change != "" { block(above: 1.1em)[#text(weight: "semibold")[What changed.] #cover.change] }
   cards(cover.cards)
   if cover.view != none {
     block(above: 1.2em, { align(center, picture(cover.view, map-width)); legend(cover.view) })
-    block(above: 6pt, text(size: 8.5pt, fill: muted, shortened(cover.about_the_map, 300)))
+    block(above: 6pt, text(size: 8.5pt, fill: muted, shortened(cover.about_the_map, 500)))
     let card = cover.map_card
     if card != none and card.verdict != none {
       block(above: 8pt, text(size: 9pt)[

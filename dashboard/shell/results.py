@@ -4,6 +4,7 @@ import contextlib
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -85,7 +86,7 @@ def results_of(campaign: Campaign, saved: bool = True) -> Results:
         bar = st.empty()
         known = results_quietly(campaign, saved, progress=bar.progress)
         bar.empty()
-    return replace(known, result_of=result_of)
+    return replace(known, result_of=result_of, summary_of=partial(summary_of, saved=saved))
 
 
 def results_quietly(
@@ -107,7 +108,8 @@ def results_quietly(
             failures.append((entry, str(error)))
     if len(kept) > MOST_STATES:
         kept.clear()
-    kept[state] = results = Results(campaign, found, failures, result_quietly)
+    later = partial(summary_of, saved=saved, in_pool=in_pool)
+    kept[state] = results = Results(campaign, found, failures, result_quietly, later)
     return results
 
 

@@ -63,6 +63,11 @@ ANALYSES = [
         Page("emissions", "Emissions", "factory", HOW_MUCH, ("flights",)),
     ),
     Analysis(
+        "geoflux.analyses.timeline",
+        {"timeline": "A site over time: its rounds, its leaks, and each year's total."},
+        Page("timeline", "Over time", "timeline", HOW_MUCH, ("flights", "surveys")),
+    ),
+    Analysis(
         "geoflux.analyses.footprints",
         {"footprint": "The ground that a tower sees, and what covers it."},
         _TOWERS,
@@ -108,7 +113,7 @@ ANALYSES = [
             "Measured vs IPCC",
             "balance",
             INVENTORY,
-            ("flights", "nights", "maps", "towers", "budgets", "boxes"),
+            ("flights", "surveys", "nights", "maps", "towers", "budgets", "boxes"),
         ),
     ),
     Analysis(

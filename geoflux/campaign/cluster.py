@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geoflux.campaign.analysing import Computed, Job, compute
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.store import Provenance, code_of, provenance
+from geoflux.campaign.store import Provenance, code_of, provenance, scoped
 from geoflux.core.errors import InputError
 from geoflux.io.atomic import write_file
 from geoflux.version import __version__
@@ -37,7 +37,8 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, Compute
                 f"the scheduler at {address} has no workers. Start some with: dask worker {address}"
             ) from None
         waiting = {
-            client.submit(_work, job, provenance(*job), None, pure=False): job for job in jobs
+            client.submit(_work, _sent(job), provenance(*job), None, pure=False): job
+            for job in jobs
         }
         finished = as_completed(waiting, loop=client.loop)
         for future in finished:
@@ -49,9 +50,14 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, Compute
             if computed is not None:
                 yield job, computed
                 continue
-            again = client.submit(_work, job, provenance(*job), _files(job), pure=False)
+            again = client.submit(_work, _sent(job), provenance(*job), _files(job), pure=False)
             waiting[again] = job
             finished.add(again)
+
+
+def _sent(job: Job) -> Job:
+    """Leave out the entries that a job does not draw on, since a worker may not have their files."""
+    return scoped(*job), job[1]
 
 
 def _files(job: Job) -> dict[str, bytes]:

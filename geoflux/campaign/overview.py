@@ -2,17 +2,21 @@
 
 from geoflux.analyses import in_page_order
 from geoflux.campaign.results import Results
-from geoflux.campaign.views import cards_of, views_of
+from geoflux.campaign.views import cards_of, current_figure, views_of
 from geoflux.core.summary import known_place
 from geoflux.viz.cards import Card
 from geoflux.viz.overview import Headline
 
 
 def headline(results: Results) -> Headline:
-    """Return the campaign's figure, from the first analysis that has one or else from the last result."""
+    """Return the campaign's figure, which is the current one if it has rounds.
+
+    Otherwise it comes from the first analysis that has one, or else from the last result.
+    """
     site, summaries = results.campaign.config.site, results.summaries
     offered = (views_of(analysis).headline(results) for analysis in in_page_order())
-    found = next(filter(None, offered), None)
+    current = current_figure(results)
+    found = Headline(current.card, current.trend) if current else next(filter(None, offered), None)
     if found is None:
         cards = cards_of(*summaries[-1]) if summaries else []
         none = Card("No result yet", note="Add data to it, or mend what its pages name.")

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
@@ -15,13 +15,14 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import ResultOf, Results, latest, run_entry
 from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import provenance
-from geoflux.campaign.views import basemap_of, own_entries, views_of
+from geoflux.campaign.views import basemap_of, current_figure, own_entries, views_of
 from geoflux.core.errors import InputError
 from geoflux.core.settings import with_labels
 from geoflux.io.spreadsheets import xlsx_bytes
 from geoflux.version import __version__
 from geoflux.viz.documents import document
 from geoflux.viz.flat_map import FlatMap
+from geoflux.viz.overview import SiteFigure
 from geoflux.viz.report.pdf import Cover, typeset
 from geoflux.viz.report.section import Section
 
@@ -33,41 +34,46 @@ class Report:
     campaign: Campaign
     sections: list[Section]
     cautions: Sequence[str] = ()  # what a reader must know before any figure
+    current: SiteFigure | None = None
 
     def html(self) -> str:
         site = self.campaign.config.site
         values = {"sections": self.sections, "cautions": self.cautions, "made": _made()}
-        return document("report.html", site.name, site=site, **values)
+        lead = self.current.sentence if self.current and not self.sections[0].leads else ""
+        return document("report.html", site.name, site=site, lead=lead, **values)
 
     def pdf(self) -> bytes:
         return typeset(self._cover(), self.sections, basemap_of(self.campaign))
 
     def _cover(self) -> Cover:
         """Gather the campaign's figure, its verdicts, and the map that goes with them or else the latest."""
-        site, sections = self.campaign.config.site, self.sections
+        site, sections, current = self.campaign.config.site, self.sections, self.current
         lead = next((one for one in sections if one.headline), None)
         lead = lead or next(one for one in sections if not one.conclusions)
-        mapped = [one for one in sections if one.maps]
+        mapped = [one for one in sections if one.maps and not one.leads]
         flat = [one for one in mapped if isinstance(one.maps[0], FlatMap)]
-        named = [
-            one for one in mapped if lead.illustrated_by and one.subject == lead.illustrated_by
-        ]
-        pictured = lead if lead.maps else next(reversed(named or flat or mapped), None)
+        own = [one for one in mapped if current and one.subject == current.map_id]
+        leading = [one for one in mapped if one is lead]
+        pictured = next(reversed(own or leading or flat or mapped), None)
+        about, card = (pictured.title if pictured else ""), None
+        if own:
+            about = with_labels(f"{about}. {own[-1].map_caution}").strip()
+        elif pictured and pictured is not lead:
+            card = next(iter(pictured.cards), None)
         return Cover(
             name=site.name,
             description=site.description,
             simulated=site.simulated,
             made=_made(),
             answer=lead.headline or lead.answer,
-            detail=with_labels(lead.detail),
+            detail="" if lead.leads else with_labels(lead.detail),
+            change=current.change if current else "",
             cards=lead.cards[:_MOST_CARDS],
             verdicts=[card for one in sections for card in one.conclusions],
             cautions=self.cautions,
             view=pictured.maps[0] if pictured else None,
-            about_the_map=pictured.title if pictured else "",
-            map_card=next(iter(pictured.cards), None)
-            if pictured and pictured is not lead
-            else None,
+            about_the_map=about,
+            map_card=card,
         )
 
     def workbook(self) -> bytes:
@@ -76,6 +82,7 @@ class Report:
             ("Site", site.name),
             ("Data", "Simulated" if site.simulated else "Measured"),
             ("Made by", f"geoflux {__version__}"),
+            *([("Current figure", str(self.current.card))] if self.current else []),
             *(("Note", caution) for caution in self.cautions),
         ]
         sheets = {
@@ -122,9 +129,10 @@ def build_report(
     for title, make in _makers(results):
         try:
             if section := make():
-                sections.append(replace(section, subject=title))
+                sections.append(section)
         except InputError as error:
             failures.append(f"{title}: {error}")
+    sections.sort(key=lambda section: not section.leads)
     entries = [entry for entry, _ in results.summaries]
     origin = Section("Inputs and settings", "These files and settings give the figures above.")
     origin.add_lines("Left out", failures)
@@ -135,7 +143,7 @@ def build_report(
         cautions.append("This report has settings from the screen that are not saved yet.")
     origin.add_table("Input files", pd.DataFrame(_files(campaign, entries)))
     origin.add_table("Settings", pd.DataFrame(map(_settings, entries)))
-    return Report(campaign, [*sections, origin], cautions)
+    return Report(campaign, [*sections, origin], cautions, current_figure(results))
 
 
 def _few(lines: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from typing import Literal
 import pyarrow
 from threadpoolctl import threadpool_limits
 
-from geoflux.campaign.analysing import Computed, Job, compute
+from geoflux.campaign.analysing import Computed, Job, compute, implied_entries
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.pool import process_pool
 from geoflux.campaign.schema import Entry
@@ -48,18 +48,45 @@ def run_campaigns(
 
     ``scheduler`` is the address of a Dask cluster to send the work to.
     """
+    listed = [(campaign, entry) for campaign in campaigns for entry in campaign.config.analyses]
+    return run_jobs(listed, force=force, jobs=jobs, scheduler=scheduler)
+
+
+def implied_jobs(campaigns: Sequence[Campaign], outcomes: Sequence[Outcome]) -> list[Job]:
+    """List the work that follows from the outcomes of `run_campaigns`, such as each round's map."""
+    return [
+        (campaign, entry)
+        for campaign in campaigns
+        for entry in implied_entries(
+            campaign,
+            (
+                (o.entry, o.summary)
+                for o in outcomes
+                if o.summary and o.campaign.folder == campaign.folder
+            ),
+        )
+    ]
+
+
+def run_jobs(
+    wanted: Sequence[Job],
+    *,
+    force: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[Outcome]:
+    """Run and store those of some entries that are stale, and yield every outcome."""
     stale: list[Job] = []
-    for campaign in campaigns:
-        for entry in campaign.config.analyses:
-            try:
-                result = stored_result(campaign, entry)
-            except InputError as error:
-                yield Outcome(campaign, entry, "failed", error=str(error))
-                continue
-            if result is None or force:
-                stale.append((campaign, entry))
-            else:
-                yield Outcome(campaign, entry, "up to date", result)
+    for job in wanted:
+        try:
+            result = stored_result(*job)
+        except InputError as error:
+            yield Outcome(*job, "failed", error=str(error))
+            continue
+        if result is None or force:
+            stale.append(job)
+        else:
+            yield Outcome(*job, "up to date", result)
     workers = jobs or (thread_count() if len(stale) >= _FEWEST_FOR_PROCESSES else 1)
     if scheduler is not None and stale:
         from geoflux.campaign.cluster import on_cluster

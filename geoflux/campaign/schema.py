@@ -93,6 +93,20 @@ class TomlTable:
         return issubclass(self.kind, Entry)
 
 
+@dataclass(frozen=True, kw_only=True)
+class ImpliedTable(TomlTable):
+    """A list that nobody writes: its entries follow from the results of those that are written.
+
+    ``entries`` makes them from the campaign and those summaries, by id.
+    """
+
+    entries: Callable[..., Sequence[Entry]]
+
+
+def implied_tables_of(analysis: Analysis) -> tuple[ImpliedTable, ...]:
+    return tuple(getattr(analysis.part("entry"), "IMPLIED", ()))
+
+
 def tables_of(analysis: Analysis) -> tuple[TomlTable, ...]:
     module = analysis.part("entry")
     return tuple(module.TABLES) if module else ()
@@ -104,7 +118,13 @@ def all_tables() -> tuple[TomlTable, ...]:
 
 def home_of(kind: type[Options]) -> tuple[Analysis, TomlTable]:
     """Return the analysis and the table that a class of entries or settings belongs to."""
-    return next((one, table) for one in ANALYSES for table in tables_of(one) if table.kind is kind)
+    return next(
+        (one, table)
+        for tables in (tables_of, implied_tables_of)
+        for one in ANALYSES
+        for table in tables(one)
+        if table.kind is kind
+    )
 
 
 def key_of(entry: Entry) -> str:

@@ -2,12 +2,15 @@
 
 import datetime as dt
 import json
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from geoflux.campaign.code import code_hash
 from geoflux.campaign.folder import RESULTS_FOLDER, Campaign
 from geoflux.campaign.schema import FORMAT, Entry, home_of, key_of
+from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary
 from geoflux.io.atomic import to_json, write_file
 from geoflux.version import __version__
@@ -23,8 +26,14 @@ class Provenance:
     settings: JsonObject
 
 
+def scoped(campaign: Campaign, entry: Entry) -> Campaign:
+    """Return as much of a campaign as an entry draws on: all, unless the entry has a ``scope``."""
+    scope: Callable[[Campaign], Campaign] | None = getattr(entry, "scope", None)
+    return scope(campaign) if scope else campaign
+
+
 def provenance(campaign: Campaign, entry: Entry) -> Provenance:
-    config = campaign.config
+    config = scoped(campaign, entry).config
     paths = [part for path in entry.inputs(config) for part in campaign.parts_of(path)]
     settings = entry.model_dump(mode="json", exclude={"id", "name", "left_out"})
     settings |= config.site.model_dump(include=set(entry.site_keys))
@@ -61,3 +70,13 @@ def stored_result(campaign: Campaign, entry: Entry) -> Summary | None:
         return entry.summary_class.model_validate(record["result"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def forget_results_drawing_on(campaign: Campaign, ids: Collection[str]) -> None:
+    """Delete the stored results that have any of some entries in their context."""
+    with suppress(InputError):
+        for path in (campaign.results_folder or campaign.path(RESULTS_FOLDER)).glob("*.json"):
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                context = json.loads(path.read_bytes())["settings"]["context"]
+                if any(one.get("id") in ids for one in context):
+                    path.unlink()

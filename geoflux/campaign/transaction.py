@@ -18,7 +18,7 @@ from geoflux.campaign.document import rewritten
 from geoflux.campaign.folder import CONFIG_NAME, Campaign, config_text, open_campaign, parse_config
 from geoflux.campaign.locks import locked
 from geoflux.campaign.schema import CampaignFile
-from geoflux.campaign.store import result_path
+from geoflux.campaign.store import forget_results_drawing_on, result_path
 from geoflux.core.errors import InputError
 from geoflux.io.atomic import write_file
 from geoflux.io.unpack import Upload
@@ -135,7 +135,9 @@ def _is_file(campaign: Campaign, relative: str) -> bool:
 def _forget_results(campaign: Campaign, change: history.Change) -> None:
     """Delete the stored results of deleted analyses, which an export should not carry."""
     remaining = {entry.id for entry in parse_config(change.after).analyses}
-    for entry in parse_config(change.before).analyses:
-        if entry.id not in remaining:
-            with suppress(InputError):
-                result_path(campaign, entry).unlink(missing_ok=True)
+    deleted = [one for one in parse_config(change.before).analyses if one.id not in remaining]
+    for entry in deleted:
+        with suppress(InputError):
+            result_path(campaign, entry).unlink(missing_ok=True)
+    if deleted:
+        forget_results_drawing_on(campaign, {entry.id for entry in deleted})

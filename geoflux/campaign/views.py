@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from geoflux.analyses import Analysis
+from geoflux.analyses import ANALYSES, Analysis
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.campaign.schema import Entry, home_of
@@ -14,7 +14,7 @@ from geoflux.io.geodata.providers import PROVIDERS
 from geoflux.io.geodata.tiles import is_tile_address
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
-from geoflux.viz.overview import Headline
+from geoflux.viz.overview import Headline, SiteFigure
 from geoflux.viz.report.section import Section
 from geoflux.viz.story import Chapter, Story
 from geoflux.viz.tour import Tour
@@ -29,6 +29,10 @@ class Views:
     def cards(self, summary: Any) -> list[Card]:
         """Return the main figures in one entry's summary."""
         return []
+
+    def current_figure(self, results: Results) -> SiteFigure | None:
+        """Return the site's present emission, if this analysis keeps track of it."""
+        return None
 
     def headline(self, results: Results) -> Headline | None:
         """Return the one figure for the whole campaign, if this analysis has it."""
@@ -56,6 +60,21 @@ class Views:
 def views_of(analysis: Analysis) -> Views:
     module = analysis.part("views.campaign")
     return module.VIEWS if module else Views()
+
+
+def current_figure(results: Results) -> SiteFigure | None:
+    """Return the figure that every page, report and tour leads with: the latest usable round's.
+
+    With no usable round it says so, and gives no number. A campaign with no rounds has none.
+    """
+    offered = (views_of(analysis).current_figure(results) for analysis in ANALYSES)
+    return results.once("current figure", lambda: next(filter(None, offered), None))
+
+
+def is_dated(results: Results, entry: Entry) -> bool:
+    """Tell whether an entry's figure is another than the current one, and so takes the past tense."""
+    current = current_figure(results)
+    return current is not None and entry.id not in current.own_ids
 
 
 def own_entries(analysis: Analysis, results: Results) -> list[Entry]:

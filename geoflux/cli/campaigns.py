@@ -29,8 +29,9 @@ def run(
     from rich.console import Console
     from rich.progress import track
 
+    from geoflux.campaign.analysing import Job
     from geoflux.campaign.folder import campaign_folders, open_campaign
-    from geoflux.campaign.running import run_campaigns
+    from geoflux.campaign.running import Outcome, implied_jobs, run_jobs
 
     campaigns, errors = [], []
     for folder in dict.fromkeys(
@@ -40,37 +41,40 @@ def run(
             campaigns.append(open_campaign(folder))
         except InputError as error:
             errors.append(str(error))
-    order = [
-        (campaign.folder, entry.id) for campaign in campaigns for entry in campaign.config.analyses
-    ]
     console = Console(stderr=True)
-    running = run_campaigns(campaigns, force=force, jobs=jobs, scheduler=scheduler)
-    outcomes = list(
-        track(
-            running,
-            "Computing",
-            len(order),
-            console=console,
-            auto_refresh=False,
-            disable=not console.is_terminal,
+
+    def outcomes_of(wanted: list[Job], doing: str) -> list[Outcome]:
+        running = run_jobs(wanted, force=force, jobs=jobs, scheduler=scheduler)
+        hidden = not (console.is_terminal and wanted)
+        done = track(
+            running, doing, len(wanted), console=console, auto_refresh=False, disable=hidden
         )
-    )
-    outcomes.sort(key=lambda outcome: order.index((outcome.campaign.folder, outcome.entry.id)))
+        order = [(campaign.folder, entry.id) for campaign, entry in wanted]
+        return sorted(done, key=lambda o: order.index((o.campaign.folder, o.entry.id)))
+
+    listed = [(campaign, entry) for campaign in campaigns for entry in campaign.config.analyses]
+    outcomes = outcomes_of(listed, "Computing")
+    # Nobody asked for a round's map, so one that fails is no error.
+    implied = outcomes_of(implied_jobs(campaigns, outcomes), "Mapping the rounds")
     errors += [f"{o.campaign.folder.name}, {o.entry.id}: {o.error}" for o in outcomes if o.error]
     if as_json:
-        analyses = [
-            {
-                "campaign": str(o.campaign.folder),
-                "id": o.entry.id,
-                "status": o.status,
-                "error": o.error,
-                "result": o.result,
-            }
-            for o in outcomes
-        ]
-        print_json({"analyses": analyses, "errors": errors})
+        analyses, round_maps = (
+            [
+                {
+                    "campaign": str(o.campaign.folder),
+                    "id": o.entry.id,
+                    "status": o.status,
+                    "error": o.error,
+                    "result": o.result,
+                }
+                for o in group
+            ]
+            for group in (outcomes, implied)
+        )
+        print_json({"analyses": analyses, "round_maps": round_maps, "errors": errors})
     else:
-        from geoflux.campaign.views import cards_line, cards_of
+        from geoflux.campaign.results import Results
+        from geoflux.campaign.views import cards_line, cards_of, current_figure
 
         print_table(
             {
@@ -81,8 +85,12 @@ def run(
                 if o.summary
                 else "",
             }
-            for o in outcomes
+            for o in (*outcomes, *implied)
         )
+        for campaign in campaigns:
+            own = [o for o in outcomes if o.campaign is campaign]
+            if current := current_figure(Results.of_outcomes(campaign, own)):
+                print(with_labels(f"\n{campaign.folder.name}: {current.card}"))
     if errors:
         raise InputError("\n".join(errors))
 

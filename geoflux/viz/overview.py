@@ -1,6 +1,7 @@
-"""Campaigns side by side: each one's headline figure and trend."""
+"""A site's current figure, and campaigns side by side with their headline figures and trends."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import altair as alt
@@ -11,6 +12,31 @@ from geoflux.viz.charts import time_axis
 from geoflux.viz.colours import TEAL
 
 Point = tuple[dt.datetime, float, float, float]  # time, value, and its 95 % ends
+
+
+@dataclass(frozen=True)
+class SiteFigure:
+    """A round's figure, with its date, verdict and reason. ``trend`` has all rounds, in the card's unit."""
+
+    gas: str
+    sentence: str
+    card: Card
+    change: str  # since the round before, and what has happened since; empty if nothing
+    change_card: Card | None
+    trend: tuple[Point, ...]
+    entry_ids: tuple[str, ...]  # the round's flights, surveys and map
+    own_ids: tuple[str, ...]  # those of them whose own figure this is
+    map_id: str
+    breaks: tuple[dt.datetime, ...]  # the moments at which the site changed
+
+    @property
+    def cards(self) -> list[Card]:
+        return [self.card, self.change_card] if self.change_card else [self.card]
+
+    def spans_a_change(self, times: Sequence[dt.datetime]) -> bool:
+        """Tell whether a mean over some moments, in pairs of start and end, would hide a change."""
+        starts = sorted(times)[::2]
+        return any(starts[0] < moment <= starts[-1] for moment in self.breaks)
 
 
 @dataclass(frozen=True)

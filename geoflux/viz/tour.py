@@ -48,6 +48,11 @@ class Tour:
             self.steps.append(Step(self.site_name, text, 0, "site"))
         return len(self.maps) - 1
 
+    def lead_with(self, step: Step) -> None:
+        """Put a step before all but the one that introduces the site."""
+        opening = [one for one in self.steps if one.stage == "site"]
+        self.steps = [*opening, step, *(one for one in self.steps if one.stage != "site")]
+
     def add_chart(self, title: str, text: str, chart: charts.Chart) -> None:
         self.steps.append(Step(title, text, picture=charts.to_data_uri(chart, _CHART_WIDTH)))
 

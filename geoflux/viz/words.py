@@ -69,6 +69,9 @@ class RateUnit:
         return f"{number(rate_kg_h * self.per_kg_h, figures)} {self.symbol}"
 
 
+RATE_UNITS = tuple(map(RateUnit.fitting, (0, 1, 1e4)))
+
+
 def rate(rate_kg_h: float, figures: int = 3) -> str:
     return RateUnit.fitting(rate_kg_h).text(rate_kg_h, figures)
 
@@ -171,3 +174,8 @@ def period(times: Sequence[dt.datetime]) -> str:
     if (first.year, first.month) == (last.year, last.month):
         return f"{first.day} to {day(last)}"
     return f"{day(first)} to {day(last)}"
+
+
+def during(times: Sequence[dt.datetime]) -> str:
+    """Name the days within a sentence, as in "on 3 May 2025" or "over 3 to 5 May 2025"."""
+    return f"{'on' if min(times).date() == max(times).date() else 'over'} {period(times)}"

@@ -87,6 +87,9 @@ class MapSettings(Options):
         None, "Terrain", "", "A raster of the ground's elevation, in any projection.", on_page=False
     )
 
+    def has_day(self, day: dt.date) -> bool:
+        return (self.first_day or day) <= day <= (self.last_day or day)
+
     @field_validator("gas")
     @classmethod
     def _known_gas(cls, gas: str | None) -> str | None:

@@ -73,6 +73,10 @@ class HotSpot(Summary):
     areas: list[str]  # that it may lie in, likeliest first
     features: list[str]  # known points that it may be
 
+    @property
+    def circle(self) -> tuple[float, float, float]:
+        return self.latitude, self.longitude, self.radius_95_m
+
 
 class FeatureRate(Summary):
     """A named area or point. It has no rate if no sample could see it."""
@@ -152,6 +156,11 @@ class MapSummary(MapFigures, ResultSummary):
     def ranged(self) -> RangedRate | None:
         return (self.total_kg_h or 0.0, self.interval_95_kg_h) if self.interval_95_kg_h else None
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether its total leaves out much ground that no sample could see."""
+        return self.cells is not None and self.unseen_share > UNSEEN_CAUTION and not self.tied_to
+
     def __hash__(self) -> int:
         """Hash a few fields, so that its views can be cached."""
         return hash((self.gas, self.latitude, self.total_kg_h))
@@ -162,3 +171,10 @@ class MapSummary(MapFigures, ResultSummary):
     def times(self) -> Sequence[dt.datetime]:
         flown = [time for fit in self.flights for time in (fit.start, fit.end)]
         return sorted([*flown, *(time for survey in self.surveys for time in survey.times())])
+
+
+class RoundMapSummary(Summary):
+    """A round's map, or why it has none. That is stored too, so that it is not tried again and again."""
+
+    map: MapSummary | None = None
+    problem: str | None = None

@@ -1,4 +1,5 @@
 from .entry import inventory_of as inventory_of
+from .gathering import campaign_accounts as campaign_accounts
 from .method.activity import HOURS_PER_YEAR as HOURS_PER_YEAR
 from .method.activity import Activity as Activity
 from .method.compare import compare as compare
@@ -6,8 +7,12 @@ from .method.compare import kg_h_per_flux as kg_h_per_flux
 from .method.decay import landfill_methane as landfill_methane
 from .method.factors import find_factor as find_factor
 from .method.factors import library as library
+from .method.gwp import gwp_label as gwp_label
+from .method.gwp import warming_potential as warming_potential
 from .result import Comparison as Comparison
 from .settings import Landfill as Landfill
 from .summary import ComparisonSummary as ComparisonSummary
 from .views.comparison import comparison_sentence as comparison_sentence
 from .views.comparison import edition_label as edition_label
+from .views.comparison import inventory_label as inventory_label
+from .views.comparison import shown_verdict as shown_verdict

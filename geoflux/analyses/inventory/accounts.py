@@ -158,8 +158,8 @@ def _reconciled(account: GasAccount, measured: CampaignMeasurements) -> GasAccou
     sources = [bottom_up(one, factors) for one in inventory.sources if one.gas == account.gas]
     if not sources or account.series.by_hectare:
         return account
-    maps = [one for one in measured.maps if one.total.gas == account.gas]
-    mapped = next((one for one in maps if one.id == inventory.map), maps[-1] if maps else None)
+    maps = (*(one for one in measured.maps if one.id == inventory.map), *measured.current_maps)
+    mapped = next((one for one in maps if one.total.gas == account.gas), None)
     whole = mapped.total if mapped else account.series
     areas, inside = (mapped.areas, mapped.inside) if mapped else ({}, {})
     found = reconcile(sources, whole, areas, inside)

@@ -3,32 +3,42 @@
 import datetime as dt
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import permutations
+from dataclasses import replace
 
 from geoflux.analyses.annual import AnnualSummary, BudgetEntry
 from geoflux.analyses.emission_map import MapEntry, MapSummary
 from geoflux.analyses.footprints import FootprintSummary, TowerEntry
 from geoflux.analyses.forest import BoxEntry, forest_of
+from geoflux.analyses.inventory.accounts import accounts
+from geoflux.analyses.inventory.entry import inventory_of
 from geoflux.analyses.inventory.measurements import (
     Basis,
     CampaignMeasurements,
     MappedRates,
     Measurement,
     MeasurementSeries,
+    YearlyRate,
     usable_or_all,
 )
 from geoflux.analyses.inventory.method.activity import HOURS_PER_YEAR, Activity
 from geoflux.analyses.inventory.method.compare import kg_h_per_flux
 from geoflux.analyses.inventory.method.waste import Ranged
-from geoflux.analyses.massbalance import FlightEntry, MassBalanceSummary, site_of_flights
+from geoflux.analyses.inventory.result import GasAccount
 from geoflux.analyses.night import NightEntry, NightSummary
+from geoflux.analyses.timeline import REST_OF_SITE, Round, Timeline, gases_of, timeline_of
 from geoflux.campaign.results import Results
+from geoflux.campaign.views import current_figure
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Quality
+from geoflux.core.quality import Finding, Quality
 from geoflux.core.repeats import Repeat, mean_of_repeats
+from geoflux.viz import words
 
-ELSEWHERE = "Elsewhere on the site"
+_ACROSS_A_CHANGE = Finding(
+    "across_a_change",
+    "caution",
+    "The chosen map draws on days between which the site changed, so it describes none of them.",
+    "Clear `map` to use the latest round's.",
+)
 _HECTARE = Activity.parse("1 ha")
 _KG_H_HA_PER_MG_M2_S = 36.0
 _KG_H_HA_PER_G_M2_YEAR = 10 / HOURS_PER_YEAR
@@ -37,55 +47,82 @@ _SYSTEMATIC_SHARE = 0.1  # of a map's total, where no mass balance tells it
 _CONTAINED_SHARE = 0.99  # of a feature's area, for another to count as holding it
 
 
-@lru_cache(maxsize=16)
 def gather(results: Results) -> CampaignMeasurements:
     """Collect every way in which each gas was measured, the best evidence first.
 
-    Where maps set periods apart, as before and after a repair, the latest describes the site.
+    Flights and surveys give the site's current figure, which is that of its latest usable round.
     """
-    flights = list(_flights(results))
-    maps = tuple(_maps(results, flights))
-    latest = {one.total.gas: one.total for one in maps}
+    return results.once("measurements", lambda: _gathered(results))
+
+
+def campaign_accounts(results: Results) -> tuple[GasAccount, ...]:
+    return accounts(gather(results), inventory_of(results.campaign.config))
+
+
+def _gathered(results: Results) -> CampaignMeasurements:
+    main, rounds, current_maps = timeline_of(results).gas, [], []
+    for gas in sorted(gases_of(results), key=lambda gas: gas != main):
+        timeline = timeline_of(results, gas)
+        if (shown := timeline.shown) and shown.rate:
+            rounds.append(_round_series(timeline, shown, shown.rate))
+            current_maps += _round_map(results, shown, rounds[-1])
     boxes, factor = _forest(results)
-    changed = _mapped_in_periods(results)
     series = (
-        *(one for one in latest.values() if one.gas in changed),
-        *flights,
-        *(one for one in latest.values() if one.gas not in changed),
+        *rounds,
         *_averaged("years", list(_years(results))),
         *_averaged("tower", list(_towers(results))),
         *boxes,
         *_averaged("nights", list(_nights(results))),
     )
-    return CampaignMeasurements(series, maps, factor)
+    return CampaignMeasurements(series, tuple(_maps(results, rounds)), factor, tuple(current_maps))
 
 
-def _flights(results: Results) -> Iterator[MeasurementSeries]:
-    flights = sorted(
-        results.of(FlightEntry, MassBalanceSummary), key=lambda pair: pair[1].screens[0].start
-    )
-    if not flights:
+def _measurements(found: Round, gas: str) -> Iterator[Measurement]:
+    """Yield what a round's rate rests on: its flights, or else its map."""
+    if found.basis == "map" and found.rate:
+        label = f"Map of {words.period(found.times)}"
+        yield Measurement(label, found.start, found.rate, found.quality, found.times)
         return
-    site = site_of_flights(summary for _, summary in flights)
-    for gas, found in site.gases.items():
-        each = tuple(
-            Measurement(
-                entry.title,
-                one.screens[0].start,
-                own.as_repeat(),
-                one.site.quality_of(gas),
-                tuple(one.times()),
-            )
-            for entry, one in flights
-            if (own := one.site.gases.get(gas))
-        )
-        mean, quality = found.as_repeat(), site.quality_of(gas)
-        yield MeasurementSeries(
-            gas, "flights", each, mean, len(usable_or_all(each)), quality, site.explanation
-        )
+    for one in found.members:
+        if one.balance and (own := one.balance.site.gases.get(gas)):
+            quality, times = one.balance.site.quality_of(gas), tuple(one.balance.times())
+            yield Measurement(one.title, one.start, own.as_repeat(), quality, times)
 
 
-def _maps(results: Results, flights: Sequence[MeasurementSeries]) -> Iterator[MappedRates]:
+def _round_series(timeline: Timeline, found: Round, rate: Repeat) -> MeasurementSeries:
+    gas, year = timeline.gas, None
+    each = tuple(_measurements(found, gas))
+    count = len(found.members) if found.basis == "map" else len(usable_or_all(each))
+    for one in timeline.years[-1:] if len(timeline.usable) > 1 else ():
+        tonnes = Ranged(one.tonnes, *one.interval_95_t)
+        kg_h = tonnes.times(1000 / (24 * one.days))
+        year = YearlyRate(one.year, one.rounds, tonnes, kg_h, one.quality.restored())
+    history = tuple(one for other in timeline.rounds for one in _measurements(other, gas))
+    return MeasurementSeries(
+        gas,
+        found.basis,
+        each,
+        rate,
+        count,
+        found.quality,
+        found.explanation,
+        history,
+        year,
+        found.times,
+    )
+
+
+def _round_map(results: Results, found: Round, series: MeasurementSeries) -> Iterator[MappedRates]:
+    if found.map and found.parts:
+        reasons = found.map.quality.restored().reasons
+        total = replace(series, quality=Quality.of(series.quality.findings, reasons))
+        areas = {name: Ranged(one.value, *one.interval_95) for name, one in found.parts.items()}
+        title = words.period(found.times)
+        yield MappedRates(found.map_id, title, total, areas, _nesting(results), is_current=True)
+
+
+def _maps(results: Results, rounds: Sequence[MeasurementSeries]) -> Iterator[MappedRates]:
+    current = current_figure(results)
     for entry, found in sorted(
         results.of(MapEntry, MapSummary), key=lambda pair: list(pair[1].times())[::-1]
     ):
@@ -93,31 +130,24 @@ def _maps(results: Results, flights: Sequence[MeasurementSeries]) -> Iterator[Ma
             continue
         shares = (
             one.mean.systematic / one.mean.value
-            for one in flights
-            if one.gas == found.gas and one.mean.value > 0
+            for one in rounds
+            if one.gas == found.gas and one.basis == "flights" and one.mean.value > 0
         )
         shared = found.total_kg_h * next(shares, _SYSTEMATIC_SHARE)
         rate = Repeat(found.total_kg_h, found.interval_95_kg_h, shared)
         quality, times = Quality(found.quality.restored().reasons), tuple(found.times())
+        if current and current.spans_a_change(times):
+            quality = Quality((_ACROSS_A_CHANGE, *quality.findings))
         one = Measurement(entry.title, times[0], rate, quality, times)
         areas = {
             name: Ranged(part.rate_kg_h, *part.interval_95_kg_h)
-            for name, part in (*found.areas.items(), (ELSEWHERE, found.elsewhere))
+            for name, part in (*found.areas.items(), (REST_OF_SITE, found.elsewhere))
             if part and part.rate_kg_h is not None and part.interval_95_kg_h is not None
         }
         total = MeasurementSeries(
             found.gas, "map", (one,), rate, max(len(found.flights), 1), quality
         )
         yield MappedRates(entry.id, entry.title, total, areas, _nesting(results))
-
-
-def _mapped_in_periods(results: Results) -> set[str]:
-    maps = [one for _, one in results.of(MapEntry, MapSummary) if one.total_kg_h is not None]
-    return {
-        later.gas
-        for earlier, later in permutations(maps, 2)
-        if earlier.gas == later.gas and earlier.times()[-1] < later.times()[0]
-    }
 
 
 def _nesting(results: Results) -> dict[str, tuple[str, ...]]:

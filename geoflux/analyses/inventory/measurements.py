@@ -34,10 +34,23 @@ def usable_or_all(measurements: Sequence[Measurement]) -> Sequence[Measurement]:
 
 
 @dataclass(frozen=True)
+class YearlyRate:
+    """A calendar year's total, in tonnes and as its mean rate."""
+
+    year: int
+    rounds: int
+    tonnes: Ranged
+    kg_h: Ranged
+    quality: Quality
+
+
+@dataclass(frozen=True)
 class MeasurementSeries:
     """One gas, measured in one way. Rates are kg/h, from the site or else from one hectare.
 
-    ``count`` is how many measurements count towards the mean, and ``how`` says how they do.
+    ``count`` is how many measurements count towards the mean, and ``how`` says how they do. The
+    series of a round has the site's ``history`` of measurements, and its ``year`` if that rests on
+    more than one round.
     """
 
     gas: str
@@ -47,6 +60,9 @@ class MeasurementSeries:
     count: int
     quality: Quality = NO_FINDINGS
     how: str = ""
+    history: tuple[Measurement, ...] = ()
+    year: YearlyRate | None = None
+    period: tuple[dt.datetime, ...] = ()  # of a round, which may reach beyond what gives its rate
 
     @property
     def is_usable(self) -> bool:
@@ -54,7 +70,8 @@ class MeasurementSeries:
 
     @property
     def times(self) -> list[dt.datetime]:
-        return [time for one in usable_or_all(self.measurements) for time in one.span]
+        spans = (time for one in usable_or_all(self.measurements) for time in one.span)
+        return list(self.period or spans)
 
     @property
     def by_hectare(self) -> bool:
@@ -81,6 +98,7 @@ class MappedRates:
     total: MeasurementSeries
     areas: Mapping[str, Ranged]
     inside: Mapping[str, tuple[str, ...]]
+    is_current: bool = False  # whether it is the map of the latest round, and not a saved one
 
 
 @dataclass(frozen=True)
@@ -90,3 +108,4 @@ class CampaignMeasurements:
     series: tuple[MeasurementSeries, ...]
     maps: tuple[MappedRates, ...] = ()
     forest_factor: str | None = None
+    current_maps: tuple[MappedRates, ...] = ()

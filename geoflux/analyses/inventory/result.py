@@ -30,6 +30,7 @@ from geoflux.analyses.inventory.summary import (
     LandfillYear,
     ReconciliationSummary,
     WarmingSummary,
+    YearComparisonSummary,
 )
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Notes, Quality
@@ -337,9 +338,16 @@ class GasAccount(Result):
 
     @property
     def record(self) -> tuple[Measurement, ...]:
-        """The measurements to show over time: the flights, even where a map is compared."""
-        flights = (one for one in self.others if one.basis == "flights")
-        return next(flights, self.series).measurements
+        """The measurements to show over time: those of all rounds, though the latest is compared."""
+        return self.series.history or self.series.measurements
+
+    @property
+    def year_judgement(self) -> Judgement | None:
+        """What the year's total would get, if there is one. The verdict is the latest round's."""
+        if (year := self.series.year) is None or (latest := self.latest) is None:
+            return None
+        inventory = latest.inventory_kg_h, latest.inventory_range_kg_h
+        return judge(year.kg_h.value, year.kg_h.interval, *inventory, None)
 
     @property
     def measured_kg_h(self) -> Ranged:
@@ -366,12 +374,22 @@ class GasAccount(Result):
         return [self.curve.at(one.time.year) for one in used] if self.curve else []
 
     def summarise(self) -> AccountSummary:
-        implied = self.implied_collection
+        implied, year, judged = self.implied_collection, self.series.year, self.year_judgement
+        days = [time.date().isoformat() for time in self.series.times]
+        yearly = year and YearComparisonSummary(
+            year=year.year,
+            tonnes=year.tonnes.value,
+            interval_95_t=year.tonnes.interval,
+            verdict=judged.verdict if judged else None,
+        )
         return AccountSummary(
             flights=self.series.count,
             verdict=self.series.quality.verdict,
             editions={name: comparison.summarise() for name, comparison in self.editions},
             measured_by=self.series.basis,
+            first_day=min(days, default=None),
+            last_day=max(days, default=None),
+            year=yearly,
             hectares=self.hectares,
             landfill=self.curve.summarise() if self.curve else None,
             implied_collection_efficiency=implied.value if implied else None,

@@ -236,7 +236,7 @@ class Inventory(Warming):
         (), "Sources", "", "The bottom-up list, to reconcile."
     )
     map: str | None = setting(
-        None, "Emission map", "", "The id of the one to reconcile with.", blank="The latest"
+        None, "Emission map", "", "The id of the one to reconcile with.", blank="The latest round's"
     )
 
     @model_validator(mode="after")

@@ -73,11 +73,23 @@ class ReconciliationSummary(BalanceSummary):
     more_flights: int | None
 
 
+class YearComparisonSummary(Summary):
+    """A calendar year's total, and the verdict that it would get in place of the latest round."""
+
+    year: int
+    tonnes: float
+    interval_95_t: tuple[float, float]
+    verdict: Agreement | None
+
+
 class AccountSummary(ResultSummary):
     flights: int
     verdict: str
     editions: dict[str, ComparisonSummary]
     measured_by: str
+    first_day: str | None = None
+    last_day: str | None = None
+    year: YearComparisonSummary | None = None
     hectares: float | None  # that a flux is spread over
     landfill: LandfillSummary | None
     implied_collection_efficiency: float | None

@@ -39,6 +39,7 @@ class Cover:
     made: str
     answer: str
     detail: str
+    change: str  # since the round before
     cards: Sequence[Card]
     verdicts: Sequence[Card]
     cautions: Sequence[str]

@@ -27,8 +27,9 @@ class Section:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # for the workbook too
     headline: str = ""  # the whole campaign's figure, in a sentence
     conclusions: Sequence[Card] = ()  # each a verdict, with its sentence and its reason
-    illustrated_by: str = ""  # the title of the entry whose map goes with the headline
-    subject: str = ""  # the title of the entry that it is about
+    leads: bool = False  # whether it comes before all others
+    subject: str = ""  # the id of the entry that it is about
+    map_caution: str = ""  # the main reason to doubt its map, where its first card is not the map's
 
     @classmethod
     def telling(cls, chapter: Chapter) -> "Section":

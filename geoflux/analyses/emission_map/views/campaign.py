@@ -2,19 +2,25 @@
 
 from collections.abc import Sequence
 
-from geoflux.analyses.emission_map.entry import MapEntry, SurveyEntry, usual_map
-from geoflux.analyses.emission_map.summary import MapSummary, SurveySummary
+from geoflux.analyses.emission_map.entry import MapEntry, SurveyEntry
+from geoflux.analyses.emission_map.summary import MapSummary, RoundMapSummary, SurveySummary
 from geoflux.analyses.emission_map.views import maps, story
+from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
-from geoflux.campaign.views import Views, basemap_of
-from geoflux.core.errors import InputError
+from geoflux.campaign.views import Views, basemap_of, current_figure, is_dated
 from geoflux.core.gases import GASES
 from geoflux.viz import words
-from geoflux.viz.cards import Card
-from geoflux.viz.overview import Headline
+from geoflux.viz.cards import Card, main_reason
+from geoflux.viz.colours import ColourScale
+from geoflux.viz.overview import SiteFigure
 from geoflux.viz.report.section import Section
-from geoflux.viz.story import Chapter
-from geoflux.viz.tour import Step, Tour
+from geoflux.viz.story import Chapter, Story
+from geoflux.viz.tour import Tour
+
+ACROSS_A_CHANGE = (
+    "This map draws on days between which the site changed, so it describes none of them. Each "
+    "round has a map of its own."
+)
 
 
 class MapViews(Views):
@@ -23,76 +29,105 @@ class MapViews(Views):
             return [story.survey_card(summary, summary.quality.restored())]
         return [story.total_card(summary)]
 
-    def headline(self, results: Results) -> Headline | None:
-        """Present the latest map if there are periods, whose change a mean of all flights would hide."""
-        if periods := _periods(results):
-            return Headline(story.total_card(periods[1], "Latest map"))
-        return None
-
     def chapter(self, results: Results, entry: MapEntry | SurveyEntry) -> Chapter:
         summary = next(summary for one, summary in results.summaries if one.id == entry.id)
+        campaign, current = results.campaign, current_figure(results)
         if isinstance(summary, MapSummary):
-            return _map_chapter(results, f"Emission map: {entry.title}", summary)
+            title = f"Emission map: {entry.title}"
+            if current and current.spans_a_change(summary.times()):
+                return Chapter(
+                    title, Story(ACROSS_A_CHANGE, words.period(summary.times()), (), (), ())
+                )
+            scale = shared_scale(results, summary.gas)
+            return map_chapter(campaign, title, summary, scale, is_dated(results, entry))
         assert isinstance(summary, SurveySummary)
-        campaign = results.campaign
         view = maps.readings_map(summary, basemap_of(campaign), campaign.site_features())
         about = "These are the survey's readings", "The brighter the dot, the more gas it met."
         return Chapter(f"Survey: {entry.title}", story.survey_story(summary), view, about)
 
     def overall_section(self, results: Results) -> Section | None:
-        if periods := _periods(results):
-            return Section.telling(Chapter("Before and after", story.change_story(*periods)))
-        chapter = _unsaved_chapter(results)
-        return Section.telling(chapter) if chapter else None
+        if (current := current_figure(results)) is None or not (chapter := _current(results)):
+            return None
+        section = Section.telling(chapter)
+        section.subject = current.map_id
+        if current.map_id not in current.own_ids:
+            quality = _all_maps(results)[current.map_id].quality
+            reason = main_reason(quality.restored())
+            section.map_caution = reason and f"{words.VERDICT_WORDS[quality.verdict]}. {reason}"
+        return section
+
+    def section(self, results: Results, entry: MapEntry | SurveyEntry) -> Section | None:
+        """Return an entry's section, unless it is a saved map that the current round's repeats."""
+        if isinstance(entry, MapEntry) and (current := current_figure(results)):
+            found = _all_maps(results)
+            if found[entry.id] == found.get(current.map_id) and _current(results):
+                return None
+        return super().section(results, entry)
 
     def tour(self, results: Results, entries: Sequence[MapEntry | SurveyEntry], tour: Tour) -> None:
-        if periods := _periods(results):
-            _tour_of_change(results, *periods, tour)
-        elif saved := [entry for entry in entries if isinstance(entry, MapEntry)]:
-            tour.add_chapter(self.chapter(results, saved[0]))
-        elif chapter := _unsaved_chapter(results):
+        """Show the current round's map, unless the site has only been flown round to get a rate."""
+        chapter, config = _current(results), results.campaign.config
+        if chapter and (entries or config.site.features):
             tour.add_chapter(chapter)
+        elif saved := [entry for entry in entries if isinstance(entry, MapEntry)]:
+            tour.add_chapter(self.chapter(results, saved[-1]))
 
 
 VIEWS = MapViews()
 
 
-def _map_chapter(results: Results, title: str, summary: MapSummary, *others: MapSummary) -> Chapter:
-    """Tell of one map, on a colour scale that the ``others`` share."""
-    campaign, scale = results.campaign, maps.rate_scale(summary, *others)
+def _all_maps(results: Results) -> dict[str, MapSummary]:
+    """Return the saved maps and those of the rounds, by id."""
+    saved = {entry.id: summary for entry, summary in results.of(MapEntry, MapSummary)}
+    return saved | {
+        entry.id: made.map
+        for entry, made in results.implied()
+        if isinstance(made, RoundMapSummary) and made.map
+    }
+
+
+def shared_scale(results: Results, gas: str) -> ColourScale | None:
+    """Return the one colour scale of all of a campaign's maps of a gas."""
+    return results.once(
+        f"colour scale of {gas}",
+        lambda: maps.rate_scale(*(one for one in _all_maps(results).values() if one.gas == gas)),
+    )
+
+
+def map_chapter(
+    campaign: Campaign,
+    title: str,
+    summary: MapSummary,
+    scale: ColourScale | None,
+    dated: bool = False,
+    figure: SiteFigure | None = None,
+) -> Chapter:
+    """Tell of one map, as `story.map_story` does, on a given colour scale."""
     view = maps.flat_emission_map(summary, basemap_of(campaign), campaign.site_features(), scale)
+    name, when = GASES[summary.gas].name, words.during(summary.times())
     about = (
-        f"This is where the {GASES[summary.gas].name} comes from",
+        f"This is where the {name} " + (f"came from {when}" if dated else "comes from"),
         "Each reading was traced back along the wind. The brighter the ground, the more it emits.",
     )
-    return Chapter(title, story.map_story(summary), view, about)
+    return Chapter(title, story.map_story(summary, dated=dated, figure=figure), view, about)
 
 
-def _unsaved_chapter(results: Results) -> Chapter | None:
-    """Tell of the usual map if a campaign has surveys but no [[maps]], since it is meant to be mapped."""
-    config = results.campaign.config
-    if config.entries(MapEntry) or not config.entries(SurveyEntry):
-        return None
-    try:
-        return _map_chapter(results, "Emission map", results.full(usual_map()).summary)
-    except InputError:
-        return None  # The surveys have sections of their own, and the page names the cause.
+def _current(results: Results) -> Chapter | None:
+    """Tell of the current round's map, if it has one with a rate."""
 
+    def told() -> Chapter | None:
+        current = current_figure(results)
+        summary = _all_maps(results).get(current.map_id) if current else None
+        if (
+            current is None
+            or summary is None
+            or summary.ranged is None
+            or summary.gas != current.gas
+        ):
+            return None
+        if summary.quality.verdict == "unusable" and current.map_id not in current.own_ids:
+            return None
+        title, scale = f"Emission map, {current.card.date}", shared_scale(results, summary.gas)
+        return map_chapter(results.campaign, title, summary, scale, figure=current)
 
-def _periods(results: Results) -> tuple[MapSummary, MapSummary] | None:
-    """Return the latest map, and the last of the same gas that ended before it began."""
-    rated = [one for _, one in results.of(MapEntry, MapSummary) if one.total_kg_h is not None]
-    rated.sort(key=lambda one: (one.times()[-1], one.times()[0]))
-    earlier = [
-        one for one in rated if one.gas == rated[-1].gas and one.times()[-1] < rated[-1].times()[0]
-    ]
-    return (earlier[-1], rated[-1]) if earlier else None
-
-
-def _tour_of_change(results: Results, before: MapSummary, after: MapSummary, tour: Tour) -> None:
-    tour.add_chapter(_map_chapter(results, "", before, after))
-    later, change = _map_chapter(results, "", after, before), story.change_story(before, after)
-    if later.view:
-        title = f"And this is the same site, {words.period(after.times())}"
-        tour.steps.append(Step(title, later.story.answer, tour.add_map(later.view)))
-    tour.add_chapter(Chapter("", change))
+    return results.once("current map", told)

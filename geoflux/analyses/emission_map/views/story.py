@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from geoflux.analyses.emission_map import summary as stored
 from geoflux.analyses.emission_map.method.change import MapComparison, compare_maps
 from geoflux.analyses.emission_map.summary import MapSummary, SurveyReadings, SurveySummary
 from geoflux.analyses.emission_map.views import charts, tables
@@ -12,6 +11,7 @@ from geoflux.core.gases import GASES
 from geoflux.core.quality import Quality
 from geoflux.viz import words
 from geoflux.viz.cards import Card, present
+from geoflux.viz.overview import SiteFigure
 from geoflux.viz.story import Panel, Story
 
 METHOD = (
@@ -22,7 +22,8 @@ METHOD = (
 _MOST_FITS = 6
 
 
-def map_sentence(summary: MapSummary) -> str:
+def map_sentence(summary: MapSummary, dated: bool = False) -> str:
+    """State a map's total. One that is ``dated`` is not the site's current figure, and says of when it is."""
     name = GASES[summary.gas].name
     if summary.ranged is None:
         return survey_sentence(summary.surveys[0])
@@ -31,23 +32,25 @@ def map_sentence(summary: MapSummary) -> str:
         return f"No rate of {name} can be given, because the map is unusable."
     if summary.quality.verdict == "unusable":
         return f"There is a plume of {name}, but it cannot be traced to the site."
+    emits, when = ("emitted", f" {words.during(summary.times())}") if dated else ("emits", "")
     if not summary.detected:
-        return (
-            f"No plume of {name} was found: the site emits less than {words.rate(interval[1], 2)}."
-        )
+        limit = words.rate(interval[1], 2)
+        return f"No plume of {name} was found{when}: the site {emits} less than {limit}."
     figure = words.Figure.of_rate(total, interval)
-    amount = f"about {figure.value} {figure.unit} of {name}"
+    amount = f"about {figure.value} {figure.unit} of {name}{when}"
     if summary.cells is None:
         if len(summary.areas) == 1:
-            return f"{next(iter(summary.areas))} emits {amount}."
-        return f"The known sources emit {amount}."
-    is_partial = summary.unseen_share > stored.UNSEEN_CAUTION and not summary.tied_to
-    subject = "The ground that was seen" if is_partial else "The site"
-    spots = summary.hot_spots
-    if not spots:
-        return f"{subject} emits {amount}, and no hot spot stands out."
-    share = words.percent(min(sum(spot.rate_kg_h for spot in spots) / total, 1))
-    return f"{subject} emits {amount}, {share} of it from {words.counted(len(spots), 'hot spot')}."
+            return f"{next(iter(summary.areas))} {emits} {amount}."
+        return f"The known sources {emits.removesuffix('s')} {amount}."
+    subject = "The ground that was seen" if summary.is_partial else "The site"
+    return f"{subject} {emits} {amount}{_spots_clause(summary, dated)}."
+
+
+def _spots_clause(summary: MapSummary, dated: bool) -> str:
+    if not (spots := summary.hot_spots) or not summary.total_kg_h:
+        return f", and no hot spot {'stood' if dated else 'stands'} out"
+    share = words.percent(min(sum(spot.rate_kg_h for spot in spots) / summary.total_kg_h, 1))
+    return f", {share} of it from {words.counted(len(spots), 'hot spot')}"
 
 
 def basis_sentence(summary: MapSummary) -> str:
@@ -69,14 +72,14 @@ def total_card(summary: MapSummary, period: str = "") -> Card:
     return present(label, limit, quality, summary.times(), note="No plume was found")
 
 
-def _side_cards(summary: MapSummary) -> list[Card]:
+def _side_cards(summary: MapSummary, dated: bool) -> list[Card]:
     cards = []
     if summary.hot_spots:
         lines = tuple(
             f"{number}. {words.rate(spot.rate_kg_h, 2)} · {tables.spot_place(spot)}"
             for number, spot in enumerate(summary.hot_spots[:3], 1)
         )
-        cards.append(Card("Send the crew to", lines=lines))
+        cards.append(Card("The hot spots then" if dated else "Send the crew to", lines=lines))
     if summary.next_wind_from_deg is not None:
         seen = f"The flights saw {words.percent(1 - summary.unseen_share)} of the ground"
         wind = compass_point(summary.next_wind_from_deg).capitalize()
@@ -84,10 +87,16 @@ def _side_cards(summary: MapSummary) -> list[Card]:
     return cards
 
 
-def map_story(whole: MapSummary, with_charts: bool = True) -> Story:
+def map_story(
+    whole: MapSummary,
+    with_charts: bool = True,
+    dated: bool = False,
+    figure: SiteFigure | None = None,
+) -> Story:
+    """Tell of a map. A round's map leads with that round's ``figure``, so that a site has only one."""
     summary, cards, rows, highlights = tables.presentable(whole), [total_card(whole)], [], []
     if summary.cells and summary.quality.verdict != "unusable":
-        cards += _side_cards(summary)
+        cards += _side_cards(summary, dated)
     if summary.hot_spots:
         caption = "Each lies within its distance of the coordinates, 19 times in 20."
         rows.append([Panel("Hot spots", tables.hot_spots_table, (summary,), caption)])
@@ -110,7 +119,28 @@ def map_story(whole: MapSummary, with_charts: bool = True) -> Story:
         rows.append([Panel("Flights and surveys", tables.flights_table, (summary,), caption)])
     notes = [METHOD, *summary.assumptions] if summary.flights else summary.assumptions
     answer, detail = map_sentence(whole), basis_sentence(whole)
+    if figure:
+        answer, detail = _round_sentences(whole, figure, dated)
+        cards = _round_cards(whole, figure, cards)
     return Story(answer, detail, cards, rows, notes, summary.quality.findings, highlights)
+
+
+def _round_sentences(summary: MapSummary, figure: SiteFigure, dated: bool) -> tuple[str, str]:
+    detail = basis_sentence(summary)
+    if summary.quality.verdict == "unusable":
+        return figure.sentence, f"{detail} The map is unusable, and says nothing of where."
+    if not (summary.cells and summary.detected and figure.card.range):
+        return figure.sentence, detail
+    return f"{figure.sentence[:-1]}{_spots_clause(summary, dated)}.", detail
+
+
+def _round_cards(summary: MapSummary, figure: SiteFigure, cards: Sequence[Card]) -> list[Card]:
+    """Put the round's figure in place of the map's total, and the map's verdict on its hot spots."""
+    own, *others = cards
+    if own.verdict == "good" or figure.map_id in figure.own_ids:
+        return [figure.card, *others]
+    where = others.pop(0) if summary.hot_spots and others else Card("The map")
+    return [figure.card, replace(where, verdict=own.verdict, reason=own.reason), *others]
 
 
 def survey_sentence(survey: SurveyReadings) -> str:

@@ -2,10 +2,7 @@
 
 from collections.abc import Sequence
 
-from geoflux.analyses.inventory.accounts import accounts
-from geoflux.analyses.inventory.entry import inventory_of
-from geoflux.analyses.inventory.gathering import gather
-from geoflux.analyses.inventory.result import GasAccount
+from geoflux.analyses.inventory.gathering import campaign_accounts
 from geoflux.analyses.inventory.views import charts, comparison, sources
 from geoflux.analyses.inventory.views.comparison import credits
 from geoflux.analyses.inventory.views.report import inventory_section
@@ -15,31 +12,28 @@ from geoflux.viz.report.section import Section
 from geoflux.viz.tour import Tour
 
 
-def _accounts(results: Results) -> tuple[GasAccount, ...]:
-    return accounts(gather(results), inventory_of(results.campaign.config))
-
-
 class InventoryViews(Views):
     def overall_section(self, results: Results) -> Section | None:
-        found = _accounts(results)
+        found = campaign_accounts(results)
         if any(one.editions or not one.series.by_hectare for one in found):
             return inventory_section(found)
         return None
 
     def tour(self, results: Results, entries: Sequence[object], tour: Tour) -> None:
-        found = _accounts(results)
+        found = campaign_accounts(results)
         for account in found:
             alone, card = (account,), comparison.verdict_card(account)
             sentence, basis = comparison.measured_sentence(alone), comparison.basis_sentence(alone)
             basis += f" {comparison.measured_card(account)}"
-            flown = account.series.basis == "flights" and account.series.is_usable
+            series = account.series
+            flown = series.basis == "flights" and series.is_usable and series.year is None
             if card:
                 text = " ".join([*card.lines, card.reason, card.note, *credits(account)])
                 tour.add_chart(comparison.answer(alone), text, charts.comparison_chart(account))
             elif account.estimates:
                 text = " ".join([basis, *credits(account)])
                 tour.add_chart(sentence, text, charts.comparison_chart(account))
-            elif account is found[0] and flown and account.series.count > 1:
+            elif account is found[0] and flown and series.count > 1:
                 tour.add_chart(sentence, basis, charts.over_time(account))
             if account.curve:
                 title = "The waste goes on making methane for decades"

@@ -26,15 +26,20 @@ def _short(name: str) -> str:
 
 def _rows(account: GasAccount) -> list[tuple[str, str, Ranged]]:
     """List each row's name, colour and rate. An unusable measurement has no row."""
+    year = account.series.year
     rows = [
         (
-            BASIS_LABELS[one.basis] if account.others else "Measured",
+            BASIS_LABELS[one.basis] if account.others or year else "Measured",
             TEAL,
             account.over_the_site(one.mean),
         )
         for one in (account.series, *account.others)
         if one.is_usable
     ]
+    if year:
+        rows.append(
+            (f"Mean of {year.year}, from {words.counted(year.rounds, 'round')}", GREY, year.kg_h)
+        )
     for edition, one in reversed(account.editions):
         name = inventory_label(one, edition)
         ends = one.inventory_range_kg_h or (one.inventory_kg_h, one.inventory_kg_h)

@@ -15,8 +15,8 @@ from geoflux.viz import words
 from geoflux.viz.cards import Card, main_reason, present
 
 BASIS_LABELS: dict[Basis, str] = {
-    "flights": "All flights",
-    "map": "Latest emission map",
+    "flights": "Latest round",
+    "map": "Latest round",
     "years": "Tower, whole years",
     "tower": "Tower, scaled to a year",
     "boxes": "Drone, scaled to a year",
@@ -146,10 +146,21 @@ def verdict_card(account: GasAccount) -> Card | None:
     said = f"The measured {_subject(comparison)} {_size(comparison, edition)}."
     return Card(
         words.gas_label(account.gas),
-        note=explanation(comparison, unit_of(account)),
+        note=" ".join(filter(None, [explanation(comparison, unit_of(account)), _year(account)])),
         verdict=shown_verdict(judged),
         lines=(said if account.series.is_usable else comparison_sentence(comparison, edition),),
         reason=cautions_of(comparison),
+    )
+
+
+def _year(account: GasAccount) -> str:
+    """Say that the verdict is the latest round's, and what the year's total would get."""
+    if (year := account.series.year) is None or (judged := account.year_judgement) is None:
+        return ""
+    verdict = words.AGREEMENT_WORDS[judged.verdict].lower()
+    return (
+        f"This verdict is on the latest round, {words.period(account.series.times)}. The total of "
+        f"{year.year} would get “{verdict}”."
     )
 
 
@@ -190,7 +201,12 @@ def measured_sentence(accounts: Sequence[GasAccount]) -> str:
         ]
         if amounts:
             sentences.append(f"{verb} about {words.listed(amounts)}")
-    return f"The site {', and '.join(sentences)}."
+    when = ""
+    if periods := {one.series.period for one in usable if one.series.period}:
+        if len(periods) > 1:  # a gas that the latest round lacks is of an earlier one
+            return measured_sentence([one for one in usable if one.series.period == max(periods)])
+        when = f", as measured {words.during(periods.pop())}"
+    return f"The site {', and '.join(sentences)}{when}."
 
 
 def basis_sentence(accounts: Sequence[GasAccount]) -> str:
@@ -203,25 +219,32 @@ def _basis(series: MeasurementSeries) -> str:
     if series.basis == "years":
         return f"From {words.counted(count, 'whole year')} of tower records, by the hectare."
     if series.by_hectare:
-        origin = {
+        origins = {
             "tower": "the mean of the tower's records",
             "boxes": f"{words.counted(count, 'box')} flown over the forest",
             "nights": words.counted(count, "night"),
         }
-        return f"From {origin[series.basis]}. {words.SNAPSHOT_CAVEAT}"
-    if series.basis == "map":
-        return (
-            f"From the latest emission map, “{series.measurements[0].label}”. It is a snapshot; "
-            "IPCC defaults describe a typical site over a year."
-        )
-    if count == 1:
-        return "From one flight: a snapshot, which supports only a rough comparison with a yearly default."
-    return f"From {count} flights. Each is a snapshot; IPCC defaults describe a typical site over a year."
+        return f"From {origins[series.basis]}. {words.SNAPSHOT_CAVEAT}"
+    origin = "the emission map" if series.basis == "map" else words.counted(count, "flight")
+    latest = " of the latest round" * (len(series.history) > len(series.measurements))
+    return (
+        f"From {origin}{latest}, {words.period(series.times)}. That is a snapshot; IPCC defaults "
+        "describe a typical site over a year."
+    )
 
 
 def account_cards(accounts: Sequence[GasAccount]) -> list[Card]:
     cards = [measured_card(account) for account in accounts]
-    return [*cards, warming] if (warming := _warming_card(accounts)) else cards
+    return [*cards, *filter(None, [year_card(accounts[0]), _warming_card(accounts)])]
+
+
+def year_card(account: GasAccount) -> Card | None:
+    """Present the year's total as a mean rate, which can be set beside the latest round's."""
+    if (year := account.series.year) is None:
+        return None
+    label = f"{GASES[account.gas].formula}, mean of {year.year}"
+    note = f"{words.number(year.tonnes.value, 2)} t, from {words.counted(year.rounds, 'round')}"
+    return present(label, figure_in(unit_of(account), year.kg_h), year.quality, note=note)
 
 
 def measured_card(account: GasAccount) -> Card:

@@ -21,8 +21,6 @@ def inventory_section(accounts: Sequence[GasAccount]) -> Section:
     # A snapshot scaled to a year is no figure for a first page.
     if all(account.series.doubt in (None, "unusable") for account in accounts):
         section.headline = comparison.measured_sentence(accounts)
-    maps = (one for one in (accounts[0].series, *accounts[0].others) if one.basis == "map")
-    section.illustrated_by = next((one.measurements[0].label for one in maps), "")
     # The cards give the measurement's reasons, and the inventory's follow at once.
     own = [why for one in accounts if one.latest for why in one.latest.inventory_quality.reasons]
     section.add_findings(own)
@@ -53,7 +51,8 @@ def _add_sources(section: Section, account: GasAccount) -> None:
             ("The landfill over the years", charts.decay_chart(account)),
             caption=" ".join([*figures, sources.DECAY_CAPTION]),
         )
-        section.tables["Landfill by year"] = tables.decay_table(account.curve)
+        section.add_table("Inputs of the landfill model", tables.landfill_inputs_table(account))
+        section.add_table("Landfill by year", tables.decay_table(account.curve))
     if card := sources.reconciliation_card(account):
         name = words.gas_label(account.gas)
         section.add_charts(
@@ -61,3 +60,4 @@ def _add_sources(section: Section, account: GasAccount) -> None:
             caption=f"{with_labels(verdict_text(card))} {sources.reconciliation_caption(account)}",
         )
         section.add_table(f"Reconciliation: {name}", tables.reconciliation_table(account))
+        section.add_table(f"Listed sources: {name}", tables.listed_sources_table(account))

@@ -51,12 +51,14 @@ def reconciliation_card(account: GasAccount) -> Card | None:
     unit, name = unit_of(account), GASES[account.gas].name
     gap, allowed = unit.text(abs(judged.gap), 2), unit.text(judged.allowed, 2)
     listed = "The listed sources"
-    if account.mapped and account.mapped.total != account.series:
-        listed = f"On the map “{account.mapped.title}”, the listed sources"
+    leave, add = "leave", "add"
+    if (mapped := account.mapped) and not mapped.is_current:
+        listed = f"On the map “{mapped.title}”, of {words.period(mapped.total.times)}, the listed sources"
+        leave, add = "left", "added"
     if judged.gap > 0:
-        sentence = f"{listed} leave {gap} of {name} unexplained."
+        sentence = f"{listed} {leave} {gap} of {name} unexplained."
     else:
-        sentence = f"{listed} add up to {gap} more {name} than was measured."
+        sentence = f"{listed} {add} up to {gap} more {name} than was measured."
     if judged.doubt == "unusable":
         sentence, notes = f"{listed} of {name} cannot be tested.", []
     else:
@@ -89,7 +91,8 @@ def _flights(found: Reconciliation) -> str:
 def reconciliation_caption(account: GasAccount) -> str:
     sources = account.reconciliation.whole.sources if account.reconciliation else ()
     if mapped := account.mapped:
-        notes = [f"Measured: the emission map “{mapped.title}”."]
+        named = "" if mapped.is_current else f" “{mapped.title}”,"
+        notes = [f"Measured: the emission map{named} of {words.period(mapped.total.times)}."]
         if any(mapped.inside.values()):
             notes.append("An area includes the features within it.")
     else:

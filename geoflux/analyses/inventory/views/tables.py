@@ -7,6 +7,7 @@ import pandas as pd
 from geoflux.analyses.inventory.method.factors import Factor
 from geoflux.analyses.inventory.method.waste import Ranged
 from geoflux.analyses.inventory.result import Balance, DecayCurve, GasAccount
+from geoflux.analyses.inventory.settings import Composition, LandfillSettings
 from geoflux.analyses.inventory.views.comparison import (
     cautions_of,
     figure_in,
@@ -16,7 +17,7 @@ from geoflux.analyses.inventory.views.comparison import (
     unit_of,
 )
 from geoflux.core.gases import GASES
-from geoflux.core.settings import with_labels
+from geoflux.core.settings import as_text, settings_of, with_labels
 from geoflux.viz import words
 
 STATUS_WORDS = {
@@ -126,6 +127,38 @@ def decay_table(curve: DecayCurve) -> pd.DataFrame:
         for one in curve.years
         if one.year <= curve.year
     )
+
+
+def landfill_inputs_table(account: GasAccount) -> pd.DataFrame:
+    """List the decay model's settings, as stated or by default. The tonnages have their own table."""
+    landfill, rows = account.inventory.landfill, []
+    for key, one in settings_of(LandfillSettings).items() if landfill else ():
+        value = getattr(landfill, key)
+        if isinstance(value, Composition):
+            text = ", ".join(f"{name} {words.percent(share)}" for name, share in value if share)
+        elif value is None and key == "doc" and landfill and landfill.composition:
+            text = "From the composition"
+        else:
+            text = one.declared.titles.get(value) or as_text(value) or one.usual.capitalize()
+        rows.append({"Input": one.title, "Value": text})
+    return pd.DataFrame(rows)
+
+
+def listed_sources_table(account: GasAccount) -> pd.DataFrame:
+    """List each source of the bottom-up inventory with its rate, and where that comes from."""
+    sources = account.reconciliation.whole.sources if account.reconciliation else ()
+    rows = (
+        {
+            "Source": one.source.name,
+            "On the map": one.source.feature,
+            "Rate (95 % range)": _summable(one.rate_kg_h, unit_of(account)),
+            "From": f"{one.source.amount} × {one.source.factor}"
+            if one.source.factor
+            else "As stated",
+        }
+        for one in sources
+    )
+    return _without_empty_columns(pd.DataFrame(rows))
 
 
 def _summable(rate: Ranged, unit: words.RateUnit) -> str:

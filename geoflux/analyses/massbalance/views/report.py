@@ -42,12 +42,12 @@ def sources_and_map(
     )
 
 
-def flight_section(campaign: Campaign, entry: Entry, result: MassBalance) -> Section:
+def flight_section(campaign: Campaign, entry: Entry, result: MassBalance, dated: bool) -> Section:
     """Write the site's answer, with the evidence of the screen that has the best verdict."""
     screen = result.best_screen
     first = next(iter(screen.gases))
     sources, view = sources_and_map(campaign, result, first)
-    answer, cards = emission_sentence(result, first), flight_cards(result, first, sources)
+    answer, cards = emission_sentence(result, first, dated), flight_cards(result, first, sources)
     section = Section(f"Flight: {entry.title}", answer, site_sentence(result), cards)
     section.add_map(view)
     section.add_findings(findings_of(result, screen))

@@ -49,27 +49,36 @@ def flight_cards(
     return cards
 
 
-def emission_sentence(result: MassBalance, gas: str) -> str:
-    """Give the site's answer, from all the flight's screens."""
+def emission_sentence(result: MassBalance, gas: str, dated: bool = False) -> str:
+    """Give the site's answer, from all the flight's screens.
+
+    One that is ``dated`` is not the site's current figure, and says of when it is.
+    """
     site, name = result.site.gases.get(gas), GASES[gas].name
     if site is None or site.verdict == "unusable":
         return f"This flight gives no rate of {name} that can be relied on."
     low, high = site.interval_95_kg_h
     figure = Figure.of_rate(site.rate_kg_h, (low, high))
+    when = f" {words.during([result.screens[0].start, result.screens[-1].end])}" * dated
     amount = f"about {figure.value} {figure.unit} of {name}"
+    is_, takes, emits, passes, leaves = (
+        ("was", "took", "emitted", "passed", "left")
+        if dated
+        else ("is", "takes", "emits", "passes", "leaves")
+    )
     if not site.detected or low < 0 < high:
-        return f"No net emission of {name} was detected: any is below {rate(high, 2)}."
+        return f"No net emission of {name} was detected{when}: any {is_} below {rate(high, 2)}."
     if site.rate_kg_h < 0:
-        return f"The site takes up {amount.replace('−', '')}."
+        return f"The site {takes} up {amount.replace('−', '')}{when}."
     screen = result.best_screen
     if len(result.screens) > 1:
-        return f"The site emits {amount}."
+        return f"The site {emits} {amount}{when}."
     if screen.pattern == "curtain":
-        return f"{amount[0].upper()}{amount[1:]} passes through the curtain."
+        return f"{amount[0].upper()}{amount[1:]} {passes} through the curtain{when}."
     walls = screen.gases[gas].walls_kg_h
     side = max(walls, key=lambda wall: abs(walls[wall]))
     share = "most" if walls[side] > 0.5 * site.rate_kg_h else "the largest part"
-    return f"The site emits {amount}, and {share} of it leaves through the {side} wall."
+    return f"The site {emits} {amount}{when}, and {share} of it {leaves} through the {side} wall."
 
 
 def site_sentence(result: MassBalance) -> str:

@@ -1,0 +1,5 @@
+"""A site over time: rounds, leaks and yearly totals. __init__.pyi lists what others may use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Rounds, changes, leaks and yearly totals."""

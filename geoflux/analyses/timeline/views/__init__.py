@@ -1,0 +1,1 @@
+"""A site over time in words, charts, tables and files."""
