@@ -6,7 +6,7 @@ import numpy as np
 from timing import SHARED, finish, peak_megabytes, report, seconds
 
 import geoflux
-from geoflux.analyses.massbalance.balance import build_walls
+from geoflux.analyses.massbalance.balance import build_walls, screens_of
 from geoflux.analyses.massbalance.reading import prepare
 from geoflux.core.quality import Notes
 from geoflux.kriging.settings import KrigingSettings
@@ -20,7 +20,8 @@ flight = geoflux.read_flight(PATH)
 
 
 def plain_result():
-    (walls,) = build_walls(prepare(flight, SETTINGS, Notes()), SETTINGS, Notes())
+    airborne = prepare(flight, SETTINGS, Notes())
+    (walls,) = build_walls(airborne, screens_of(airborne, SETTINGS), SETTINGS, Notes())
     wall = walls.fullest
     return wall, [wall.flow.budget(gas, found.filled) for gas, found in wall.gases.items()]
 

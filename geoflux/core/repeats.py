@@ -10,7 +10,15 @@ from scipy.special import stdtrit
 from geoflux.core.arrays import Array, in_quadrature
 
 # Repeating a flight with the same instruments does not average these away.
-SYSTEMATIC_TERMS = ("analyser", "wind", "wind_calibration", "wind_profile", "fill", "deconvolution")
+SYSTEMATIC_TERMS = (
+    "analyser",
+    "wind",
+    "wind_calibration",
+    "wind_profile",
+    "fill",
+    "deconvolution",
+    "inlet_lag",
+)
 Z_95 = 1.96
 # The most that keeps two repeats at 90 % coverage however much the source varies.
 _OWN_ALLOWANCE = 0.4
@@ -101,6 +109,12 @@ def total_of(parts: Sequence[Repeat]) -> Repeat:
     total = float(values.sum())
     systematic = float(common.max()) / Z_95
     return Repeat(total, (total - below, total + above), systematic, shared_95=_pair(together))
+
+
+def exceeds(larger: Repeat, smaller: Repeat) -> bool:
+    """Tell whether one measurement exceeds another by more than their random errors."""
+    random = _sides([larger, smaller.negated()])[0]
+    return bool(larger.value - smaller.value > np.linalg.norm(random[:, 0]))
 
 
 def _pair(sides: Array) -> tuple[float, float]:

@@ -1,6 +1,8 @@
 """A background that follows drift, fitted to the samples outside the plume."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from geoflux.core.arrays import Array, group_means, robust_sd, runs
 from geoflux.signals.merge import typical_step
+from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum, with_wander
 from geoflux.signals.response import noise_level
 
 _WAVE_WINDOWS = 1.66  # a running mean over one window halves a wave of this length
@@ -17,6 +20,7 @@ _SKEW_STIFFNESS, _QUIET_STIFFNESS = 100, 3  # of the first curves, against 1 for
 _AVERAGING_S, _PLUME_SIGMAS, _DROPOUT_SIGMAS = 3, 3.5, 7.0
 _WIDTH_PER_MARGIN = 8  # samples of plume for each that is masked beyond it
 _FEWEST_CLEAN_SHARE, _LEAST_UPWIND_SHARE = 0.1, 0.15
+_FEWEST_QUIET_SHARE = 0.05  # that can show the noise's spectrum
 # These accept a gradient, by the noise that it leaves against that without it.
 _HEIGHT_NOISE_RATIO, _CROSSWIND_NOISE_RATIO, _MOST_NOISE_RATIO = 0.8, 0.97, 1.2
 _SIDE_QUANTILES, _LEAST_CLEAN_SIDE = (0.12, 0.88), 0.2
@@ -37,10 +41,26 @@ class Background:
     values: Array
     clean: Array  # the samples that it was fitted to
     noise: float  # their scatter about it
+    # The record without its gradients in space, and the samples at which that is only noise and drift.
+    record: Array
+    quiet: Array
+    # Given weights on the background's values, this returns those that they put on the readings.
+    transposed: Callable[[Array], Array]
+    follows_faint_plumes: bool = False  # whether it was fitted to air that may hold one
     trends: tuple[Array, ...] = ()  # what it changes with besides time: height, place
-    scatter: Array | None = None  # the noise, where more than it stands off the background
+    is_smooth: bool = False  # whether it is a curve in time, rather than constant or by level
     alternative: Array | None = None  # another that the data allow, if it is not a smooth curve
     crosswind_ppm_m: float = 0.0  # its gradient to the left of the wind
+
+    @cached_property
+    def spectrum(self) -> NoiseSpectrum:
+        if self.quiet.mean() < _FEWEST_QUIET_SHARE:
+            return NoiseSpectrum(self.noise**2, np.zeros(0), np.zeros(0))
+        return fit_noise_spectrum(self.record, self.quiet)
+
+    def sd_of_sum(self, weights: Array) -> float:
+        """Return the standard deviation that noise gives a weighted sum of the enhancements."""
+        return self.spectrum.sd_of_sum(weights - self.transposed(weights))
 
 
 def fit_background(
@@ -148,8 +168,14 @@ def _aligned(
 def constant_background(values: Array, ppm: float, error_ppm: float) -> Background:
     """Return a background that was stated, or measured away from the screen."""
     noise = max(noise_level(values), _noise_floor(ppm))
-    level, nothing = np.full(len(values), ppm), np.zeros(len(values))
-    return Background(level, nothing > 0, noise, scatter=nothing, alternative=level + error_ppm)
+    level, nothing = np.full(len(values), ppm), np.zeros(len(values), bool)
+    # Readings below the background show the noise, whatever a plume adds to the others.
+    shortfall = np.minimum(values - ppm, 0)
+    ceiling = max(_PLUME_SIGMAS * noise, -shortfall.min())
+    quiet = ~_plume(values - ppm, ceiling / _PLUME_SIGMAS) | (shortfall < 0)
+    return Background(
+        level, nothing, noise, values, quiet, np.zeros_like, alternative=level + error_ppm
+    )
 
 
 def _noise_floor(values: Array | float) -> float:
@@ -214,9 +240,15 @@ def fit_by_level(
     is_clear = abs(drift) > _CLEAR_DRIFT_SIGMAS * error
     chosen, other = (drift, drift + error) if is_clear else (0.0, drift / 2)
     clean = upwind & kept
+    transposed = partial(_onto_levels, level, upwind)
     return Background(
-        with_drift(chosen), clean, noise, alternative=with_drift(other), scatter=residual * clean
+        with_drift(chosen), clean, noise, residual, clean, transposed, alternative=with_drift(other)
     )
+
+
+def _onto_levels(level: Array, upwind: Array, weights: Array) -> Array:
+    """Spread the sum of each level's weights over its upwind samples."""
+    return np.asarray(upwind * (np.bincount(level, weights) / np.bincount(level, upwind))[level])
 
 
 def memory_factor(residual: Array) -> float:
@@ -267,7 +299,16 @@ def _fit(
         if outside.sum() < max(3, _FEWEST_CLEAN_SHARE * allowed.sum()):
             break
         clean, fitted = outside, smoother.fit(values, outside)
-    return Background(fitted, clean, max(float(np.std((values - fitted)[clean])), floor))
+    return Background(
+        fitted,
+        clean,
+        max(float(np.std((values - fitted)[clean])), floor),
+        values - smoother.gradients(values, clean),
+        with_wander(values - fitted, clean, allowed),
+        partial(smoother.transposed, clean),
+        follows_faint_plumes=bool(allowed.all()),
+        is_smooth=True,
+    )
 
 
 def _mode(values: Array) -> float:
@@ -310,12 +351,12 @@ class _Smoother:
         self.penalty += _SLOPE_PENALTY * slope.T @ slope
         self.ridge = np.diag(_TREND_RIDGE * (np.arange(len(self.penalty)) >= self.knots))
 
-    def _solve(self, values: Array, use: Array, stiffness: float) -> Array:
+    def _solve(self, amounts: Array, use: Array, stiffness: float) -> Array:
         size = len(self.penalty)
         normal = use.sum() / self.knots * (stiffness * self.penalty + self.ridge)
         target = np.zeros(size)
         for column, weight in self.terms:
-            target += np.bincount(column, use * weight * values, size)
+            target += np.bincount(column, weight * amounts, size)
             for other, other_weight in self.terms:
                 products = np.bincount(column * size + other, use * weight * other_weight, size**2)
                 normal = normal + products.reshape(size, size)
@@ -323,9 +364,20 @@ class _Smoother:
 
     def fit(self, values: Array, use: Array, stiffness: float = 1.0) -> Array:
         level = values[use].mean()
-        solution = self._solve(values - level, use, stiffness)
-        return np.asarray(level + sum(solution[column] * weight for column, weight in self.terms))
+        return level + self._at_samples(self._solve(use * (values - level), use, stiffness))
+
+    def _at_samples(self, solution: Array) -> Array:
+        return np.asarray(sum(solution[column] * weight for column, weight in self.terms))
+
+    def transposed(self, use: Array, weights: Array) -> Array:
+        """Return Bᵀw, where the fit to the samples in ``use`` is B times the values."""
+        return np.asarray(use * self._at_samples(self._solve(weights, use, 1.0)))
+
+    def gradients(self, values: Array, use: Array) -> Array:
+        """Return the part of the fit that the straight trends make up."""
+        solution = self._solve(use * (values - values[use].mean()), use, 1.0)
+        return self._at_samples(solution * (np.arange(len(solution)) >= self.knots))
 
     def slopes(self, values: Array, use: Array) -> Array:
-        solution = self._solve(values - values[use].mean(), use, 1.0)
+        solution = self._solve(use * (values - values[use].mean()), use, 1.0)
         return np.asarray(solution[self.knots :] / self.scales)

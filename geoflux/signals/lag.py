@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import stdtrit
 
 from geoflux.core.arrays import Array, group_means
 from geoflux.core.errors import InputError
 from geoflux.geometry.screens import find_screens
 from geoflux.signals.merge import typical_step
+from geoflux.signals.response import noise_level
 
 # These thresholds are judgements.
 _LONGEST_S, _FINEST_S = 60.0, 0.5
@@ -22,6 +24,10 @@ _MOST_DRIFT = 0.1  # seconds a second
 _OFFSETS, _SLOPES, _SIMPLEX_PARTS = 15, 41, 20  # the grid on which a drift's search starts
 _CLEARLY_BETTER, _LEAST_GAIN = 0.95, 0.01  # in the share of the variance that is left
 _FLOOR_QUANTILE = 0.1
+# A leg's plume is what exceeds this share of its peak and so many deviations of the noise.
+_CORE_SHARE, _CORE_SDS, _STRONG_SHARE = 0.15, 5.0, 0.1  # the last is of the strongest leg
+_FEWEST_LEGS, _FEWEST_ON_LEG, _SHIFT_ROUNDS, _SETTLED_S = 3, 8, 5, 0.2
+_CONFIDENCE = 0.99  # since a false lag would be taken off
 
 
 def _best_lag(
@@ -94,6 +100,89 @@ def _there_and_back(seconds: Array, points: Array, heights: Array) -> tuple[Arra
         "the inlet lag cannot be told from a flight that never goes back the way it came. "
         "State it in seconds with `inlet_lag_s`, or give a second analyser with `reference`."
     )
+
+
+@dataclass(frozen=True)
+class LagEstimate:
+    """A lag, and the half-width of its 99 % confidence interval."""
+
+    lag_s: float
+    half_range_s: float
+
+
+def lag_from_legs(
+    seconds: Array, values: Array, rows: Array, places: Array, legs: Array, period: float | None
+) -> LagEstimate | None:
+    """Fit c = c₀ + v τ to the plume's centre c on each leg, flown at a velocity v of either sign.
+
+    A plume that meanders scatters the centres, and widens the interval. The result is None unless
+    three legs, not all flown one way, cross a plume.
+
+    Parameters
+    ----------
+    rows
+        The samples of the record that lie on the legs. ``places`` and ``legs`` are of these.
+    period
+        The length of a closed path.
+    """
+    at, known = seconds[rows], np.isfinite(values)
+    members = [np.flatnonzero((legs == leg) & known[rows]) for leg in np.unique(legs)]
+    members = [mine for mine in members if len(mine) >= _FEWEST_ON_LEG]
+    unwrapped = [np.unwrap(places[m], period=period) if period else places[m] for m in members]
+    ways = np.sign([along[-1] - along[0] for along in unwrapped])
+    if not _run_both_ways(ways):
+        return None
+    speeds = [
+        np.gradient(along) / np.maximum(np.gradient(at[mine]), 1e-3)
+        for mine, along in zip(members, unwrapped, strict=True)
+    ]
+    least, lag = _CORE_SDS * noise_level(values[known]), 0.0
+    # A late plume spills past its leg's end, so the fit is repeated with the lag so far taken off.
+    for _ in range(_SHIFT_ROUNDS):
+        moved = np.interp(at + lag, seconds[known], values[known])
+        crossings = [
+            _crossing(moved[mine], places[mine], speed, least, period)
+            for mine, speed in zip(members, speeds, strict=True)
+        ]
+        step = _centres_against_velocity(*np.transpose(crossings), period)
+        if step is None or abs(lag := lag + step.lag_s) > _LONGEST_S:
+            return None
+        if abs(step.lag_s) < max(_SETTLED_S, step.half_range_s / 10):
+            return LagEstimate(lag, step.half_range_s)
+    return None
+
+
+def _run_both_ways(velocities: Array) -> bool:
+    return bool(len(velocities) >= _FEWEST_LEGS and velocities.min() < 0 < velocities.max())
+
+
+def _crossing(
+    values: Array, places: Array, velocities: Array, least: float, period: float | None
+) -> tuple[float, float, float]:
+    """Return the size of the plume on one leg, its centre, and the velocity there."""
+    excess = values - np.sort(values)[len(values) // 4]
+    core = np.maximum(excess - max(_CORE_SHARE * excess.max(), least), 0) * np.abs(velocities)
+    if not (amount := float(core.sum())):
+        return 0.0, 0.0, 0.0
+    centre = core @ places / amount
+    if period:
+        centre = np.angle(core @ np.exp(2j * np.pi * places / period)) * period / (2 * np.pi)
+    return amount, float(centre), float(core @ velocities / amount)
+
+
+def _centres_against_velocity(
+    amounts: Array, centres: Array, velocities: Array, period: float | None
+) -> LagEstimate | None:
+    if period:
+        centres = (centres - centres[amounts.argmax()] + period / 2) % period
+    strong = amounts > _STRONG_SHARE * amounts.max()
+    centres, velocities = centres[strong], velocities[strong]
+    if not _run_both_ways(velocities):
+        return None
+    centres, velocities = centres - centres.mean(), velocities - velocities.mean()
+    lag, freedom = velocities @ centres / (velocities @ velocities), len(centres) - 2
+    error = np.linalg.norm(centres - lag * velocities) / np.linalg.norm(velocities) / freedom**0.5
+    return LagEstimate(float(lag), float(stdtrit(freedom, (1 + _CONFIDENCE) / 2) * error))
 
 
 def lag_against(seconds: Array, values: Array, reference: Array) -> float:

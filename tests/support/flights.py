@@ -2,6 +2,7 @@
 
 from geoflux import MassBalanceSettings, mass_balance
 from geoflux.io.unpack import Upload
+from geoflux.signals.corrections import with_stated_lag
 from geoflux.simulation.plumes import Source, Weather, simulate_flight, to_csv
 from geoflux.simulation.routes import Route, rectangle
 from geoflux.simulation.scenarios import as_flight
@@ -17,8 +18,9 @@ def table(route=CURTAIN, sources=(SOURCE,), weather=None, **more):
     return simulate_flight(route, sources, weather or Weather(), **more)
 
 
-def screens(data, **settings):
-    return mass_balance(as_flight(data), MassBalanceSettings(**settings)).screens
+def screens(data, lag_s=None, **settings):
+    flight = as_flight(data) if lag_s is None else with_stated_lag(as_flight(data), lag_s)
+    return mass_balance(flight, MassBalanceSettings(**settings)).screens
 
 
 def screen(data, **settings):

@@ -6,13 +6,15 @@ import numpy as np
 
 from geoflux.analyses.massbalance.method.airborne import PreparedFlight
 from geoflux.analyses.massbalance.method.dataset import wall_fields
+from geoflux.analyses.massbalance.method.detection import CRITICAL_SDS, WallNoise
 from geoflux.analyses.massbalance.method.field import GasField
+from geoflux.analyses.massbalance.method.inlet_lag import InletLag, find_lag
 from geoflux.analyses.massbalance.method.patches import find_patches
 from geoflux.analyses.massbalance.method.plume import fit_plume
 from geoflux.analyses.massbalance.method.plume_findings import filled_share, gas_findings
 from geoflux.analyses.massbalance.method.site import site_of
 from geoflux.analyses.massbalance.method.spreading import spreading_kg_h
-from geoflux.analyses.massbalance.method.uncertainty import estimate_uncertainty
+from geoflux.analyses.massbalance.method.uncertainty import background_error, estimate_uncertainty
 from geoflux.analyses.massbalance.method.verdict import flight_findings
 from geoflux.analyses.massbalance.method.wall import ScreenWalls, Wall, build_wall
 from geoflux.analyses.massbalance.notes import flight_notes, method_notes, unused_settings
@@ -24,6 +26,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Notes, Quality
 from geoflux.geometry.path import GroundPath
 from geoflux.geometry.projection import LocalPlane
+from geoflux.geometry.screen import Screen
 from geoflux.geometry.screens import find_screens
 from geoflux.signals.airborne import points_of, wind_of
 from geoflux.signals.flight import Flight
@@ -50,12 +53,18 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
     notes = Notes(flight_notes(flight, settings))
     try:
         airborne = prepare(flight, settings, notes)
-        walls = build_walls(airborne, settings, notes)
+        found = screens_of(airborne, settings)
+        lag = InletLag() if flight.is_lag_known else find_lag(airborne, found)
+        airborne = lag.taken_off(airborne)
+        walls = build_walls(airborne, found, settings, notes)
         names = _stated_sources(settings, len(walls))
     except InputError as error:
         raise error.in_file(flight.name) from None
     inherited = Quality.of(notes).reasons
-    results = (_screen_result(wall, airborne.plane, settings, flight, inherited) for wall in walls)
+    notes += filter(None, [lag.finding])
+    results = (
+        _screen_result(wall, airborne.plane, settings, flight, lag, inherited) for wall in walls
+    )
     screens = _with_roles(
         [replace(one, stated_source=name) for one, name in zip(results, names, strict=True)]
     )
@@ -67,12 +76,10 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
     )
 
 
-def build_walls(
-    airborne: PreparedFlight, settings: MassBalanceSettings, notes: Notes
-) -> list[ScreenWalls]:
-    """Build the walls of each screen, leaving out with a note any that fails while others work."""
+def screens_of(airborne: PreparedFlight, settings: MassBalanceSettings) -> list[Screen]:
+    """Find the boxes, spirals and curtains of a flight's track."""
     samples = airborne.samples
-    screens = find_screens(
+    return find_screens(
         samples["seconds"].to_numpy(),
         points_of(samples),
         samples["height_m"].to_numpy(),
@@ -80,6 +87,12 @@ def build_walls(
         _stated_path(airborne.plane, settings),
         complex(np.nanmean(wind_of(samples))) if settings.mixed_layer_m else None,
     )
+
+
+def build_walls(
+    airborne: PreparedFlight, screens: list[Screen], settings: MassBalanceSettings, notes: Notes
+) -> list[ScreenWalls]:
+    """Build the walls of each screen, leaving out with a note any that fails while others work."""
     walls, errors = [], []
     for screen in screens:
         try:
@@ -141,10 +154,11 @@ def _screen_result(
     plane: LocalPlane,
     settings: MassBalanceSettings,
     flight: Flight,
+    lag: InletLag,
     inherited: tuple[Finding, ...],
 ) -> ScreenResult:
     selection, best_sampled = walls.selection, walls.best_sampled
-    fields = {gas: GasField.of(wall, gas, plane) for gas, wall in walls.of_gas.items()}
+    fields = {gas: GasField.of(wall, gas, plane, lag.tried_s) for gas, wall in walls.of_gas.items()}
     clearest = max(
         best_sampled.gases, key=lambda gas: fields[gas].at_samples.std() / fields[gas].noise
     )
@@ -152,15 +166,20 @@ def _screen_result(
     gases, samples = {}, selection.samples.copy()
     for gas, field in fields.items():
         wall = walls.of_gas[gas]
-        result = gases[gas] = _gas_result(wall, field, settings, flight.mast_height_m)
-        own = gas_findings(wall, field, result.plumes, result.rate_kg_h, result.uncertainty)
-        findings += [replace(one, gas=gas) for one in own]
+        noise = WallNoise.of(wall, field)
+        result = gases[gas] = _gas_result(wall, noise, settings, flight.mast_height_m)
+        own = gas_findings(wall, noise, result.plumes, result.rate_kg_h, result.uncertainty)
+        # One gas may show that the wind is reversed, but it then is for all.
+        findings += [one if one.code == "wind_reversed" else replace(one, gas=gas) for one in own]
         measured = samples[f"{gas}_ppm"].notna()
         samples.loc[measured, f"{gas}_background_ppm"] = wall.gases[gas].background.values
         samples.loc[measured, f"{gas}_enhancement_ppm"] = field.at_samples
     # In a calm, whatever else seems wrong follows from that.
     calm = [one for one in findings if (one.code, one.severity) == ("light_wind", "unusable")]
-    findings = [one for one in (*(calm or findings), *inherited) if one.gas in (None, *gases)]
+    # A fault of the inputs, such as ground that is not level, comes before what may follow from it.
+    findings = [one for one in (*inherited, *(calm or findings)) if one.gas in (None, *gases)]
+    if lag.finding and lag.matters and any(result.plumes for result in gases.values()):
+        findings.append(lag.finding)
     findings.sort(key=lambda finding: ("unusable", "caution", "note").index(finding.severity))
     wind = wind_of(samples)
     return ScreenResult(
@@ -180,16 +199,22 @@ def _screen_result(
 
 
 def _gas_result(
-    wall: Wall, field: GasField, settings: MassBalanceSettings, mast_height_m: float | None
+    wall: Wall, noise: WallNoise, settings: MassBalanceSettings, mast_height_m: float | None
 ) -> GasResult:
-    fitted = (fit_plume(field, patch) for patch in find_patches(field))
-    plumes = sorted(filter(None, fitted), key=lambda p: (p.is_inflow, -abs(p.rate_kg_h)))
+    field = noise.field
+    budget = wall.flow.budget(field.gas, field.enhancement)
+    background_sd = background_error(wall, noise, budget.rate)
+    fitted = list(filter(None, (fit_plume(field, patch) for patch in find_patches(field))))
+    plumes = noise.clear_plumes(fitted, abs(budget.rate) > CRITICAL_SDS * background_sd)
+    plumes.sort(key=lambda p: (p.is_inflow, -abs(p.rate_kg_h)))
     spreading = sum((spreading_kg_h(field, plume) for plume in plumes), 0.0)
     on_wall, sides = wall.gases[field.gas], wall.mesh.wall_names
     by_column = field.cell_rates.sum(axis=0)
     return GasResult(
-        replace(wall.flow.budget(field.gas, field.enhancement), spreading=spreading),
-        estimate_uncertainty(wall, field, plumes, settings, mast_height_m, spreading),
+        replace(budget, spreading=spreading),
+        estimate_uncertainty(
+            wall, noise, background_sd, plumes, settings, mast_height_m, spreading
+        ),
         {str(side): float(by_column[sides == side].sum()) for side in dict.fromkeys(sides)},
         on_wall.fill,
         filled_share(field),

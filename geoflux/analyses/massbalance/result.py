@@ -84,8 +84,7 @@ class GasResult:
 
     @property
     def detected(self) -> bool:
-        rates = [self.rate_kg_h, *(plume.wall_rate_kg_h for plume in self.plumes)]
-        return max(map(abs, rates)) > self.uncertainty.detection_limit
+        return bool(self.plumes) or self.uncertainty.stands_out(self.rate_kg_h)
 
     def summarise(self, patch: Patch | None = None) -> GasSummary:
         main = next((plume for plume in self.plumes if not plume.is_inflow), None)

@@ -9,7 +9,7 @@ from flights import screen as analysed
 
 from geoflux import MassBalanceSettings
 from geoflux.analyses.massbalance import prepare
-from geoflux.analyses.massbalance.balance import build_walls
+from geoflux.analyses.massbalance.balance import build_walls, screens_of
 from geoflux.analyses.massbalance.method.clean_air import (
     SLOPING_END,
     clean_air_nearby,
@@ -294,9 +294,8 @@ def test_a_fit_that_follows_the_plume_does_not_flatten_the_ends():
         return 2 + bell(at.y, 80) * bell(at.z - 30, 18)
 
     settings = MassBalanceSettings(cell_m=(4, 5))
-    (walls,) = build_walls(
-        prepare(as_flight(flight_table(plume)), settings, Notes()), settings, Notes()
-    )
+    airborne = prepare(as_flight(flight_table(plume)), settings, Notes())
+    (walls,) = build_walls(airborne, screens_of(airborne, settings), settings, Notes())
     wall = walls.of_gas["ch4"]
     assert wall.gases["ch4"].end_slope >= slope((wall.screen, wall.samples)) > SLOPING_END
 

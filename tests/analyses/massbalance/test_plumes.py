@@ -79,7 +79,9 @@ def test_a_second_wind_narrows_the_area_and_names_the_feature():
         "tank": shapely.Point(-45, 0).buffer(5),
     }
     features = {name: plane.shape_to_degrees(shape) for name, shape in shapes.items()}
-    flown = [screen(table(BOX, weather=Weather(wind_from_deg=wind))) for wind in (270, 180)]
+    flown = [
+        screen(table(BOX, weather=Weather(wind_from_deg=wind)), lag_s=0) for wind in (270, 180)
+    ]
     (one,), (both,) = (locate_sources(screens, "ch4", features) for screens in (flown[:1], flown))
     west, south, east, north = plane.shape_to_metres(one.area.outline).bounds
     assert east - west > 3 * (north - south)

@@ -10,6 +10,7 @@ from geoflux.analyses.massbalance.method.uncertainty import TERM_LABELS
 from geoflux.core import air
 from geoflux.geometry.projection import LocalPlane
 from geoflux.simulation.plumes import Instruments, Weather
+from geoflux.simulation.routes import regular_polygon
 
 COARSE = {"cell_m": (4, 1)}
 KG_H_PER_PPM_M3_S = 1e-6 * 16.043 / 28.97 * 1.22 * 3600
@@ -48,6 +49,12 @@ def wind_profile():
     return share(result, "wind_profile"), np.log(32 / 0.9) / np.log(2 / 0.9) / (
         np.log(32 / 0.3) / np.log(2 / 0.3)
     ) - 1
+
+
+def inlet_lag():
+    """In 15 s the drone goes a twelfth of the way round, to where the wind is 30° off the normal."""
+    ring = replace(BOX, corners=regular_polygon(72, 90), speed_m_s=np.pi)
+    return 1.96 * share(methane(table(ring)), "inlet_lag"), 1 - np.cos(np.radians(30))
 
 
 def fill():

@@ -1,6 +1,6 @@
 """A gas's background on a screen, and whether the screen reached clean air at all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -61,7 +61,14 @@ def wall_background(
     if levelled is None:
         return smooth
     misfits = [robust_sd((values - one.values)[upwind]) for one in (levelled, smooth)]
-    return levelled if misfits[0] < _MISFIT_RATIO * misfits[1] else smooth
+    if misfits[0] >= _MISFIT_RATIO * misfits[1]:
+        return smooth
+    # A fit to each lap follows a sensor's wander as well as layered air, and so hides it. The
+    # wander is what remains of the record once the steps between the laps are taken out.
+    across = places.imag - group_means(screen.pass_index, places.imag)[screen.pass_index]
+    sideways = across * (across @ levelled.values) / (across @ across)
+    steps = np.diff(values - sideways) * (np.diff(screen.pass_index) == 0)
+    return replace(levelled, record=np.append(0, np.cumsum(steps)))
 
 
 def _plume_sign(screen: Screen, values: Array) -> float | None:

@@ -37,9 +37,12 @@ class GasField:
     noise: float
     level_gap_m: float
     mixed_layer_m: float | None = None
+    lags_s: tuple[float, ...] = ()  # by which the readings may still be late
 
     @classmethod
-    def of(cls, wall: Wall, gas: str, plane: LocalPlane) -> "GasField":
+    def of(
+        cls, wall: Wall, gas: str, plane: LocalPlane, lags_s: tuple[float, ...] = ()
+    ) -> "GasField":
         on_wall = wall.gases[gas]
         return cls(
             gas,
@@ -52,10 +55,16 @@ class GasField:
             on_wall.background.noise,
             wall.level_gap_m,
             wall.layer.depth_m if wall.layer else None,
+            lags_s,
         )
 
     def column(self, name: str) -> Array:
         return np.asarray(self.samples[name].to_numpy())
+
+    def without_lag(self, lag_s: float) -> Array:
+        """Return the enhancement at the samples, had the readings been so late."""
+        seconds = self.column("seconds")
+        return np.asarray(np.interp(seconds + lag_s, seconds, self.at_samples))
 
     @property
     def in_columns(self) -> bool:

@@ -42,9 +42,13 @@ def largest_hole(field: GasField, plumes: Sequence[Plume]) -> Hole | None:
         holes += [hole for hole in near if hole.to_m - hole.from_m > sigma]
     if not plumes:
         found = plume_crossings(field, None)
+        # Levels that are planned ever farther apart leave no hole.
+        gaps = np.diff(found.heights)
+        below = dict(zip(found.heights[1:].tolist(), gaps, strict=True))
         holes = [
             Hole(low, high, min(_MOST_BLANK_SHARE, (high - low) / np.ptp(found.heights)), 0.0)
             for low, high in _wide_gaps(field, found.heights)
+            if high - low > _HOLE_GAPS * below.get(low, 0.0)
         ]
     return max(holes, key=lambda hole: (hole.error_kg_h, hole.share), default=None)
 

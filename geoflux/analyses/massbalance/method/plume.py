@@ -155,8 +155,15 @@ def fit_plume(field: GasField, patch: Patch) -> Plume | None:
                 direction_error, misfit * np.radians(_PUFF_ERROR_DEG)
             ),
             inside=path if path.closed and wall_rate * peak > 0 else None,
+            lag_shifts=tuple((lag, mean(_moved(field, rows, lag))) for lag in field.lags_s),
         ),
     )
+
+
+def _moved(field: GasField, rows: Array, lag_s: float) -> Array:
+    """Return the way from where some readings were logged to where their air was drawn in."""
+    seconds, points = field.column("seconds"), points_of(field.samples)
+    return np.asarray(np.interp(seconds[rows] - lag_s, seconds, points) - points[rows])
 
 
 def _wind_direction(field: GasField, height_m: float, in_plume: complex) -> tuple[complex, float]:

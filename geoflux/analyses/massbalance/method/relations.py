@@ -11,7 +11,7 @@ import shapely
 from geoflux.analyses.massbalance.part_summaries import ScreenGasSummary, ScreenSummary
 from geoflux.core.air import wind_components
 from geoflux.core.arrays import Array
-from geoflux.core.repeats import total_of
+from geoflux.core.repeats import exceeds
 from geoflux.geometry.projection import LocalPlane
 
 Relation = Literal["same", "different", "part"]
@@ -110,9 +110,9 @@ def _fetch(first: PlacedScreen, second: PlacedScreen) -> float | None:
 
 
 def _exceeds(larger: ScreenGasSummary, smaller: ScreenGasSummary) -> bool:
-    """Tell whether one rate exceeds another by more than their errors, and by enough to matter."""
-    low, _ = total_of([larger.as_repeat(), smaller.as_repeat().negated()]).interval_95
-    return low > 0 and larger.rate_kg_h > _CLEAR_RATIO * smaller.rate_kg_h
+    """Tell whether one rate exceeds another by more than chance, and by enough to matter."""
+    is_clear = exceeds(larger.as_repeat(), smaller.as_repeat())
+    return is_clear and larger.rate_kg_h > _CLEAR_RATIO * smaller.rate_kg_h
 
 
 def is_upwind(first: PlacedScreen, second: PlacedScreen) -> tuple[bool, bool]:

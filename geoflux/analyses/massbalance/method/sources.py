@@ -5,7 +5,7 @@ width, which grows at a rate that is known to a factor of about two.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ AREA_PROBABILITY = 0.95
 # The rest are judgements.
 _BROAD_SOURCE_SHARE = 0.15  # a source with a width of its own is nearer than its plume suggests
 _GRID, _GRID_DISTANCES, _GRID_SIGMAS = 121, 5, 3.5  # its points, and its reach along and across
+_LAG_SCALE_S = 10.0  # the odds of a lag fall by a factor of e over this time
 _INDEPENDENT_DEG, _LEAST_WEIGHT = 20, 0.1  # winds this far apart give independent sightings
 
 
@@ -38,10 +39,32 @@ class SourceTrace(Summarised):
     crossing_error_m: float
     direction_error_rad: float
     inside: GroundPath | None  # the box that must hold the source
+    # Each lag that the inlet may have, in seconds, and how far it would move the crossing.
+    lag_shifts: tuple[tuple[float, complex], ...] = ()
+
+    @property
+    def _farthest_shift_m(self) -> float:
+        return max((abs(shift) for _, shift in self.lag_shifts), default=0.0)
 
     def density(self, points: Array) -> Array:
         """Return the probability for each m², up to a constant."""
-        relative = (points - self.crossing) * self.downwind.conjugate()
+        density = self._density_from(points, self.crossing, self.crossing_error_m)
+        if self._farthest_shift_m > self.crossing_error_m:
+            # Each lag stands for those halfway to the next.
+            error = np.hypot(
+                self.crossing_error_m, self._farthest_shift_m / len(self.lag_shifts) / 2
+            )
+            for lag_s, shift in self.lag_shifts:
+                odds = np.exp(-abs(lag_s) / _LAG_SCALE_S)
+                density = density + odds * self._density_from(points, self.crossing + shift, error)
+        if self.inside is not None:
+            ring = shapely.linearrings(self.inside.corners.real, self.inside.corners.imag)
+            within = shapely.contains_xy(shapely.polygons(ring), points.real, points.imag)
+            density = density * np.where(within, 1, 1e-9)
+        return density
+
+    def _density_from(self, points: Array, crossing: complex, error_m: float) -> Array:
+        relative = (points - crossing) * self.downwind.conjugate()
         distance = np.maximum(-relative.real, 1e-3)
         likeliest = self.spread_m / _GROWTH
         along = (
@@ -50,12 +73,8 @@ class SourceTrace(Summarised):
             / (distance * _GROWTH_LOG_SD * np.sqrt(2 * np.pi))
         )
         along += _BROAD_SOURCE_SHARE * (distance < likeliest) / likeliest
-        width = np.hypot(self.crossing_error_m, distance * self.direction_error_rad)
+        width = np.hypot(error_m, distance * self.direction_error_rad)
         density = along * np.exp(-0.5 * (relative.imag / width) ** 2) / width * (relative.real < 0)
-        if self.inside is not None:
-            ring = shapely.linearrings(self.inside.corners.real, self.inside.corners.imag)
-            within = shapely.contains_xy(shapely.polygons(ring), points.real, points.imag)
-            density = density * np.where(within, 1, 1e-9)
         return np.asarray(density)
 
     @cached_property
@@ -67,8 +86,9 @@ class SourceTrace(Summarised):
         half_width = _GRID_SIGMAS * np.hypot(
             self.crossing_error_m, reach * self.direction_error_rad
         )
-        upwind = np.linspace(-0.01, 1, _GRID) * reach
-        across = np.linspace(-1, 1, _GRID) * half_width
+        shifts = np.array([0, *(shift for _, shift in self.lag_shifts)]) / self.downwind
+        upwind = np.linspace(-0.01 * reach - shifts.real.max(), reach - shifts.real.min(), _GRID)
+        across = np.linspace(shifts.imag.min() - half_width, shifts.imag.max() + half_width, _GRID)
         return np.asarray(self.crossing + self.downwind * (1j * across[:, None] - upwind))
 
     def summarise(self) -> SourceSummary:
@@ -117,7 +137,10 @@ def locate(traces: Sequence[SourceTrace]) -> SourceArea:
     """Find the origin that one or more sightings of the same source point to."""
     first = traces[0]
     density = _joint_density(traces, first.grid)
-    centre = np.average(first.grid, weights=density + 1e-300)
+    # The place that is reported is that of the readings as they stand.
+    prompt = [replace(trace, lag_shifts=()) for trace in traces]
+    likeliest = _joint_density(prompt, prompt[0].grid)
+    centre = np.average(prompt[0].grid, weights=likeliest + 1e-300)
     outline = highest_density_area(first.grid.real, first.grid.imag, density, AREA_PROBABILITY)
     outline = outline.simplify(0.1 * first.crossing_error_m)
     latitude, longitude = first.plane.to_degrees(centre.real, centre.imag)

@@ -9,6 +9,7 @@ from scipy.special import exprel, ndtr, stdtrit
 
 from geoflux.analyses.massbalance.method.budget import AirFlow
 from geoflux.analyses.massbalance.method.clean_air import wall_background
+from geoflux.analyses.massbalance.method.detection import CRITICAL_SDS, RANGE_SDS, WallNoise
 from geoflux.analyses.massbalance.method.field import GasField, at_any_height
 from geoflux.analyses.massbalance.method.fills import FILLS
 from geoflux.analyses.massbalance.method.holes import Hole, largest_hole
@@ -19,13 +20,14 @@ from geoflux.analyses.massbalance.settings import BackgroundKind, Fill, MassBala
 from geoflux.core import air
 from geoflux.core.arrays import Array, in_quadrature
 from geoflux.core.repeats import SYSTEMATIC_TERMS, Z_95
-from geoflux.signals.background import memory_factor, refit_background
+from geoflux.signals.background import refit_background
 
 TERM_LABELS = {
     "sampling": "Sampling a moving plume",
     "interpolation": "Interpolation between levels",
     "background": "Background",
     "wind_profile": "Wind not measured on board",
+    "inlet_lag": "Inlet's lag",
     "analyser": "Analyser",
     "wind": "Wind speed and direction",
     "wind_calibration": "Wind calibration",
@@ -35,10 +37,9 @@ TERM_LABELS = {
     "box_height": "Height of the top",
     "deconvolution": "Deconvolution",
 }
-PUBLISHED_TERMS = tuple(TERM_LABELS)[4:]
+PUBLISHED_TERMS = tuple(TERM_LABELS)[5:]
 # A Gaussian whose ends, rising by r of its peak, are taken for background loses about 7.5 r².
 _UNDER_BACKGROUND = 7.5
-_DETECTION_SIGMAS = 3  # the usual convention for a detection limit
 # The rest are judgements. benchmarks/bench_interval.py measures the coverage that they give.
 _ROUGHNESS_FACTOR, _WINDOW_FACTOR = 3.0, 2.0  # by which each may be out
 _STATED_WIND_SHARE, _BRIDGED_WIND_SHARE = 0.15, 0.1
@@ -61,6 +62,10 @@ class Uncertainty:
     above_top: float = 0.0  # what they would lose over the top level alone
     shared_95: tuple[float, float] = (0.0, 0.0)  # the reach, below and above, of what repeats share
 
+    def stands_out(self, rate: float) -> bool:
+        """Tell whether a rate is more than the sensor and the background would give with no source."""
+        return abs(rate) > CRITICAL_SDS * self.terms["background"]
+
     @property
     def systematic(self) -> float:
         """The part that flying again with the same instruments and levels would not average away."""
@@ -75,7 +80,8 @@ class Uncertainty:
 
 def estimate_uncertainty(
     wall: Wall,
-    field: GasField,
+    noise: WallNoise,
+    background_sd: float,
     plumes: Sequence[Plume],
     settings: MassBalanceSettings,
     mast_height_m: float | None,
@@ -85,6 +91,8 @@ def estimate_uncertainty(
 
     Parameters
     ----------
+    background_sd
+        The background's term, from ``background_error``.
     mast_height_m
         Of the anemometer, if the wind was not measured on board.
     spreading_kg_h
@@ -93,8 +101,9 @@ def estimate_uncertainty(
     References
     ----------
     Han et al. (2024), AMT 17, 677, section 5.3; Sun et al., section 4.4. The terms for sampling,
-    interpolation, background and the wind's profile are in neither.
+    interpolation, background, the wind's profile and the lag are in neither.
     """
+    field = noise.field
     gas, flow, filled = field.gas, wall.flow, field.enhancement
     rate = flow.budget(gas, filled).rate
 
@@ -107,7 +116,8 @@ def estimate_uncertainty(
     }
     unsteady = [variability(field, plume) for plume in plumes]
     errors = [u.relative_error() * p.wall_rate_kg_h for u, p in zip(unsteady, plumes, strict=True)]
-    noise, hole, total = _noise(wall, field), largest_hole(field, plumes), rate + spreading_kg_h
+    hole, total = largest_hole(field, plumes), rate + spreading_kg_h
+    late = _lag_reaches(wall, field, rate) if plumes else np.zeros(2)
     accuracy = settings.accuracy
     faster = accuracy.wind_speed_m_s * np.exp(1j * np.angle(flow.wind))
     turn = np.exp(1j * np.radians(accuracy.wind_direction_deg))
@@ -120,11 +130,12 @@ def estimate_uncertainty(
             hole.error_kg_h if hole else 0.0,
             spreading_kg_h * GROWTH_SD / GROWTH,
         ),
-        "background": in_quadrature(noise, _background(wall, field, rate)),
+        "background": background_sd,
         "wind_profile": in_quadrature(
             change(*_other_profiles(flow, settings, mast_height_m)),
             _BRIDGED_WIND_SHARE * estimated_wind_share(field) * total,
         ),
+        "inlet_lag": float(late.max()) / Z_95,
         "analyser": abs(total) * accuracy.analyser_pct / 100,
         "wind": in_quadrature(
             change(replace(flow, wind=flow.wind + faster)),
@@ -145,13 +156,15 @@ def estimate_uncertainty(
         max(_missed_kg_h(field, plume), _tail_kg_h(field, plume), key=abs) for plume in plumes
     )
     unseen += _UNDER_BACKGROUND * wall.gases[gas].end_slope ** 2 * total
-    one_sided = _MISSED_FACTOR * np.maximum([-unseen, unseen], 0)
+    one_sided = np.hypot(_MISSED_FACTOR * np.maximum([-unseen, unseen], 0), late)
+    if not plumes:
+        one_sided += noise.absorbed_kg_h * np.array([gas == "co2", True])
     whole, shared = _reaches(total, terms, freedom, gross, one_sided, wall.layer is not None)
     return Uncertainty(
         terms,
         (total - float(whole[0]), total + float(whole[1])),
         by_fill,
-        _DETECTION_SIGMAS * terms["background"],
+        noise.detection_limit(background_sd),
         unseen,
         hole,
         sum(_missed_kg_h(field, plume, past_the_ends=False) for plume in plumes),
@@ -173,6 +186,7 @@ def _reaches(
     """
     # The fill's term is the farthest of four alternatives: a bound rather than a deviation.
     factors = {"sampling": float(stdtrit(freedom, 0.975)), "fill": 1.0, "background": 0.0}
+    factors["inlet_lag"] = 0.0  # It is among the one-sided errors.
     reach = {name: factors.get(name, Z_95) * value for name, value in terms.items()}
     width = in_quadrature(*reach.values())
     skew = width / gross * float(np.clip(rate / gross, -1, 1)) if gross else 0.0
@@ -180,26 +194,19 @@ def _reaches(
     # A top that is too low loses gas on every flight. A layer's depth may be out either way.
     top = reach["box_height"] * (np.array([rate < 0, rate >= 0]) | has_layer)
     shared = np.hypot(in_quadrature(*(reach[name] for name in SYSTEMATIC_TERMS)), top)
-    whole = np.hypot(Z_95 * terms["background"], width * stretch)
+    whole = np.hypot(RANGE_SDS * terms["background"], width * stretch)
     return np.hypot(whole, one_sided), np.hypot(shared * stretch, one_sided)
 
 
-def _noise(wall: Wall, field: GasField) -> float:
-    """Sum the analyser's noise over the wall, allowing for its autocorrelation."""
-    background = wall.gases[field.gas].background
-    clean = background.clean
-    residual = (
-        np.where(clean, field.at_samples, 0) if background.scatter is None else background.scatter
-    )
-    passes = len(np.unique(field.column("pass_index")))
-    depth = wall.layer.depth_m / passes if wall.layer else np.ptp(wall.levels_m) / (passes - 1)
-    influence: Array = field.line_rate_per_ppm * depth
-    # Noise in the clean samples shifts the background, and with it the whole wall.
-    influence = influence - clean * influence.sum() / max(clean.sum(), 1)
-    return float(field.noise * np.linalg.norm(influence) * memory_factor(residual))
+def _lag_reaches(wall: Wall, field: GasField, rate: float) -> Array:
+    """Return how far below and above the rate would lie without each lag that may be in it."""
+    changes = [wall.rate_from(field.gas, field.without_lag(lag)) - rate for lag in field.lags_s]
+    return np.abs([min([0.0, *changes]), max([0.0, *changes])])
 
 
-def _background(wall: Wall, field: GasField, rate: float) -> float:
+def background_error(wall: Wall, noise: WallNoise, rate: float) -> float:
+    """Return the standard uncertainty from the sensor's noise, and from the choice of background."""
+    field = noise.field
     seconds, values = field.column("seconds"), field.column(f"{field.gas}_ppm")
     fitted = wall.gases[field.gas].background
     others = [
@@ -210,7 +217,8 @@ def _background(wall: Wall, field: GasField, rate: float) -> float:
         # No smooth curve follows a jump, so each pass is also set on its own lower quartile.
         by_pass = pd.Series(values - fitted.values).groupby(field.column("pass_index"))
         others.append(fitted.values + by_pass.transform("quantile", 0.25).to_numpy())
-    return max(abs(wall.rate_from(field.gas, values - other) - rate) for other in others)
+    change = max(abs(wall.rate_from(field.gas, values - other) - rate) for other in others)
+    return in_quadrature(noise.rate_sd, change)
 
 
 def _interpolation(field: GasField, plumes: Sequence[Plume]) -> float:
@@ -256,7 +264,7 @@ def _deconvolution(wall: Wall, gas: str, rate: float) -> float:
     values = unrestored.interpolate(limit_direction="both")
     samples = wall.samples.assign(**{f"{gas}_ppm": values})
     background = wall.gases[gas].background
-    kind: BackgroundKind = "smooth" if background.scatter is None else "levels"
+    kind: BackgroundKind = "smooth" if background.is_smooth else "levels"
     if background.clean.any():
         background = wall_background(wall.screen, samples, gas, wall.background_window_s, kind)
     return abs(wall.rate_from(gas, values.to_numpy() - background.values) - rate)
