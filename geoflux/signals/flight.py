@@ -9,6 +9,7 @@ import pandas as pd
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
 from geoflux.core.quality import Finding, Noted, Notes
+from geoflux.io.tables.datums import HeightDatum
 from geoflux.io.tables.table import Table
 from geoflux.signals.barometer import with_barometric_height
 from geoflux.signals.merge import epoch_seconds, merge_on_time, resample, with_polar_wind
@@ -31,6 +32,7 @@ class Flight(Noted):
     instrument: tuple[
         str, ...
     ] = ()  # the headers of its gas's file, which one instrument's flights share
+    height_datum: HeightDatum | None = None  # of ``height_agl_m``, where that is known
 
     @property
     def is_lag_known(self) -> bool:
@@ -77,17 +79,30 @@ def assemble_flight(
             f"{name}: no gas column was found among {_headers(tables)}. "
             "Name it with `columns.ch4`, or add the analyser's file."
         )
-    data = merge_on_time([table.data for table in tables], GAS_COLUMNS, max_gap_s)
+    datum, records = _of_one_datum(tables)
+    data = merge_on_time(records, GAS_COLUMNS, max_gap_s)
     for table in tables:
         _check_overlap(table, data["time"], measuring[0].name)
     everything = [*tables, *filter(None, [mast])]
     notes = Notes(note.about(table.name) for table in everything for note in table.notes)
     data = with_barometric_height(data, notes)
+    if any(note.code == "barometric_height" for note in notes):
+        datum = "take-off"
     if mast is not None:
         _check_overlap(mast, data["time"], name)
         data = _with_mast(data, mast, mast_height_m, max_gap_s)
     mast_height_m, instrument = mast_height_m if mast else None, measuring[0].headers
-    return Flight(name, data, mast_height_m, tuple(notes), tables[0].timezone, instrument)
+    return Flight(name, data, mast_height_m, tuple(notes), tables[0].timezone, instrument, datum)
+
+
+def _of_one_datum(tables: Sequence[Table]) -> tuple[HeightDatum | None, list[pd.DataFrame]]:
+    """Return the first height's datum, and the records without any height that has another."""
+    datums = [one.height_datum for one in tables if one.data.filter(["height_agl_m"]).count().any()]
+    datum = next(filter(None, datums), None)
+    return datum, [
+        one.data if one.height_datum in (None, datum) else one.data.drop(columns="height_agl_m")
+        for one in tables
+    ]
 
 
 def _headers(tables: Sequence[Table]) -> str:

@@ -1,4 +1,6 @@
-"""Add a site's features, imagery and land cover, or a whole campaign."""
+"""Add a site's features, terrain, imagery and land cover, or a whole campaign."""
+
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -10,7 +12,14 @@ from dashboard.widgets import pieces
 from geoflux.campaign.archive import from_zip, to_zip
 from geoflux.campaign.drawing import add_features_from
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.site import change_layers
+from geoflux.campaign.site import (
+    TerrainCover,
+    change_layers,
+    checked_terrain,
+    set_terrain,
+    terrain_cover,
+)
+from geoflux.core.summary import Place
 from geoflux.io.geodata.features import VECTOR_SUFFIXES
 from geoflux.io.geodata.providers import PROVIDERS
 from geoflux.io.geodata.rasters import open_raster
@@ -36,6 +45,8 @@ def add_site() -> None:
             icon=":material/draw:",
             query_params={"tab": "Site"},
         )
+    with pieces.panel("Terrain"):
+        terrain_form(campaign)
     with pieces.panel("Imagery and land cover"):
         imagery_form(campaign)
 
@@ -56,6 +67,57 @@ def upload_features(campaign: Campaign) -> None:
 
     if st.button("Add these features", icon=":material/add:", disabled=file is None):
         apply_edit(campaign, add, "Added to the site.")
+
+
+def terrain_form(campaign: Campaign, measured: Sequence[Place] = ()) -> None:
+    """Show the site's terrain, and offer to add, replace or remove it."""
+    current = campaign.config.site.terrain
+    if campaign.terrain is None:
+        st.caption("The ground is taken as level. On a hill or a slope, add its elevations.")
+    else:
+        with pieces.errors_shown():
+            cover = terrain_cover(campaign, campaign.terrain, measured)
+            st.markdown(_in_words(f"Flights, maps and plans use {campaign.terrain.name}", cover))
+    file = st.file_uploader(
+        "Another elevation raster" if current else "An elevation raster",
+        ["tif", "tiff", "jp2", "hgt"],
+        key=_key("terrain"),
+        help="A drone's survey of the site, or a public elevation model, in any projection.",
+    )
+    upload = None
+    if file:
+        with pieces.errors_shown():
+            offered = Upload(file.name, file.getvalue())
+            cover = checked_terrain(campaign, offered, measured)
+            st.markdown(_in_words(f"{file.name} can be used", cover))
+            upload = offered
+
+    def save(target: Campaign) -> None:
+        set_terrain(target, upload, current)
+        _count_save("terrain")
+
+    # The keys name the terrain, so that a press meant for one cannot replace another.
+    with st.container(horizontal=True):
+        label = "Replace the terrain" if current else "Add this terrain"
+        if st.button(
+            label, f"set-terrain-{current}", icon=":material/landscape:", disabled=not upload
+        ):
+            apply_edit(campaign, save)
+        if current and st.button(
+            "Remove it", f"remove-terrain-{current}", icon=":material/delete:"
+        ):
+            apply_edit(campaign, lambda target: set_terrain(target, None, current), "Removed.")
+
+
+def _in_words(opening: str, cover: TerrainCover) -> str:
+    low, high = f"{cover.lowest_m:,.0f}", f"{cover.highest_m:,.0f}"
+    ground = f"at {low} m" if low == high else f"between {low} and {high} m"
+    if cover.share is None:
+        said = f"Its middle lies {ground}. Draw the site to check that it is covered."
+    else:
+        said = f"It covers {cover.share:.0%} of the site, whose ground lies {ground}."
+    feet = " Its values are taken as feet, like its projection." if cover.feet_assumed else ""
+    return pieces.plain(f"{opening}. {said}{feet}")
 
 
 def imagery_form(campaign: Campaign) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.routes.add_data.site import imagery_form, upload_features
+from dashboard.routes.add_data.site import imagery_form, terrain_form, upload_features
 from dashboard.shell.access import read_only
 from dashboard.shell.results import state_of
 from dashboard.shell.saving import apply_edit
@@ -112,6 +112,9 @@ def show_site(results: Results) -> None:
             _add_typed(campaign)
         with st.expander("Add from a file", icon=":material/upload_file:"):
             upload_features(campaign)
+        with st.expander("Terrain", icon=":material/landscape:"):
+            places = [place for _, summary in results.summaries if (place := summary.place())]
+            terrain_form(campaign, places)
         with st.expander("Imagery and land cover", icon=":material/satellite_alt:"):
             imagery_form(campaign)
     if features:

@@ -66,6 +66,10 @@ def plan_form(campaign: Campaign | None) -> Request:
         values |= _controls(key, suggested, SAFETY)
         with st.expander(MORE):
             values |= _controls(key, suggested, MORE)
+            if suggested.dem and not st.toggle(
+                "Follow the campaign's terrain", True, key=f"{key}-follow", persist_state="session"
+            ):
+                values["dem"] = None
             dem = None if read_only() else _terrain()
         st.form_submit_button("Plan the flight", type="primary", width="stretch")
     if start.outline is not None and not any(

@@ -28,7 +28,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Quality
 from geoflux.core.settings import settings_of
 from geoflux.geometry.projection import LocalPlane
-from geoflux.io.geodata.rasters import sample_raster
+from geoflux.io.geodata.elevation import sample_elevations
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.unpack import Upload
 from geoflux.simulation.plumes import Weather
@@ -37,6 +37,7 @@ _FLOWN = "Flown earlier"  # the subject of the findings that a plan inherits
 _STANDING = ("stack", "building", "obstacle")
 # By judgement, a log that begins lower and nearer the site than this begins at its launch point.
 _ON_THE_GROUND_M, _FARTHEST_TAKE_OFF_M = 2.0, 2000
+_WIDEST_HOLE_M = 50.0  # in a raster, such as a pond, that is bridged; a judgement
 _UNKNOWN_EXTENT = "Its real extent is not known: draw the site before you fly."
 
 
@@ -70,6 +71,8 @@ class Start:
                 "Draw the site, add a flight, or give its outline."
             )
         terrain = partial(read_elevations, file) if (file := dem or settings.dem) else None
+        if dem is not None:
+            settings = settings.changed(dem=None)  # so that no note credits the campaign's
         plan = with_expected_error(lay_out_flight(self.outline, settings, self.obstacles, terrain))
         notes = [*plan.quality.reasons, *self.notes]
         for one in self.suggestions:
@@ -82,7 +85,14 @@ class Start:
 
 
 def read_elevations(dem: Path | Upload, plane: LocalPlane, places: Array) -> Array:
-    return sample_raster(dem, plane.crs, places.real, places.imag)
+    """Return the ground's elevation. A route must not rest on ground that is only guessed."""
+    ground = sample_elevations(dem, plane.crs, places.real, places.imag)
+    if ground.is_beyond.any() or ground.gap_m.max() > _WIDEST_HOLE_M / 2:
+        raise InputError(
+            f"{dem.name} does not cover the whole flight, which goes {ground.gap_m.max():.0f} m or "
+            "more from its data. Give a wider raster with `dem`, or lessen `clearance_m`."
+        )
+    return ground.metres
 
 
 def start_from_features(features: Sequence[SiteFeature]) -> Start:

@@ -1,5 +1,6 @@
 """Open rasters safely, and read only the part that is needed."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
@@ -35,7 +36,10 @@ def open_raster(source: Path | Upload) -> Iterator["rasterio.DatasetReader"]:
         )
         try:
             if isinstance(source, Upload):
-                address = stack.enter_context(rasterio.MemoryFile(source.content)).name
+                # An SRTM tile is placed by its name.
+                tile = re.fullmatch(r"(?i)([NS]\d\d[EW]\d{3}).*\.hgt", source.name)
+                file = rasterio.MemoryFile(source.content, filename=tile and f"{tile[1]}.hgt")
+                address = stack.enter_context(file).name
             else:
                 address = str(source.resolve())
             with warnings.catch_warnings(
@@ -62,25 +66,6 @@ def open_raster(source: Path | Upload) -> Iterator["rasterio.DatasetReader"]:
             raise InputError(
                 f"{source.name} is damaged, or not a raster that geoflux reads. Save it as a GeoTIFF."
             ) from None
-
-
-def sample_raster(path: Path | Upload, crs: CRS, easting: Array, northing: Array) -> Array:
-    """Interpolate the first band bilinearly at some points."""
-    from scipy.ndimage import map_coordinates
-
-    with open_raster(path) as dataset:
-        x, y = Transformer.from_crs(crs, dataset.crs, always_xy=True).transform(easting, northing)
-        column, row = ~dataset.transform @ (np.asarray(x), np.asarray(y))
-        inside = (column >= 0) & (column <= dataset.width) & (row >= 0) & (row <= dataset.height)
-        if inside.all():
-            left, top = max(0, int(column.min()) - 1), max(0, int(row.min()) - 1)
-            window = (top, int(row.max()) + 2), (left, int(column.max()) + 2)
-            band = dataset.read(1, window=window, masked=True).astype(float).filled(np.nan)
-            places = [row - top - 0.5, column - left - 0.5]
-            values = np.asarray(map_coordinates(band, places, order=1, mode="nearest"))
-            if np.isfinite(values).all():
-                return values
-    raise InputError(f"{path.name} does not cover the whole flight. Use a file that does.")
 
 
 def read_onto(

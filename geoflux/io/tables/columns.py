@@ -76,7 +76,7 @@ class ColumnReader:
         stated = {
             name: self._stated(name, source)
             for name, source in self.options.columns.items()
-            if name != "time" and source
+            if name in QUANTITIES and source
         }
         taken = taken | {candidate.header for candidate in stated.values()}
         columns: dict[str, Column] = {}

@@ -10,12 +10,13 @@ from pydantic import field_validator
 
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, setting
+from geoflux.io.tables.datums import STATED_DATUMS
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import DateOrder
 from geoflux.io.unpack import Source, Upload, name_of
 
 _NAME_OF_COLUMN = {quantity.column: name for name, quantity in QUANTITIES.items()}
-_NAME_OF_COLUMN |= {"height": "height_agl"}
+_NAME_OF_COLUMN |= {"height": "height_agl"} | {f"{name}_m": name for name in STATED_DATUMS}
 
 
 class ReadOptions(Options):
@@ -43,8 +44,10 @@ class ReadOptions(Options):
     @classmethod
     def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
         named = {_NAME_OF_COLUMN.get(k.lower(), k.lower()): v for k, v in columns.items()}
-        for name in named.keys() - {"time", *QUANTITIES}:
+        for name in named.keys() - {"time", *QUANTITIES, *STATED_DATUMS}:
             raise ValueError(f"'{name}' is not a quantity. Use time, {', '.join(QUANTITIES)}.")
+        if sum(bool(named.get(name)) for name in ("height_agl", *STATED_DATUMS)) > 1:
+            raise ValueError(f"give only one of height_agl, {' and '.join(STATED_DATUMS)}.")
         return named
 
     @field_validator("timezone")

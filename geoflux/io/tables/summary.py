@@ -10,6 +10,7 @@ class ColumnSummary(TypedDict):
     unit: str
     valid: int
     passed_over: NotRequired[dict[str, str]]  # other headers, each with the reason if there is one
+    datum: NotRequired[str]  # of a height: ground, take-off, sea or unknown
     min: NotRequired[float]
     median: NotRequired[float]
     max: NotRequired[float]

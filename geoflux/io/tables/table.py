@@ -15,6 +15,7 @@ from geoflux.io.tables import derive
 from geoflux.io.tables.clock import find_clock, spread_repeats
 from geoflux.io.tables.columns import ColumnReader
 from geoflux.io.tables.dates import DateHints
+from geoflux.io.tables.datums import STATED_DATUMS, HeightDatum, height_datum
 from geoflux.io.tables.flux_flags import screen_fluxes
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.quantities import QUANTITIES
@@ -46,6 +47,7 @@ class Table(Noted):
     timezone: str | None = None  # as the user stated it, which holds for the times they type too
     # The headers that were passed over for each quantity that has no column, with the reasons.
     unused: dict[str, dict[str, str]] = field(default_factory=dict)
+    height_datum: HeightDatum | None = None  # of ``height_agl_m``, where the file or the user says
 
     @property
     def date_is_sure(self) -> bool:
@@ -83,6 +85,10 @@ class Table(Noted):
             columns[name] = {"source": origin.header, "unit": origin.unit, "valid": len(values)}
             if origin.passed_over:
                 columns[name]["passed_over"] = origin.passed_over
+            if name == "height_agl_m":
+                columns[name]["datum"] = self.height_datum or "unknown"
+            elif name == "altitude_msl_m":
+                columns[name]["datum"] = "sea"
             if name != "time" and len(values):
                 low, median, high = values.agg(["min", "median", "max"]).astype(float).tolist()
                 columns[name].update({"min": low, "median": median, "max": high})
@@ -141,6 +147,9 @@ def _interpret(
     hints = DateHints(options.date_order, [*dates_in(name), *near], dialect.usual_date_order)
     clock = find_clock(raw, dialect, options, hints, notes)
 
+    stated = {name: options.columns[name] for name in STATED_DATUMS if options.columns.get(name)}
+    for source in stated.values():
+        options = options.model_copy(update={"columns": options.columns | {"height_agl": source}})
     reader = ColumnReader(raw, dialect, options, notes)
     columns = reader.read_all(set(clock.headers))
     screen_fluxes(raw, columns, notes)
@@ -170,6 +179,7 @@ def _interpret(
         dialect.stamps_the_end,
         options.timezone,
         reader.unused,
+        height_datum(columns["height_agl"].header, stated) if "height_agl" in columns else None,
     )
 
 

@@ -7,6 +7,12 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from geoflux.analyses.massbalance.method.heights import (
+    Ground,
+    LoggedHeights,
+    over_terrain,
+    without_terrain,
+)
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.core import air
 from geoflux.core.arrays import Array
@@ -18,16 +24,15 @@ from geoflux.signals.airborne import check_length, dry_density
 from geoflux.signals.flight import WIND_COLUMNS, Flight
 from geoflux.signals.merge import epoch_seconds
 
-Terrain = Callable[[CRS, Array, Array], Array]  # the elevation at eastings and northings
-# These are judgements. A track's end is on the ground if it lies within the larger margin of the
-# lowest altitudes, and the track lifts off within a share of its extent from there.
-_GROUND_MARGIN_M, _GROUND_MARGIN_SHARE, _LOWEST_QUANTILE = 3.0, 0.02, 0.01
-_LIFT_OFF_M, _LIFT_OFF_SHARE = 2.0, 0.3
+Terrain = Callable[[CRS, Array, Array], Ground]  # at eastings and northings
 
 
 @dataclass(frozen=True, eq=False)
 class PreparedFlight:
-    """A flight's samples, with heights and ``ground_at`` counted from the ground at take-off."""
+    """A flight's samples. The ground is at a ``height_m`` of ``ground_at``, or else of zero.
+
+    Over a raster they also have ``height_above_ground_m``, and the ground's elevation, ``terrain_m``.
+    """
 
     plane: LocalPlane
     samples: pd.DataFrame
@@ -45,12 +50,23 @@ def prepare_samples(
     data = _positioned(flight.data)
     plane = LocalPlane.around(data["latitude"], data["longitude"])
     easting, northing = plane.to_metres(data["latitude"], data["longitude"])
-    points, ground_at = easting + 1j * northing, None
+    logged = LoggedHeights(data, easting + 1j * northing, flight.height_datum)
+    elevation_m = settings.ground_elevation_m
     if terrain:
-        heights, ground_at = _over_terrain(data, plane, points, terrain, notes)
+        crs = plane.crs
+        found = over_terrain(logged, lambda at: terrain(crs, at.real, at.imag), elevation_m, notes)
     else:
-        heights = _over_level_ground(data, points, settings.ground_elevation_m, notes)
-    data = data.assign(easting_m=easting, northing_m=northing, height_m=heights)
+        found = without_terrain(logged, elevation_m, notes)
+    data = data.assign(
+        easting_m=easting,
+        northing_m=northing,
+        height_m=found.on_wall,
+        height_above_ground_m=found.above_ground,
+    )
+    if found.elevation is not None:
+        data = data.assign(terrain_m=found.elevation)
+        if elevation_m is None and "altitude_msl_m" not in data:
+            elevation_m = float(np.median(found.elevation))
     data = _in_window(data, settings, flight.timezone)
     check_length(data)
 
@@ -58,6 +74,7 @@ def prepare_samples(
     east, north = _wind(data, flight.mast_height_m, settings, notes)
     east, north = plane.turn_to_grid(east, north, data["longitude"].to_numpy())
     kept = ["time", "latitude", "longitude", "easting_m", "northing_m", "height_m", "temperature_c"]
+    kept += ["height_above_ground_m", "terrain_m"] if "terrain_m" in data else []
     kept += [f"{gas}{kind}_ppm" for gas in gases for kind in ("", "_unrestored")]
     samples = data.filter(items=kept).assign(
         seconds=epoch_seconds(data["time"]),
@@ -69,10 +86,10 @@ def prepare_samples(
             notes,
             temperature_c=settings.temperature_c,
             pressure_hpa=settings.pressure_hpa,
-            ground_elevation_m=settings.ground_elevation_m,
+            ground_elevation_m=elevation_m,
         ),
     )
-    return PreparedFlight(plane, samples.reset_index(drop=True), gases, ground_at)
+    return PreparedFlight(plane, samples.reset_index(drop=True), gases, found.ground_at)
 
 
 def _positioned(data: pd.DataFrame) -> pd.DataFrame:
@@ -108,55 +125,6 @@ def _in_window(
     return data[inside]
 
 
-def _over_level_ground(
-    data: pd.DataFrame, points: Array, ground: float | None, notes: Notes
-) -> Array:
-    if "height_agl_m" in data:
-        return np.asarray(data["height_agl_m"])
-    altitude = data["altitude_msl_m"].to_numpy()
-    if ground is None:
-        ground = _take_off_altitude(altitude, points)
-        message = f"The ground is taken as level at {ground:.1f} m above the sea, where the track touches down."
-        notes.add("level_ground", message, "Set it with `ground_elevation_m`, or give `dem`.")
-    return np.asarray(altitude - ground)
-
-
-def _over_terrain(
-    data: pd.DataFrame, plane: LocalPlane, points: Array, terrain: Terrain, notes: Notes
-) -> tuple[Array, Callable[[Array], Array]]:
-    def elevation(at: Array) -> Array:
-        return terrain(plane.crs, at.real, at.imag)
-
-    if "altitude_msl_m" in data and data["altitude_msl_m"].notna().all():
-        base = float(elevation(np.zeros(1, complex))[0])
-        return data["altitude_msl_m"].to_numpy() - base, lambda at: elevation(at) - base
-    base = float(elevation(points[:1])[0])
-    message = (
-        f"Heights are taken to count from the track's first point, {base:.0f} m on the terrain."
-    )
-    notes.add("terrain_datum", message)
-    return data["height_agl_m"].to_numpy(), lambda at: elevation(at) - base
-
-
-def _take_off_altitude(altitude: Array, points: Array) -> float:
-    """Return the altitude of the track's lower end, if the drone was on the ground there."""
-    ground = float(min(altitude[0], altitude[-1]))
-    slack = max(_GROUND_MARGIN_M, _GROUND_MARGIN_SHARE * float(np.ptp(altitude)))
-    extent = np.abs(points - points.mean()).max()
-    end = slice(None) if altitude[0] <= altitude[-1] else slice(None, None, -1)
-    climbed = int(np.argmax(altitude[end] > ground + _LIFT_OFF_M))
-    if (
-        ground > np.quantile(altitude, _LOWEST_QUANTILE) + slack
-        or abs(points[end][climbed] - points[end][0]) > _LIFT_OFF_SHARE * extent
-    ):
-        raise InputError(
-            "its altitudes are above the sea, and the track shows no take-off or landing to find "
-            "the ground from. Give `ground_elevation_m` or `dem`. If they are above the "
-            "ground, use `columns.height_agl`."
-        )
-    return ground
-
-
 def _wind(
     data: pd.DataFrame, measured_at_m: float | None, settings: MassBalanceSettings, notes: Notes
 ) -> tuple[Array, Array]:
@@ -183,5 +151,7 @@ def _wind(
         f"{origin} is scaled from {measured_at_m:g} m by a log profile with a roughness length of "
         f"{settings.roughness_m:g} m (`roughness_m`).",
     )
-    ratio = air.log_wind_ratio(data["height_m"].to_numpy(), measured_at_m, settings.roughness_m)
+    ratio = air.log_wind_ratio(
+        data["height_above_ground_m"].to_numpy(), measured_at_m, settings.roughness_m
+    )
     return east * ratio, north * ratio

@@ -124,9 +124,9 @@ def _layouts_by_level_count(
 
 
 def _places_at_level(pattern: WallPattern, wall: PlannedWall, index: int) -> tuple[complex, ...]:
-    if pattern == "box":
-        return *wall.corners, wall.corners[0]
-    return wall.corners[:: -1 if index % 2 else 1]
+    """Return a pass's corners. Every other pass is flown backwards, which shows the inlet's lag."""
+    places = (*wall.corners, wall.corners[0]) if pattern == "box" else wall.corners
+    return places[:: -1 if index % 2 else 1]
 
 
 def _clear_wall(inputs: LayoutInputs, pattern: WallPattern) -> PlannedWall:

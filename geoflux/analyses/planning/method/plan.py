@@ -47,7 +47,8 @@ def with_expected_error(plan: FlightPlan) -> FlightPlan:
     if plan.pattern == "survey":
         return plan
     corners = tuple(dict.fromkeys(plan.passes[0].places))
-    route = Route(plan.pattern, corners, tuple(plan.levels_m), settings.speed_m_s)
+    turns = tuple((place, one.height_m) for one in plan.passes for place in one.places)
+    route = Route(plan.pattern, corners, tuple(plan.levels_m), settings.speed_m_s, turns=turns)
     weather = _weather(settings)
     misses = plan.reach is not None and plan.reach.passes_above
     seeds = range(_FEW_TRIALS if misses else settings.trials)

@@ -45,6 +45,8 @@ def export_notes(plan: FlightPlan) -> list[str]:
     notes = [
         NEVER_FLOWN,
         f"Set the drone's return height to {plan.return_height_m:.0f} m: only the DJI mission holds it.",
+        "Measure the inlet's lag: with the payload logging, give a puff of gas at the inlet, and "
+        "time how long the reading takes to rise. State that as the inlet lag.",
     ]
     if plan.settings.speed_m_s > FASTEST_M_S:
         notes.append(f"There is no DJI mission, as `speed_m_s` is above {FASTEST_M_S:g} m/s.")
