@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from geoflux.analyses import Analysis
-from geoflux.campaign.entries import Entry, home_of
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.campaign.schema import Entry, home_of
 from geoflux.core.settings import with_labels
 from geoflux.core.summary import Summary
 from geoflux.io.geodata.providers import PROVIDERS
@@ -72,7 +72,11 @@ def cards_line(cards: Sequence[Card]) -> str:
 
 
 def basemap_of(campaign: Campaign | None) -> Basemap:
-    if campaign is None or (imagery := campaign.config.site.imagery) is None:
+    return _imagery_of(campaign).over(campaign.terrain) if campaign else Basemap.satellite()
+
+
+def _imagery_of(campaign: Campaign) -> Basemap:
+    if (imagery := campaign.config.site.imagery) is None:
         return Basemap.satellite()
     credit = campaign.config.site.imagery_credit
     if imagery == "none":
