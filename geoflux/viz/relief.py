@@ -11,7 +11,7 @@ import shapely
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.geometry.projection import LocalPlane
-from geoflux.io.geodata.rasters import open_raster
+from geoflux.io.geodata.elevation import sample_elevations
 from geoflux.viz import words
 from geoflux.viz.basemap import Basemap
 
@@ -30,7 +30,7 @@ _TOWARDS_THE_SUN = np.exp(0.75j * np.pi)  # the north-west, as is usual on maps
 class Relief:
     """Elevations in a rectangle of a plane, in rows from south to north.
 
-    Where the raster has none, ``known`` is false and the nearest elevation stands in.
+    Beyond the raster's edge, ``known`` is false and the nearest elevation stands in.
     """
 
     plane: LocalPlane
@@ -120,29 +120,12 @@ def relief_of(
 def _read(
     path: Path, _modified: int, plane: LocalPlane, south_west: complex, north_east: complex
 ) -> Relief:
-    from rasterio import Affine
-    from rasterio.enums import Resampling
-    from rasterio.vrt import WarpedVRT
-    from scipy.ndimage import distance_transform_edt, gaussian_filter
+    from scipy.ndimage import gaussian_filter
 
-    cell = (north_east - south_west) / _CELLS
-    with (
-        open_raster(path) as source,
-        WarpedVRT(
-            source,
-            crs=plane.crs.to_wkt(),
-            transform=Affine(cell.real, 0, south_west.real, 0, -cell.imag, north_east.imag),
-            width=_CELLS,
-            height=_CELLS,
-            dtype="float32",
-            nodata=np.nan,
-            resampling=Resampling.bilinear,
-        ) as warped,
-    ):
-        elevation = warped.read(1)[::-1].astype(float) * source.scales[0] + source.offsets[0]
-    known = np.isfinite(elevation)
-    if not known.any():
+    shares, size = (np.arange(_CELLS) + 0.5) / _CELLS, north_east - south_west
+    places = south_west + shares * size.real + 1j * shares[:, None] * size.imag
+    found = sample_elevations(path, plane.crs, places.real.ravel(), places.imag.ravel())
+    if found.is_beyond.all():
         raise InputError(f"{path.name} does not cover this map.")
-    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
-    filled = gaussian_filter(elevation[tuple(nearest)], _SMOOTHING_CELLS, mode="nearest")
-    return Relief(plane, south_west, north_east, filled, known)
+    smoothed = gaussian_filter(found.metres.reshape(places.shape), _SMOOTHING_CELLS, mode="nearest")
+    return Relief(plane, south_west, north_east, smoothed, ~found.is_beyond.reshape(places.shape))

@@ -119,7 +119,7 @@ class Scene:
         top_m += rise_m / 2
         # A wall far longer than it is high would be a mere line.
         stretch = round_length(0.5 * abs(half) / top_m) if 0 < top_m < 0.2 * abs(half) else 1.0
-        # Seen from above, so would a landfill's mound be mere level ground.
+        # A low mound would look level from above. The bounds were set by eye.
         if 0.02 < rise_m / max(abs(half), 1.0) < 0.25 and top_m < 0.4 * abs(half):
             stretch = max(stretch, 2.0)
         pitch = np.radians(pitch_deg)
@@ -385,6 +385,7 @@ class Scene:
     def _add_scale_and_north(self) -> None:
         """Lay the scale and the north arrow on the ground, where they stay true as the map is turned."""
         bar = np.array([0.08j, 0, 1, 1 + 0.08j, 0.5]) * self.grid_m / self.radius_m + 0.75 - 0.68j
+        bar -= 0.3j if self.relief else 0  # clear of the slopes
         places = np.array([self.on_screen(place) for place in bar])
         *ticks, middle = self.positions(places, self.ground_m(places).max() - self.ground_m(places))
         self.add_lines("scale", [ticks], rgb(WHITE, 235), 2.2)

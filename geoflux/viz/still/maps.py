@@ -119,9 +119,9 @@ _DECK_LAYERS: dict[str, Callable[[Canvas, JsonObject], None]] = {
 
 def _flat_canvas(bounds: list[list[float]]) -> Canvas:
     (south, west), (north, east) = bounds
-    return Canvas(
-        (west + east) / 2, (south + north) / 2, (north - south) / 360 * EQUATOR_M / HEIGHT
-    )
+    latitude = (south + north) / 2
+    degrees = max((north - south) / HEIGHT, (east - west) * np.cos(np.radians(latitude)) / WIDTH)
+    return Canvas((west + east) / 2, latitude, degrees / 360 * EQUATOR_M)
 
 
 def _draw_leaflet(canvas: Canvas, layers: Sequence[Any]) -> None:

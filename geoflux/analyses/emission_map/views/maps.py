@@ -232,7 +232,8 @@ def emission_scene(
     top = max([0.0, *heights.values(), *(spot.height_m for spot in summary.hot_spots)])
     extent = _extent(summary)
     scene = Scene.around(plane, extent, basemap, max(top, 0.11 * abs(np.ptp(extent))), pitch_deg=50)
-    scene.radius_m *= 0.85
+    if not (scene.relief or summary.off_site_spots):
+        scene.radius_m *= 0.85
     if summary.cells:
         scene.add_picture("emission", _corners(summary.cells), heat_image(summary.cells, scale))
         if summary.cells.unseen:
