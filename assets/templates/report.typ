@@ -115,7 +115,7 @@
     let cells = part.rows.map(row => row.at(place))
     let word = calc.max(..(header, ..cells).join(" ").split(" ").map(one => one.clusters().len()))
     let cell = calc.max(..cells.map(one => one.clusters().len()))
-    (calc.max(calc.min(word, 16), calc.min(cell, 12 + cell / 3, 44)) + 2) * 1fr
+    (calc.max(1.3 * calc.min(word, 16), calc.min(cell, 12 + cell / 3, 44)) + 2) * 1fr
   })
   table(
     columns: widths, inset: (left: 0pt, right: 5pt, y: 4pt), stroke: (bottom: 0.5pt + rule, rest: none),

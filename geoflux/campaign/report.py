@@ -26,7 +26,7 @@ from geoflux.viz.overview import SiteFigure
 from geoflux.viz.report.pdf import Cover, typeset
 from geoflux.viz.report.section import Section
 
-_MOST_CARDS, _MOST_NAMED = 4, 3
+_MOST_CARDS, _MOST_CARDS_IN_A_ROW, _MOST_NAMED = 4, 3, 3
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Report:
             answer=lead.headline or lead.answer,
             detail="" if lead.leads else with_labels(lead.detail),
             change=current.change if current else "",
-            cards=lead.cards[:_MOST_CARDS],
+            cards=lead.cards[: _MOST_CARDS_IN_A_ROW if lead.leads else _MOST_CARDS],
             verdicts=[card for one in sections for card in one.conclusions],
             cautions=self.cautions,
             view=pictured.maps[0] if pictured else None,

@@ -18,7 +18,9 @@ from geoflux.geometry.grid import GroundGrid
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.features import to_geojson
 from geoflux.viz.basemap import Basemap
+from geoflux.viz.cards import Card
 from geoflux.viz.flat_map import FlatMap, FlatScene
+from geoflux.viz.overview import SiteFigure
 from geoflux.viz.report.section import Section
 from geoflux.viz.still.maps import StillMaker
 
@@ -85,9 +87,10 @@ def test_the_first_page_shows_the_map_that_its_figure_comes_from():
         view = FlatMap(title, "", None, None, (), "")
         return Section(f"Map: {title}", "", parts=[view], subject=title)
 
-    lead = Section("Inventory", "", headline="56 kg/h", illustrated_by="June")
+    lead = Section("Inventory", "", headline="56 kg/h")
     sections = [lead, mapped("April"), mapped("June"), mapped("Survey")]
-    cover = Report(open_campaign(SAMPLES / "landfill"), sections)._cover()
+    current = SiteFigure("ch4", "", Card(""), "", None, (), (), (), "June", ())
+    cover = Report(open_campaign(SAMPLES / "landfill"), sections, (), current)._cover()
     assert (cover.answer, cover.view.html) == ("56 kg/h", "June")
 
 

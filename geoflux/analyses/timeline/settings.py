@@ -38,7 +38,7 @@ class LeakNote(Options):
     """What a user says of a leak. It is kept by place, so that it outlasts any one map."""
 
     id: str = setting(..., "Id", "", "Unique among the leaks.", on_page=False, min_length=1)
-    name: str = setting("", "Name", blank="Numbered")
+    name: str = setting("", "Name", blank="A letter")
     note: str = setting("", "Note")
     latitude: float = setting(..., "Latitude", "°", on_page=False, ge=-90, le=90)
     longitude: float = setting(..., "Longitude", "°", on_page=False, ge=-180, le=360)

@@ -1,6 +1,7 @@
 """What is printed of a site's history."""
 
 import datetime as dt
+from string import ascii_uppercase
 from typing import Annotated, Literal
 
 from pydantic import PlainSerializer
@@ -70,7 +71,9 @@ class TrackedLeak(Summary):
 
     @property
     def title(self) -> str:
-        return self.name or f"Leak {self.number}"
+        """Its name, or else a letter, since a map numbers its hot spots by size."""
+        lap, letter = divmod(self.number - 1, len(ascii_uppercase))
+        return self.name or f"Leak {ascii_uppercase[letter]}{lap or ''}"
 
 
 class PartTotal(Summary):
@@ -92,10 +95,6 @@ class YearTotal(Summary):
     visits_to_halve: int | None
     parts: dict[str, PartTotal]
     quality: QualitySummary
-
-    def span(self) -> tuple[dt.datetime, dt.datetime]:
-        first = dt.datetime(self.year, 1, 1, tzinfo=dt.UTC)
-        return first, first + dt.timedelta(days=self.days - 1)
 
 
 class InterventionSummary(Summary):

@@ -300,4 +300,8 @@ def test_a_hot_spot_that_was_not_seen_again_is_not_called_gone(two_leaks):
     east = [(row, column) for row in range(9) for column in range(6, 12)]
     cells = before.cells.model_copy(update={"unseen": east})
     after = before.model_copy(update={"hot_spots": [], "cells": cells})
+    # The first is no longer listed, but its ground still emits as much.
+    assert [status for *_, status in compare_maps(before, after).spots] == ["unseen", "unseen"]
+    quiet = [[rate and 0.01 for rate in row] for row in cells.rate_kg_h]
+    after = after.model_copy(update={"cells": cells.model_copy(update={"rate_kg_h": quiet})})
     assert [status for *_, status in compare_maps(before, after).spots] == ["gone", "unseen"]

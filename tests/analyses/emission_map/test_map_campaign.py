@@ -99,8 +99,9 @@ def test_the_report_and_the_tour_tell_of_the_repair(cli, tip, tmp_path):
     cli.text("tour", tip, "--out", tmp_path / "tour.html")
     for path in (next((tmp_path / "report").glob("*.html")), tmp_path / "tour.html"):
         text = path.read_text("utf-8")
-        assert "which is more than the noise" in text
-        assert first_sentence(tip) in text
+        assert "fell from" in text
+        assert map_sentence(first_map(tip), dated=True) in text
+        assert first_sentence(tip) not in text
 
 
 def test_the_page_shows_one_period_or_two(tip, monkeypatch):

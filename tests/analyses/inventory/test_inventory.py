@@ -164,7 +164,7 @@ def test_every_factor_says_where_it_is_from(cli):
 def test_a_campaign_compares_each_edition(cli, tmp_path):
     shutil.copytree(SAMPLES / "coking-plant", tmp_path / "plant")
     methane = cli.json("compare", tmp_path / "plant")["gases"]["ch4"]
-    assert methane["flights"] == 3
+    assert (methane["flights"], methane["last_day"]) == (1, "2022-02-15")
     assert [edition["ratio"] for edition in methane["editions"].values()] == pytest.approx(
         [4700, 3.4], rel=0.1
     )

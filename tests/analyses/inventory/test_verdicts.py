@@ -113,7 +113,7 @@ def test_reconciling_finds_the_source_that_the_list_lacks():
     }
     mapped = MappedRates("one", "One", series(110, 12, basis="map"), areas, {"Cell": ("Well",)})
     listed = [source("Cover", 40, 3, "Cell"), source("Well", 10, 4, "Well"), source("Van", 10, 0)]
-    found = account(series(70, 5), (mapped,), sources=listed)
+    found = account(series(70, 5), (mapped,), sources=listed, map="one")
     summary = found.reconciliation.summarise()
     assert (summary.unexplained_kg_h, summary.allowed_kg_h) == pytest.approx((50, 13))
     assert (summary.verdict, summary.more_flights) == ("higher", 0)

@@ -205,7 +205,7 @@ def measured_sentence(accounts: Sequence[GasAccount]) -> str:
     if periods := {one.series.period for one in usable if one.series.period}:
         if len(periods) > 1:  # a gas that the latest round lacks is of an earlier one
             return measured_sentence([one for one in usable if one.series.period == max(periods)])
-        when = f", as measured {words.during(periods.pop())}"
+        when = f" ({words.period(periods.pop())})"
     return f"The site {', and '.join(sentences)}{when}."
 
 

@@ -21,7 +21,7 @@ _DRAWS = 4000
 _TONNES_PER_KG_H_DAY = 24 / 1000
 # Changes that no visit saw are a random walk of ln(rate), which spreads this far in a year. It
 # was set on the tuning seeds of benchmarks/bench_timeline.py.
-_YEARLY_DRIFT = 0.6
+_YEARLY_DRIFT = 0.45
 # A judgement: the standard deviation of ln(rate) where interventions cut a time off from all rounds.
 _UNMEASURED_SD = 0.7
 _MORE_VISITS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 26, 36, 52)
@@ -111,13 +111,14 @@ class _Year:
     def _level(self, visit: Visit, shared: Array, own: Array, daily: Array) -> Array:
         """Draw the mean rate around a visit, given its errors and the luck of its days."""
         rate = visit.rate
-        sides = np.abs(np.subtract(rate.interval_95, rate.value)) / Z_95
-        common = min(rate.systematic / max(sides.mean(), 1e-12), 1)
-        error = common * shared + np.sqrt(1 - common**2) * own
+        sides = np.abs(np.subtract(rate.interval_95, rate.value))
+        common = np.minimum(sides, rate.shared_95 or Z_95 * rate.systematic)
+        alone = np.sqrt(sides**2 - common**2)
+        error = (shared * np.where(shared < 0, *common) + own * np.where(own < 0, *alone)) / Z_95
         sd = self.variation * np.sqrt(visit.variance_share)
         # Most days lie below the mean of a skewed distribution, hence the half of the variance.
         luck = np.append(1, np.exp(sd * daily[1:] + sd**2 / 2))
-        return np.asarray((rate.value + error * np.where(error < 0, *sides)) * luck)
+        return np.asarray((rate.value + error) * luck)
 
     def visits_to_halve(self, visits: Sequence[Visit], width: float) -> int | None:
         """Count the further visits, evenly spread and like those so far, that would halve a range."""

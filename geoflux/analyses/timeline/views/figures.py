@@ -1,6 +1,7 @@
 """The current figure, an earlier round's, a change and a year's total, in sentences and cards."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import replace
 
 from geoflux.analyses.timeline.result import Round, Timeline
@@ -46,9 +47,7 @@ def round_sentence(timeline: Timeline, found: Round) -> str:
     subject = "ground that was seen" if found.map and _is_partial(found) else "site"
     size = f"about {amount(found).lstrip('−')} of {name}"
     if found is timeline.current:
-        return (
-            f"The {subject} {'emits' if rate.value > 0 else 'takes up'} {size}, as measured {when}."
-        )
+        return f"The {subject} {'emits' if rate.value > 0 else 'takes up'} {size} ({words.period(found.times)})."
     return f"The {subject} {'emitted' if rate.value > 0 else 'took up'} {size} {when}."
 
 
@@ -72,7 +71,7 @@ def change_words(found: Round) -> str:
     if change.verdict == "no clear change":
         return "No clear change"
     way, size = "Fell" if change.verdict == "lower" else "Rose", abs(change.difference_kg_h)
-    return f"{way} by {words.rate(size, 2)}"
+    return f"{way} by {words.rate(size, 2)}" + ", within daily variation" * change.within_variation
 
 
 def change_sentence(timeline: Timeline, found: Round, is_landfill: bool) -> str:
@@ -83,7 +82,11 @@ def change_sentence(timeline: Timeline, found: Round, is_landfill: bool) -> str:
     if (change := found.change) is None:
         return f"The round before, with {earlier}, measured other sources, and is not compared."
     done = timeline.interventions_between(before.start, found.start)
-    after = f"After the {done[-1].kind} of {words.day(done[-1].moment)}, it" if done else "It"
+    after = (
+        f"After the {done[-1].kind} of {words.day(done[-1].moment)}, the rate"
+        if done
+        else "The rate"
+    )
     if change.verdict == "no clear change":
         reach = words.rate((change.interval_95_kg_h[1] - change.interval_95_kg_h[0]) / 2, 2)
         return (
@@ -91,13 +94,35 @@ def change_sentence(timeline: Timeline, found: Round, is_landfill: bool) -> str:
             "the measurements' error."
         )
     way = "fell" if change.verdict == "lower" else "rose"
-    cause = "The weather" if is_landfill else "A site's variation from day to day"
-    could = (
-        "could explain a change of that size"
-        if change.within_variation
-        else "is unlikely to explain that"
-    )
-    return f"{after} {way} from {earlier}, by more than the measurements' error. {cause} alone {could}."
+    cause = "the weather" if is_landfill else "the site's variation from day to day"
+    said = f"{after} {way} from {earlier}, by more than the measurements' error"
+    if change.within_variation:
+        return f"{said}, but {cause} alone could explain that."
+    return f"{said}, and by more than {cause} alone would explain."
+
+
+def leak_news(timeline: Timeline, found: Round) -> str:
+    """Say which leaks a round found to be back, new or gone. The total alone may hide that."""
+    number = timeline.rounds.index(found)
+    if not any(one.map for one in timeline.rounds[:number]):
+        return ""
+    said = []
+    for state in ("back", "new", "gone"):
+        leaks = [leak for leak in timeline.leaks if leak.states[number] == state]
+        if state == "gone":
+            leaks = [leak for leak in leaks if _last_told(leak.states[:number]) != "gone"]
+        verbs = ("is", "are") if found is timeline.current else ("was", "were")
+        if len(leaks) == 1:
+            said.append(
+                f"{f'“{leaks[0].name}”' if leaks[0].name else 'one leak'} {verbs[0]} {state}"
+            )
+        elif leaks:
+            said.append(f"{len(leaks)} leaks {verbs[1]} {state}")
+    return f"On the map, {words.listed(said)}." if said else ""
+
+
+def _last_told(states: Sequence[str | None]) -> str | None:
+    return next((state for state in reversed(states) if state != "unseen"), None)
 
 
 def _since(timeline: Timeline, found: Round) -> list[str]:
@@ -130,6 +155,7 @@ def round_figure(timeline: Timeline, found: Round, is_landfill: bool = False) ->
     since = _since(timeline, found) if found is timeline.current else []
     card, flights = round_card(timeline, found), [one.id for one in found.members if one.balance]
     own = [found.map_id] if found.basis == "map" else flights if len(flights) == 1 else []
+    changed = change_sentence(timeline, found, is_landfill), leak_news(timeline, found)
     scale = next((unit.per_kg_h for unit in words.RATE_UNITS if unit.symbol == card.unit), 1.0)
     trend = tuple(
         (one.start, scale * rate.value, scale * rate.interval_95[0], scale * rate.interval_95[1])
@@ -140,7 +166,7 @@ def round_figure(timeline: Timeline, found: Round, is_landfill: bool = False) ->
         gas=timeline.gas,
         sentence=round_sentence(timeline, found),
         card=replace(card, lines=tuple(since)),
-        change=" ".join(filter(None, [change_sentence(timeline, found, is_landfill), *since])),
+        change=" ".join(filter(None, [*changed, *since])),
         change_card=change_card(timeline, found),
         trend=trend,
         entry_ids=(*(one.id for one in found.members), found.map_id),

@@ -23,7 +23,7 @@ def leaks_card(timeline: Timeline) -> Card | None:
         return None
     states = Counter(leak.state for leak in timeline.leaks)
     note = ", ".join(f"{states[state]} {state}" for state in tables.STATE_WORDS if states[state])
-    note += ". Leaks that are small beside the total go unlisted."
+    note += " · Small leaks go unlisted"
     return Card("Open leaks", str(sum(leak.is_open for leak in timeline.leaks)), note=note)
 
 

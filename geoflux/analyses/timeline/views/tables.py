@@ -44,7 +44,7 @@ def rounds_table(timeline: Timeline) -> pd.DataFrame:
                 "Change": change_words(one),
                 "Verdict": card.badge,
                 "From": basis if one.usable_rate else "",
-                "Flights and surveys": len(one.members),
+                "Measurements": len(one.members),
                 "Map": f"None: {one.map_problem}" if one.map_problem else "",
             }
         )
@@ -108,7 +108,7 @@ def leaks_table(timeline: Timeline, context: SiteContext) -> pd.DataFrame:
                 "t a year": words.number(tonnes, 2) if tonnes else "",
                 "t CO₂e a year": words.number(equivalent, 2) if equivalent else "",
                 "Repair": repair_words(leak),
-                "Caution": "Its map has one" if leak.verdict == "caution" else "",
+                "Its map": words.VERDICT_WORDS["caution"] if leak.verdict == "caution" else "",
                 "Note": leak.note,
             }
         )
