@@ -14,6 +14,7 @@ from geoflux.analyses.forest.simulation import CanopyAir, simulate_box, simulate
 from geoflux.core.arrays import in_quadrature
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.unpack import Upload
+from geoflux.signals.corrections import with_stated_lag
 from geoflux.simulation.routes import Route, rectangle
 
 START, PLANE = pd.Timestamp("2024-08-08", tz="UTC"), LocalPlane(27, 115)
@@ -37,7 +38,8 @@ def box(seed, gusts, gradient):
         crosswind_ppm_m=gradient * rng.choice([1, -1]),
     )
     route = Route("box", corners, LEVELS_M, speed_m_s=5, wander_m=0.4 * gusts)
-    found = box_flux(flown(simulate_box(layer, route, START, PLANE, seed))).summarise()
+    flight = flown(simulate_box(layer, route, START, PLANE, seed))
+    found = box_flux(with_stated_lag(flight, 0)).summarise()
     truth = ForestBudget(found.area_m2, 0, SIDEWAYS).vertical_kg_h
     error = found.horizontal_kg_h - truth
     return error / truth, abs(error) <= 1.96 * in_quadrature(*found.terms_kg_h.values())

@@ -22,6 +22,7 @@ from geoflux.core.summary import QualitySummary
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
+from geoflux.signals.corrections import with_stated_lag
 from geoflux.signals.files import read_flight
 from geoflux.simulation.routes import Route, rectangle
 from geoflux.viz.colours import ColourScale
@@ -39,7 +40,8 @@ def box_through(layer, seed=0, day="2024-08-08"):
     levels = (35, 40, 45, 50, 60, 80, 100)
     route = Route("box", rectangle(100, 100), levels, speed_m_s=5, wander_m=0.4 * layer.gustiness)
     table = simulate_box(layer, route, pd.Timestamp(day, tz="UTC"), LocalPlane(27, 115), seed)
-    return box_flux(read_flight(Upload("box.csv", table.to_csv(index=False).encode()))).summarise()
+    flight = read_flight(Upload("box.csv", table.to_csv(index=False).encode()))
+    return box_flux(with_stated_lag(flight, 0)).summarise()
 
 
 @pytest.mark.parametrize("sideways", [-6, 6])

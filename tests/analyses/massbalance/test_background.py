@@ -328,8 +328,8 @@ def test_noise_that_the_background_shares_cancels():
 
 
 def test_a_background_that_wanders_within_the_window_widens_the_range():
-    steady = background_term(lambda at: 2 + bell(at.y, 8))
-    assert background_term(lambda at: 2 + 0.02 * np.sin(at.t / 40) + bell(at.y, 8)) > 5 * steady
+    steady = background_term(lambda at: 2 + bell(at.y, 4))
+    assert background_term(lambda at: 2 + 0.02 * np.sin(at.t / 40) + bell(at.y, 4)) > 5 * steady
 
 
 def test_a_background_that_depends_on_the_window_widens_the_range():

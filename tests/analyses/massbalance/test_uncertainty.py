@@ -60,7 +60,7 @@ def test_interval_holds_on_independent_turbulent_flights(known, truth, empa):
     assert half_width(first(empa[0], wind=empa[1], wind_height_m=2)) > 2 * typical
 
 
-def test_detection_limit_is_three_deviations_of_a_blank():
+def test_blanks_lie_below_their_detection_limit():
     blanks = [
         screen(table(sources=[replace(SOURCE, rate_kg_h=0)], seed=seed)) for seed in range(12)
     ]

@@ -19,8 +19,8 @@ from geoflux.signals.background import Background
 # These were set on the seeds below 1000 of benchmarks/bench_detection.py. They exceed a normal
 # distribution's values, because one flight shows its own noise only roughly.
 RANGE_SDS = 2.25  # for the 95 % range
-CRITICAL_SDS = 3.0  # a rate beyond this is a detection
-_LIMIT_SDS = 6.0  # a source of this size is detected nine times in ten
+CRITICAL_SDS = 3.5  # a rate beyond this is a detection
+_LIMIT_SDS = 6.5  # a source of this size is detected nine times in ten
 _PLUME_SDS = 4.0  # for a patch by itself, which was picked as the wall's strongest
 _PART_SDS = 2.0  # for a patch that leaves a wall whose rate is a detection
 _ABSORBED_SHARE = 0.4  # of the flux of one deviation over the whole wall
