@@ -30,9 +30,18 @@ def loops(track: Track, free: Array) -> Iterator[GroundPath]:
     """Yield the stretches that come back to where they began and enclose an area."""
     for start, stop in _long_runs(free):
         points = track.points[start:stop]
-        for first in range(0, len(points) - _FEWEST_STEPS, max(1, int(free.sum()) // _STARTS)):
+        evenly = range(0, len(points) - _FEWEST_STEPS, max(1, int(free.sum()) // _STARTS))
+        # Where laps go in alternate directions, only one that starts at a reversal closes.
+        for first in (*evenly, *_reversals(track.headings[start:stop])[:_STARTS]):
             if loop := _first_loop(points[first:], track.step_m):
                 yield loop
+
+
+def _reversals(headings: Array) -> list[int]:
+    """Return the steps at which the track turns back on itself."""
+    reach = _FEWEST_STEPS // 2
+    turn = np.abs(np.angle(headings[2 * reach :] * headings[: -2 * reach].conj()))
+    return [(start + stop) // 2 + reach for start, stop in runs(turn > _REVERSAL_RAD)]
 
 
 def _first_loop(points: Array, step_m: float) -> GroundPath | None:

@@ -1,5 +1,6 @@
 """The Campaign page, and saving from two tabs."""
 
+import numpy as np
 import pytest
 from edits import FENCE, STACK, entry, now, visible
 from flights import table, upload, write
@@ -13,6 +14,7 @@ from geoflux.campaign.editing import leave_out
 from geoflux.campaign.folder import campaign_folders
 from geoflux.campaign.report import build_report
 from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.rasters import geotiff_bytes
 
 CONFIG = """\
 format = 1
@@ -82,6 +84,25 @@ def test_a_read_only_visitor_is_offered_no_change(works, monkeypatch, tab):
     assert "1 is left out" in text_of(app)
     assert not [*app.button, *app.text_input, *app.number_input, *app.file_uploader]
     assert visible(works) == before
+
+
+def test_terrain_is_checked_added_and_removed_on_the_site_tab(works):
+    def offer(app, latitude):
+        crs, grid = LocalPlane(latitude, 8).crs.to_wkt(), (50, 0, -500, 0, -50, 500)
+        content = geotiff_bytes(np.full((20, 20), 512.0), crs, grid, "")
+        labelled(app.file_uploader, "An elevation raster").set_value(
+            ("a.tif", content, "image/tiff")
+        )
+        return app.run()
+
+    app = offer(opened("campaign", tab="Site"), 48)
+    assert "does not cover" in app.error[0].value
+    assert labelled(app.button, "Add this terrain").disabled
+    assert "512 m" in text_of(offer(app, 47))
+    press(app, "Add this terrain")
+    assert now(works).terrain.name == "a.tif"
+    press(opened("campaign", tab="Site"), "Remove it")
+    assert now(works).terrain is None
 
 
 def test_an_edit_begun_before_the_app_became_read_only_is_refused(works, monkeypatch):

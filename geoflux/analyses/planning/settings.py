@@ -122,7 +122,7 @@ class PlanSettings(Options):
     dem: Path | None = setting(
         None,
         "Terrain",
-        help="A raster of ground elevations in metres, for the route to follow.",
+        help="A raster of ground elevations, in any projection, for the route to follow.",
         blank="Flat ground",
         group=MORE,
         on_page=False,

@@ -11,8 +11,9 @@ from geoflux import MassBalanceSettings
 from geoflux.analyses.massbalance import prepare
 from geoflux.core.quality import Notes, Quality
 from geoflux.geometry.projection import LocalPlane
+from geoflux.geometry.screens import find_screens
 from geoflux.io.geodata.rasters import geotiff_bytes
-from geoflux.simulation.routes import Route, regular_polygon
+from geoflux.simulation.routes import Route, fly, rectangle, regular_polygon
 
 PLANE = LocalPlane(47, 8)
 GROUNDS = {
@@ -158,6 +159,11 @@ def test_with_no_raster_the_track_shows_the_terrain(name, route):
     assert "terrain_followed" in prepared(logged(table(route), GROUNDS[name], "relative_alt"))[1]
 
 
+def test_a_survey_shows_a_mound_that_few_lines_cross():
+    data = logged(table(SURVEY), lambda z: 12 * np.maximum(0, 1 - np.abs(z / 35) ** 2), "height")
+    assert prepared(data)[1] == {"terrain_followed": "unusable"}
+
+
 def test_a_level_below_take_off_is_unusable(box):
     heights = np.where(box["height_agl_m"] > 1, box["height_agl_m"] - 20, 0)
     assert prepared(box.assign(height_agl_m=heights))[1] == {"below_level_ground": "unusable"}
@@ -167,11 +173,24 @@ def test_a_level_below_take_off_is_unusable(box):
     "route",
     [
         SURVEY,
+        replace(SURVEY, home=-300j, turns=((-300j, 30), *LINES, (-300j, 30))),
         replace(CURTAIN, wander_m=4),
         Route("spiral", regular_polygon(36, 90), (5, 20, 35, 50, 65, 80)),
         replace(BOX, turns=tuple((complex(90, 70 * (-1) ** i), 5.0 + 6 * i) for i in range(12))),
     ],
-    ids=["survey", "hand-flown", "spiral", "zigzag"],
+    ids=["survey", "slanting transits", "hand-flown", "spiral", "zigzag"],
 )
 def test_level_ground_shows_no_terrain(route):
     assert not prepared(table(route))[1]
+
+
+def test_laps_in_alternate_directions_are_one_box():
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        corners = rectangle(*rng.uniform(60, 400, 2), rng.uniform(0, 90))
+        levels = np.linspace(3, rng.uniform(15, 80), rng.integers(4, 12))
+        laps = [(*corners, corners[0])[:: -1 if i % 2 else 1] for i in range(len(levels))]
+        turns = tuple((place, z) for lap, z in zip(laps, levels, strict=True) for place in lap)
+        route = Route("box", corners, tuple(levels), rng.uniform(4, 12), turns=turns)
+        (found,) = find_screens(*fly(route, rng))
+        assert (found.pattern, len(set(found.pass_index))) == ("box", len(levels))

@@ -2,20 +2,26 @@ import json
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from flights import BOX, table, write
+from flights import BOX, rate, table, write
 from pages import labelled, opened, script, text_of
 
 from geoflux import open_campaign
 from geoflux.analyses.planning.method.plan import lay_out_flight
+from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.start import start_from_campaign, start_from_features
 from geoflux.analyses.planning.views.words import plan_cards
 from geoflux.campaign.results import Results
+from geoflux.campaign.site import set_terrain
 from geoflux.core.resources import SAMPLES
 from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.rasters import geotiff_bytes
 from geoflux.io.geodata.site_features import SiteFeature
+from geoflux.io.unpack import Upload
+from geoflux.signals.lag import lag_from_flight
 
 PLANE = LocalPlane(31.9704, 120.6443)
 
@@ -45,6 +51,30 @@ def test_a_plan_starts_from_the_campaign_s_flight(flown):
     plan = lay_out_flight(start.outline, start.settings(ceiling_m=300))
     assert plan.levels_m[0] < 170 < 220 < plan.levels_m[-1]
     assert not plan.reach.is_cut_off
+
+
+def test_a_plan_follows_the_site_s_terrain(flown, tmp_path):
+    campaign = open_campaign(shutil.copytree(flown, tmp_path / "plant"))
+    slope = np.tile(0.02 * np.arange(-995, 1000, 10), (200, 1))
+    content = geotiff_bytes(slope, PLANE.crs.to_wkt(), (10, 0, -1000, 0, -10, 1000), "")
+    set_terrain(campaign, Upload("dem.tif", content))
+    start = start_from_campaign(Results.gathered(open_campaign(campaign.folder)))
+    plan = start.plan(start.settings(pattern="survey", obstacle_height_m=0, line_spacing_m=60))
+    assert plan.launch_elevation_m == pytest.approx(0.02 * 310, abs=0.1)
+
+
+def test_a_planned_box_is_one_screen_that_shows_its_lag():
+    outline = PLANE.shape_to_degrees(shapely.box(-60, -40, 60, 40))
+    plan = lay_out_flight(outline, PlanSettings(pattern="box"))
+    first, second = plan.passes[:2]
+    assert second.places == first.places[::-1]
+    turns = tuple((place, one.height_m) for one in plan.passes for place in one.places)
+    data = table(replace(BOX, corners=first.places[:-1], turns=turns), [plan.source])
+    assert rate(data) == pytest.approx(plan.source.rate_kg_h, rel=0.1)
+    easting, northing = LocalPlane(47, 8).to_metres(data["latitude"], data["longitude"])
+    late = data["ch4_ppm"].shift(5).bfill().to_numpy()
+    track = np.arange(len(data)), easting + 1j * northing, data["height_agl_m"].to_numpy()
+    assert lag_from_flight(*track, late) == pytest.approx(5, abs=0.7)
 
 
 def test_the_command_says_when_the_ceiling_cannot_reach_the_plume(cli, flown):

@@ -209,6 +209,7 @@ def over_terrain(
         above = _from_altitude(logged, ground, notes)
     elif _is_above_ground(logged, ground, notes):
         above = logged.values
+        notes.add("terrain_datum", f"The track begins over {ground[0]:.0f} m on the terrain.")
     else:
         above = logged.values + _take_off_elevation(logged, ground, ground_m, notes) - ground
     share = logged.follows(above + ground, ground)
@@ -258,44 +259,59 @@ def _is_above_ground(logged: LoggedHeights, ground: Array, notes: Notes) -> bool
     """Tell a height above the ground from one above take-off, by its mark and by the data."""
     if logged.datum == "take-off":
         return False
-    heights, share = logged.values, logged.follows(logged.values, ground)
+    heights, reference = logged.values, logged.level_reference
+    share = rest = None
+    if spread_m(logged.by_step(ground)) >= LEAST_RELIEF_M:
+        share = logged.follows(heights, ground)
+        rest = None if reference is None else logged.follows(reference - heights, ground)
+    judge = _check_named_datum if logged.datum == "ground" else _guess_datum
+    is_above_ground, reason, severity = judge(logged, ground, share or 0.0, rest)
+    message = f"The heights are taken as above {'the ground' if is_above_ground else 'take-off'}"
     advice = "To state it, use `columns.height_above_takeoff` or `columns.height_above_ground`."
+    notes.append(Finding("height_datum", severity, f"{message}, because {reason}.", advice))
+    return is_above_ground
 
-    def decide(is_above_ground: bool, reason: str, severity: Severity = "note") -> bool:
-        base = "the ground" if is_above_ground else "take-off"
-        message = f"The heights are taken as above {base}, because {reason}."
-        notes.append(Finding("height_datum", severity, message, advice))
-        return is_above_ground
 
-    is_uneven = spread_m(logged.by_step(ground)) >= LEAST_RELIEF_M
-    if is_uneven and share is not None and share > 1 / 2:
-        if logged.datum == "ground":
-            reason = "they rise and fall with the terrain, although they are named otherwise"
-            return decide(False, reason, "caution")
-        return decide(False, "they rise and fall with the terrain")
-    reference = logged.level_reference
-    with_ground = None if reference is None else logged.follows(reference - heights, ground)
-    if logged.datum == "ground":
-        # A height above take-off is often exported under this name.
-        if is_uneven and with_ground is not None and abs(with_ground) < 1 / 2:
-            if "altitude_msl_m" in logged.data:
-                reason = "they keep step with the altitude, although they are named otherwise"
-                return decide(False, reason, "caution")
-            reason = "they are named so, although the pressure suggests a level flight"
-            return decide(True, reason, "caution")
-        return decide(True, "they are named so")
-    if not np.ptp(heights):
-        return decide(True, "they never change")
-    if share is not None and share < -1 / 2:
-        return decide(True, "they fall where the terrain rises")
-    if logged.lowest_level(heights + ground[logged.take_off_row or 0] - ground) < -_SHALLOW_M:
-        return decide(True, "the track would otherwise run below the terrain")
-    if is_uneven and with_ground is not None:
-        reason = "of how they compare with the altitude or the pressure"
-        return decide(with_ground > 1 / 2, reason)
-    matters = logged.by_step(np.abs(ground - ground[logged.take_off_row or 0])).max()
-    severity: Severity = "caution" if matters >= LEAST_RELIEF_M else "note"
-    return decide(False, "that is what most drones log, and nothing shows otherwise", severity)
+def _check_named_datum(
+    logged: LoggedHeights, _ground: Array, share: float, rest: float | None
+) -> tuple[bool, str, Severity]:
+    """Check a height that is named as above the ground, as one above take-off often is."""
+    if share > 1 / 2:
+        return False, "they rise and fall with the terrain, whatever their name", "caution"
+    if rest is None or abs(rest) > 1 / 2:
+        return True, "they are named so", "note"
+    if "altitude_msl_m" in logged.data:
+        return False, "they keep step with the altitude, whatever their name", "caution"
+    return True, "they are named so, although the pressure suggests a level flight", "caution"
+
+
+def _guess_datum(
+    logged: LoggedHeights, ground: Array, share: float, rest: float | None
+) -> tuple[bool, str, Severity]:
+    """Return whether an unmarked height is above the ground, with the reason and how sure it is.
+
+    Parameters
+    ----------
+    share, rest
+        How far the heights follow the ground, and how far the altitude less the heights does.
+    """
+    rise = ground - ground[logged.take_off_row or 0]
+    if abs(share) > 1 / 2:
+        return share < 0, f"they {'fall' if share < 0 else 'rise'} where the terrain rises", "note"
+    if not np.ptp(logged.values):
+        return True, "they never change", "note"
+    if rest is not None and "altitude_msl_m" in logged.data:
+        return rest > 1 / 2, "of how they compare with the altitude", "note"
+    if logged.lowest_level(logged.values - rise) < -_SHALLOW_M < logged.lowest_level(logged.values):
+        return True, "the track would otherwise run below the terrain", "note"
+    if rest is not None:
+        return rest > 1 / 2, "of how they compare with the pressure", "note"
+    matters = logged.by_step(np.abs(rise)).max() >= LEAST_RELIEF_M
+    return (
+        False,
+        "most drones log that, and nothing shows otherwise",
+        "caution" if matters else "note",
+    )
 
 
 def _take_off_elevation(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoflux.core.arrays import Array
+from geoflux.core.arrays import Array, runs
 from geoflux.geometry.passes import turning_points
 from geoflux.geometry.track import Track
 
@@ -10,14 +10,15 @@ from geoflux.geometry.track import Track
 LEAST_RELIEF_M = 2.0  # a barometer and a pilot's hand wander by less
 _MOST_CHORDS, _SHORTEST_CHORD_M, _FEWEST_CHORDS = 300, 8.0, 24
 _FEWEST_TURNS = 6  # of the height, or of a survey's lines, with the track's two ends
-_RANGE_SHARE, _USUAL_SLOPE, _HEIGHT_NOISE_M = (
-    0.3,
-    0.15,
-    0.3,
-)  # the prior; the share is of the extent
+# The prior of the ground. Its range is a share of the track's extent: for broad hills, then mounds.
+_RANGE_SHARES, _USUAL_SLOPE, _HEIGHT_NOISE_M = (0.3, 0.12), 0.15, 0.3
 _REWEIGHTINGS, _BLOCKS = 4, 24
 _LEAST_SLOPE = 0.01
-_LEAST_SHARE, _LEAST_AGREEING = 0.08, 0.6  # of all chords, and of those that are predicted to slope
+# The ground is found if the predicted rise is met in these shares of all chords and of those that
+# should slope, and if those go from uphill to downhill or back this often.
+_LEAST_SHARE, _LEAST_AGREEING, _FEWEST_CRESTS = 0.03, 0.55, 3
+_MOST_NET_RISE = 0.4  # of all that those chords rise and fall
+_OUTLYING_SHARE = 0.08  # of a survey, that may be take-off and transit
 _AT_HOME_M = 15.0
 _LEAST_WIDTH_SHARE, _LEAST_EXPLAINED, _STEEPEST_HILLSIDE = 0.2, 0.92, 0.5
 _SPREAD_QUANTILES = (0.02, 0.98)
@@ -39,13 +40,14 @@ def followed_relief(track: Track) -> Array | None:
     ends = chord_ends(track)
     if len(ends) <= _FEWEST_CHORDS or spread_m(track.heights) < LEAST_RELIEF_M:
         return None
-    ground = _repeated_relief(track, ends)
+    fits = (_repeated_relief(track, ends, share) for share in _RANGE_SHARES)
+    ground = next((fit for fit in fits if fit is not None), None)
     if ground is None:
-        ground = _hillside(track)
+        ground = _under_a_survey(track, ends)
     return ground if ground is not None and spread_m(ground) >= LEAST_RELIEF_M else None
 
 
-def _repeated_relief(track: Track, ends: Array) -> Array | None:
+def _repeated_relief(track: Track, ends: Array, range_share: float) -> Array | None:
     """Fit the rise along each chord as Δg + noise, with g a Gaussian process of place (Matérn 3/2).
 
     Changes of level are outliers, which Cauchy weights set aside. The fit counts only if the rest of
@@ -55,7 +57,7 @@ def _repeated_relief(track: Track, ends: Array) -> Array | None:
     places, heights = track.points[ends], track.heights[ends]
     if len(turning_points(heights, LEAST_RELIEF_M)) < _FEWEST_TURNS:
         return None
-    range_m = _RANGE_SHARE * 2 * np.abs(places - places.mean()).max()
+    range_m = range_share * 2 * np.abs(places - places.mean()).max()
 
     def with_rises(at: Array) -> Array:
         """Return the covariance of the ground at some places with the rise along each chord."""
@@ -75,39 +77,66 @@ def _repeated_relief(track: Track, ends: Array) -> Array | None:
     least = np.maximum(_HEIGHT_NOISE_M, _LEAST_SLOPE * np.abs(np.diff(places)))
     sloping = (np.abs(predicted) > least) & ~_leaving_home(places, heights)
     agreeing = sloping & (np.abs(rises - predicted) < np.abs(predicted) / 2)
-    if agreeing.mean() < _LEAST_SHARE or agreeing.sum() < _LEAST_AGREEING * sloping.sum():
+    crests = np.count_nonzero(np.diff(rises[agreeing] > 0))
+    needed = max(_LEAST_SHARE * len(rises), _LEAST_AGREEING * sloping.sum())
+    if agreeing.sum() < needed or crests < _FEWEST_CRESTS:
+        return None
+    # The steps from one lap up to the next repeat too, but they never come down again.
+    if abs(rises[agreeing].sum()) > _MOST_NET_RISE * np.abs(rises[agreeing]).sum():
         return None
     return np.asarray(with_rises(track.points) @ weights)
 
 
 def _leaving_home(places: Array, heights: Array) -> Array:
-    """Mark the chords of each climb from the launch point and descent to it, which repeat too."""
+    """Mark the chords of each steady climb or descent from the launch point or to it."""
     at_home = np.abs(places - places[0]) < max(_AT_HOME_M, np.abs(np.diff(places)).max())
     marked = np.zeros(len(places) - 1, bool)
     for way in (1, -1):
-        is_climbing = False
+        sign: float | None = 0
         starts, rises = at_home[::way][:-1], np.diff(heights[::way])
         for index, (is_home, rise) in enumerate(zip(starts, rises, strict=True)):
-            is_climbing = is_home or (is_climbing and rise > 0)
-            marked[::way][index] |= is_climbing
+            if is_home:
+                sign = None
+            elif sign is None:
+                sign = np.sign(rise)
+            elif sign * rise <= 0:
+                sign = 0
+            marked[::way][index] |= sign != 0
     return marked
 
 
-def _hillside(track: Track) -> Array | None:
-    """Fit a quadratic surface to a survey whose lines run along the contours, so that each is level."""
+def _under_a_survey(track: Track, ends: Array) -> Array | None:
+    """Return the ground under a lawnmower's lines, where too few of them repeat a rise."""
     centred = track.points - track.points.mean()
     turned = centred * np.exp(-0.5j * np.angle(np.mean(centred**2)))
     x, y = turned.real, turned.imag
-    lines = max(len(turning_points(axis, np.ptp(axis) / 3)) for axis in (x, y))
-    if y.std() < _LEAST_WIDTH_SHARE * x.std() or lines < _FEWEST_TURNS:
+    lines = max(len(turning_points(axis[ends], np.ptp(axis) / 3)) for axis in (x, y))
+    leaving = _leaving_home(track.points[ends], track.heights[ends])
+    on_lines = np.interp(np.arange(len(x)), ends[:-1], leaving) == 0
+    if y.std() < _LEAST_WIDTH_SHARE * x.std() or lines < _FEWEST_TURNS or not on_lines.any():
         return None
-    design = np.column_stack([np.ones(len(x)), x, y, x * x, x * y, y * y])
-    kept = np.ones(len(x), bool)
+    low, usual, high = np.quantile(track.heights[on_lines], (0.25, 0.5, 0.75))
+    if high - low < LEAST_RELIEF_M:
+        rises = np.where(on_lines, track.heights - usual, 0)
+        return rises if _crosses_a_mound(rises, np.ptp(x) / track.step_m) else None
+    return _hillside(x, y, track.heights, on_lines)
+
+
+def _crosses_a_mound(rises: Array, longest_steps: float) -> bool:
+    """Tell whether a steady survey leaves its level twice or more, each time within one line."""
+    away = runs(np.abs(rises) > 2 * LEAST_RELIEF_M)
+    spans = [stop - start for start, stop in away if start > 0 and stop < len(rises)]
+    return len(spans) > 1 and max(spans) < longest_steps and sum(spans) > _LEAST_SHARE * len(rises)
+
+
+def _hillside(x: Array, y: Array, heights: Array, on_lines: Array) -> Array | None:
+    """Fit a quadratic surface, for lines that run along the contours and so are each level."""
+    design, kept = np.column_stack([np.ones(len(x)), x, y, x * x, x * y, y * y]), on_lines
     for _ in range(2):
-        ground = design @ np.linalg.lstsq(design[kept], track.heights[kept])[0]
-        misfit = np.abs(track.heights - ground)
-        kept = misfit <= np.quantile(misfit, 1 - _LEAST_SHARE)
-    is_explained = np.mean(misfit[kept] ** 2) < (1 - _LEAST_EXPLAINED) * track.heights[kept].var()
+        ground = design @ np.linalg.lstsq(design[kept], heights[kept])[0]
+        misfit = np.abs(heights - ground)
+        kept = on_lines & (misfit <= np.quantile(misfit[on_lines], 1 - _OUTLYING_SHARE))
+    is_explained = np.mean(misfit[kept] ** 2) < (1 - _LEAST_EXPLAINED) * heights[kept].var()
     return ground if is_explained and spread_m(ground) < _STEEPEST_HILLSIDE * np.ptp(y) else None
 
 
