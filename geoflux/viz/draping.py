@@ -15,7 +15,9 @@ from PIL import Image
 from geoflux.core.arrays import Array
 from geoflux.viz.relief import Relief
 
-_MOST_TILES = 72  # Each is a layer, which a browser with no graphics card draws slowly.
+# Each tile is a layer, which a browser with no graphics card is slow to load. Shading alone has no
+# detail to misplace, so it needs fewer.
+_MOST_TILES, _MOST_SHADING_TILES = 72, 25
 _PROBES = 65  # along each side of the terrain, at which the tiles are compared with it
 
 
@@ -39,12 +41,13 @@ def tiles(
 ) -> Iterator[tuple[Array, Array]]:
     """Merge pictures, and yield each tile's corners, clockwise from the south-west, and its RGBA.
 
-    ``pixels`` is the merged picture's width and height. Tiles that are clear are left out.
+    One of the pictures is the shading. ``pixels`` is their merged width and height. Clear tiles are left out.
     """
     size, merged = relief.north_east - relief.south_west, _merged(relief, pictures, pixels)
     shares = np.linspace(0, 1, _PROBES)
     probes = relief.south_west + shares * size.real + 1j * shares[:, None] * size.imag
-    rows, columns = _cuts(relief.at(probes), tolerance_m)
+    most = _MOST_TILES if len(pictures) > 1 else _MOST_SHADING_TILES
+    rows, columns = _cuts(relief.at(probes), tolerance_m, most)
     edges = (shares * pixels).round().astype(int)
     for (south, north), (west, east) in product(pairwise(rows), pairwise(columns)):
         rgba = merged[::-1][edges[south] : edges[north], edges[west] : edges[east]][::-1]
@@ -68,7 +71,7 @@ def _merged(relief: Relief, pictures: Sequence[GroundPicture], pixels: int) -> A
     return np.asarray(merged)
 
 
-def _cuts(heights: Array, tolerance_m: float) -> tuple[list[int], list[int]]:
+def _cuts(heights: Array, tolerance_m: float, most: int) -> tuple[list[int], list[int]]:
     """Choose the rows and columns to cut along, adding in turn the one that helps most."""
     everywhere = np.arange(_PROBES)
 
@@ -87,7 +90,7 @@ def _cuts(heights: Array, tolerance_m: float) -> tuple[list[int], list[int]]:
     while errors(rows, columns).max() > tolerance_m:
         options = [(one, columns) for one in halved(rows)]
         options += [(rows, one) for one in halved(columns)]
-        options = [one for one in options if (len(one[0]) - 1) * (len(one[1]) - 1) <= _MOST_TILES]
+        options = [one for one in options if (len(one[0]) - 1) * (len(one[1]) - 1) <= most]
         if not options:
             break
         rows, columns = min(options, key=lambda one: float((errors(*one) ** 4).sum()))

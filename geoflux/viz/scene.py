@@ -11,6 +11,7 @@ import shapely
 from PIL import Image
 
 from geoflux.core.arrays import Array
+from geoflux.core.summary import JsonObject
 from geoflux.geometry.projection import LocalPlane
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import ColourScale, data_uri, image_of, rgb
@@ -38,6 +39,8 @@ _DOT_RADII, _COLUMN_RADII = 0.022, 0.012  # as shares of the view's radius
 # Over terrain, set by eye. A line is tried at steps and may stray by about a pixel, both as shares
 # of the view's radius. The terrain is drawn a margin beyond the places, as a share of their reach.
 _STEP_RADII, _STRAY_RADII, _TERRAIN_MARGIN = 0.02, 0.003, 0.3
+_PIECE_RADII = 0.3
+_LABEL_HEIGHT_PX, _LETTER_WIDTH_PX = 17, 8
 _DRAPED_PIXELS, _DRAPED_IMAGERY_PIXELS = 640, 1536
 
 
@@ -96,7 +99,7 @@ class Scene:
     terrain_problem: str = ""
     layers: list[pdk.Layer] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)
-    _labels: list[dict[str, object]] = field(default_factory=list)
+    _labels: list[JsonObject] = field(default_factory=list)
     _draped: list[GroundPicture] = field(default_factory=list)
 
     @classmethod
@@ -255,11 +258,25 @@ class Scene:
                 if part.geom_type == "LineString":
                     lines.append((self._on_ground(part), tip))
                     continue
-                for rings in self._footprints(part, _DOT_RADII):
-                    faces.append(Face(rings, rgb(colour, opacity), tip))
-                    lines += [(ring, tip) for ring in rings]
+                pieces = self._footprints(part, _DOT_RADII)
+                lines += [(ring, tip) for rings in pieces for ring in rings]
+                if self.relief and part.geom_type == "Polygon":
+                    pieces = [
+                        rings for one in self._cut(part) for rings in self._footprints(one, 0)
+                    ]
+                faces += [Face(rings, rgb(colour, opacity), tip) for rings in pieces]
         self.add_faces(name, faces)
         self.layers.append(line_layer(self._next_id(name), lines, rgb(colour, 235), 1.6))
+
+    def _cut(self, polygon: shapely.Geometry) -> list[shapely.Geometry]:
+        """Cut a polygon into pieces that are nearly flat, since a bent face would overlap itself."""
+        shape = shapely.make_valid(self.plane.shape_to_metres(polygon))
+        west, south, east, north = shape.bounds
+        side = max(_PIECE_RADII * self.radius_m, (east - west) / 12, (north - south) / 12)
+        x, y = np.meshgrid(np.arange(west, east, side), np.arange(south, north, side))
+        cut = shapely.intersection(shape, shapely.box(x, y, x + side, y + side)).ravel()
+        pieces = (part for one in cut for part in _simple_parts(one) if part.area)
+        return list(map(self.plane.shape_to_degrees, pieces))
 
     def _on_ground(self, line: shapely.Geometry) -> list[Position]:
         longitude, latitude = shapely.get_coordinates(line).T
@@ -370,6 +387,25 @@ class Scene:
             self.add_image("terrain", data_uri(rgba, "webp"), self.positions(corners))
         self.layers[:] = self.layers[count:] + self.layers[:count]
 
+    def _separate_labels(self) -> None:
+        """Lift each label clear of the earlier ones, since a slope brings them together in the view."""
+        pitch, taken = np.radians(self.pitch_deg), list[tuple[complex, int]]()
+        for label in self._labels:
+            longitude, latitude, up = label["position"]
+            place = complex(*self.plane.to_metres(latitude, longitude))
+            seen = place * np.exp(1j * np.radians(self.bearing_deg))
+            pixel = complex(seen.real, -seen.imag * np.cos(pitch) - up * np.sin(pitch))
+            pixel = pixel * _RADIUS_PIXELS / self.radius_m + 1j * label["offset"][1]
+            width = _LETTER_WIDTH_PX * len(label["text"])
+            while any(
+                abs((pixel - other).real) < (width + wide) / 2
+                and abs((pixel - other).imag) < _LABEL_HEIGHT_PX
+                for other, wide in taken
+            ):
+                pixel -= 1j
+                label["offset"][1] -= 1
+            taken.append((pixel, width))
+
     def _add_level_ground(self) -> None:
         corners = self.positions(self.centre + 3 * self.radius_m * np.array([-1 - 1j, 1 + 1j]))
         if image := self.basemap.ground_image(
@@ -397,6 +433,7 @@ class Scene:
     def finish(self, scale: ColourScale | None) -> MapView:
         if self.relief:
             self._drape(self.relief)
+            self._separate_labels()
         self._add_scale_and_north()
         self.layers.append(label_layer(self._next_id("labels"), self._labels))
         ahead = (
