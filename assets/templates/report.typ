@@ -160,7 +160,7 @@
   cards(cover.cards)
   if cover.view != none {
     block(above: 1.2em, { align(center, picture(cover.view, map-width)); legend(cover.view) })
-    block(above: 6pt, text(size: 8.5pt, fill: muted, shortened(cover.about_the_map, 500)))
+    block(above: 6pt, text(size: 8.5pt, fill: muted, shortened(cover.about_the_map, 300)))
     let card = cover.map_card
     if card != none and card.verdict != none {
       block(above: 8pt, text(size: 9pt)[

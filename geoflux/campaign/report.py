@@ -55,11 +55,9 @@ class Report:
         own = [one for one in mapped if current and one.subject == current.map_id]
         leading = [one for one in mapped if one is lead]
         pictured = next(reversed(own or leading or flat or mapped), None)
-        about, card = (pictured.title if pictured else ""), None
-        if own:
-            about = with_labels(f"{about}. {own[-1].map_caution}").strip()
-        elif pictured and pictured is not lead:
-            card = next(iter(pictured.cards), None)
+        card = None
+        if pictured and pictured is not lead:
+            card = pictured.map_card if own else next(iter(pictured.cards), None)
         return Cover(
             name=site.name,
             description=site.description,
@@ -72,7 +70,7 @@ class Report:
             verdicts=[card for one in sections for card in one.conclusions],
             cautions=self.cautions,
             view=pictured.maps[0] if pictured else None,
-            about_the_map=about,
+            about_the_map=pictured.title if pictured else "",
             map_card=card,
         )
 

@@ -60,7 +60,7 @@ def campaign_accounts(results: Results) -> tuple[GasAccount, ...]:
 
 
 def _gathered(results: Results) -> CampaignMeasurements:
-    main, rounds, current_maps = timeline_of(results).gas, [], []
+    main, rounds, current_maps = timeline_of(results).gas, [], list[MappedRates]()
     for gas in sorted(gases_of(results), key=lambda gas: gas != main):
         timeline = timeline_of(results, gas)
         if (shown := timeline.shown) and shown.rate:

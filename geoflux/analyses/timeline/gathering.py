@@ -94,10 +94,10 @@ def timeline_of(results: Results, gas: str | None = None) -> Timeline:
 def _timeline(results: Results, gas: str) -> Timeline:
     settings, rated, notes = timeline_settings(results.campaign.config), [], Notes()
     for plan, mapped, problem in _mapped_plans(results):
-        if mapped and mapped.gas != gas:
-            mapped, problem = None, f"its map is of {GASES[mapped.gas].name}."
-        one = rate_round(plan.members, gas, mapped)
-        rated.append(replace(one, map_id=plan.map.id, map_problem=problem))
+        other_gas = GASES[mapped.gas].name if mapped and mapped.gas != gas else None
+        one = rate_round(plan.members, gas, None if other_gas else mapped)
+        why = f"its map is of {other_gas}." if other_gas else problem
+        rated.append(replace(one, map_id=plan.map.id, map_problem=why))
     rounds = tuple(in_sequence(rated, settings))
     interventions = tuple(sorted(settings.interventions, key=lambda one: one.moment))
     variation = daily_variation(rounds, settings.daily_variation_pct)

@@ -29,7 +29,7 @@ class Section:
     conclusions: Sequence[Card] = ()  # each a verdict, with its sentence and its reason
     leads: bool = False  # whether it comes before all others
     subject: str = ""  # the id of the entry that it is about
-    map_caution: str = ""  # the main reason to doubt its map, where its first card is not the map's
+    map_card: Card | None = None  # its map's verdict, where its first card is the round's
 
     @classmethod
     def telling(cls, chapter: Chapter) -> "Section":

@@ -130,7 +130,8 @@ def test_everything_leads_with_the_same_figure(tip, monkeypatch):
     value, timeline = current.card.value, timeline_of(results)
     assert (headline(results).card, current.card.date) == (current.card, "23 May 2025")
     assert account.measured_kg_h.value == timeline.current.rate.value
-    assert account.reconciliation.parts[0].measured_kg_h.value == pytest.approx(12, rel=0.4)
+    east = account.reconciliation.parts[0]
+    assert (east.name, east.measured_kg_h.value) == ("East", timeline.current.parts["East"].value)
     assert account.series.year.tonnes.value == timeline.years[0].tonnes
     assert sites_table([site_row(results), None]).iloc[0, [2, 7]].tolist() == [float(value), 2]
     assert len({round_chapter(results, one).view.scale for one in timeline.rounds}) == 1

@@ -10,7 +10,7 @@ from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views, basemap_of, current_figure, is_dated
 from geoflux.core.gases import GASES
 from geoflux.viz import words
-from geoflux.viz.cards import Card, main_reason
+from geoflux.viz.cards import Card
 from geoflux.viz.colours import ColourScale
 from geoflux.viz.overview import SiteFigure
 from geoflux.viz.report.section import Section
@@ -51,9 +51,7 @@ class MapViews(Views):
         section = Section.telling(chapter)
         section.subject = current.map_id
         if current.map_id not in current.own_ids:
-            quality = _all_maps(results)[current.map_id].quality
-            reason = main_reason(quality.restored())
-            section.map_caution = reason and f"{words.VERDICT_WORDS[quality.verdict]}. {reason}"
+            section.map_card = story.largest_spot_card(_all_maps(results)[current.map_id])
         return section
 
     def section(self, results: Results, entry: MapEntry | SurveyEntry) -> Section | None:

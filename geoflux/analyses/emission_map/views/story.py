@@ -72,6 +72,15 @@ def total_card(summary: MapSummary, period: str = "") -> Card:
     return present(label, limit, quality, summary.times(), note="No plume was found")
 
 
+def largest_spot_card(summary: MapSummary) -> Card:
+    """Present a map's own verdict by its largest hot spot, where its total is not the site's figure."""
+    quality, spots = summary.quality.restored(), summary.hot_spots
+    if not spots:
+        return present("Hot spots", words.Figure("none stands out", ""), quality)
+    figure = words.Figure.of_rate(spots[0].rate_kg_h, spots[0].interval_95_kg_h)
+    return present("The largest hot spot", figure, quality)
+
+
 def _side_cards(summary: MapSummary, dated: bool) -> list[Card]:
     cards = []
     if summary.hot_spots:

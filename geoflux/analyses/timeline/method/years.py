@@ -72,7 +72,8 @@ class _Year:
             near, far = sorted(
                 abs(float(np.clip(end, 0, self.days)) - seen) for end in (seen, until)
             )
-            return drifted(level, near + (far - near) / 3) * abs(self.overlap(seen, until))
+            days = abs(self.overlap(seen, until))
+            return np.asarray(drifted(level, near + (far - near) / 3) * days)
 
         total = np.zeros(_DRAWS + 1)
         for visit, level in zip(visits, levels, strict=True):
