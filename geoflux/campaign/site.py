@@ -15,8 +15,9 @@ from geoflux.core.summary import Place, known_place
 from geoflux.dispersion.landcover import LandCoverFile
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata import worldcover
-from geoflux.io.geodata.elevation import middle_of, sample_elevations
+from geoflux.io.geodata.elevation import GIVE_ELEVATIONS, middle_of, sample_elevations
 from geoflux.io.geodata.legends import BUILT_IN
+from geoflux.io.geodata.rasters import open_raster
 from geoflux.io.unpack import Upload
 
 # These are judgements. A place is covered if it is this near a raster's data.
@@ -105,6 +106,11 @@ def checked_terrain(
     campaign: Campaign, upload: Upload, measured: Sequence[Place] = ()
 ) -> TerrainCover:
     """Refuse a file that is no raster of elevations, or that does not cover the site."""
+    with open_raster(upload) as dataset:
+        if dataset.dtypes[0] == "uint8":
+            raise InputError(
+                f"{upload.name} has 8 bits, like a picture, a hill shading or a land cover. {GIVE_ELEVATIONS}"
+            )
     cover = terrain_cover(campaign, upload, measured)
     if cover.share is not None and cover.share < _LEAST_COVERED:
         raise InputError(

@@ -47,7 +47,7 @@ def test_terrain_is_added_replaced_and_removed_in_single_steps(works):
 def test_a_raster_must_cover_the_site(works):
     add_features(works, [FENCE])
     before = visible(works)
-    for upload in (level(400.0, 0.5), Upload("dem.tif", b"text")):
+    for upload in (level(400.0, 0.5), level(np.uint8(40)), Upload("dem.tif", b"text")):
         with pytest.raises(InputError, match=r"dem\.tif"):
             set_terrain(now(works), upload)
     assert visible(works) == before

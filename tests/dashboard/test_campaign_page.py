@@ -98,7 +98,8 @@ def test_terrain_is_checked_added_and_removed_on_the_site_tab(works):
     app = offer(opened("campaign", tab="Site"), 48)
     assert "does not cover" in app.error[0].value
     assert labelled(app.button, "Add this terrain").disabled
-    assert "512 m" in text_of(offer(app, 47))
+    app = offer(opened("campaign", tab="Site"), 47)
+    assert "512 m" in text_of(app)
     press(app, "Add this terrain")
     assert now(works).terrain.name == "a.tif"
     press(opened("campaign", tab="Site"), "Remove it")

@@ -71,8 +71,9 @@ def test_an_uploaded_srtm_tile_is_placed_by_its_name():
 
 
 def test_a_picture_or_another_site_is_refused():
+    picture = raster("EPSG:32611", 2, dtype="uint8", photometric="palette")
     with pytest.raises(InputError, match="not elevations"):
-        sample_elevations(raster("EPSG:32611", 2, dtype="uint8"), PLANE.crs, EAST, NORTH)
+        sample_elevations(picture, PLANE.crs, EAST, NORTH)
     for place in ((34.2, -118.25), (-40, 60)):
         with pytest.raises(InputError, match="does not cover"):
             sample_elevations(raster("EPSG:32611", 2), LocalPlane(*place).crs, EAST, NORTH)

@@ -18,6 +18,7 @@ from geoflux.io.unpack import Upload
 if TYPE_CHECKING:
     import rasterio
 
+GIVE_ELEVATIONS = "Give the survey's elevation model (DTM or DSM)."
 _FOOT_M = 0.3048
 _ON_EARTH_M = (-500, 9000)  # anything else marks a missing value, such as −9999
 # These are judgements. A drone's survey has cells of a few centimetres, which no plume feels.
@@ -104,12 +105,8 @@ def middle_of(source: Path | Upload) -> tuple[float, float]:
 
 
 def _refuse_picture(dataset: "rasterio.DatasetReader", name: str) -> None:
-    kinds = {kind.name for kind in dataset.colorinterp}
-    if kinds & {"red", "palette"} or dataset.dtypes[0] == "uint8":
-        raise InputError(
-            f"{name} holds colours or classes, not elevations. Give the survey's elevation model "
-            "(DTM or DSM), as a GeoTIFF of 16 bits or more."
-        )
+    if {kind.name for kind in dataset.colorinterp} & {"red", "palette"}:
+        raise InputError(f"{name} holds colours, not elevations. {GIVE_ELEVATIONS}")
 
 
 def _horizontal(dataset: "rasterio.DatasetReader", name: str) -> CRS:

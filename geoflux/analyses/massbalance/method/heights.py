@@ -244,7 +244,7 @@ def _from_altitude(logged: LoggedHeights, ground: Array, notes: Notes) -> Array:
             f"Altitudes are tied to the terrain at take-off, which moves them by {-offset:+.1f} m."
         )
         notes.add("terrain_datum", message)
-        return above - offset
+        return np.asarray(above - offset)
     message = (
         "The track shows no take-off, so its altitudes are taken to share the terrain's vertical "
         "datum. A GPS and a raster can differ by tens of metres."

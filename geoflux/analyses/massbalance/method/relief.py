@@ -62,7 +62,8 @@ def _repeated_relief(track: Track, ends: Array, range_share: float) -> Array | N
     def with_rises(at: Array) -> Array:
         """Return the covariance of the ground at some places with the rise along each chord."""
         apart = np.sqrt(3) * np.abs(at[:, None] - places) / range_m
-        return np.diff((_USUAL_SLOPE * range_m) ** 2 / 3 * (1 + apart) * np.exp(-apart))
+        variance = (_USUAL_SLOPE * range_m) ** 2 / 3
+        return np.asarray(np.diff(variance * (1 + apart) * np.exp(-apart)))
 
     rises, covariance = np.diff(heights), np.diff(with_rises(places), axis=0)
     noise = np.full(len(rises), _HEIGHT_NOISE_M**2)
