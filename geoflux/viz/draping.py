@@ -33,7 +33,7 @@ class GroundPicture:
 def bends(along_m: Array, ground_m: Array, tolerance_m: float) -> Array:
     """Return the indices of a profile's ends, and of the points that keep a line close to it."""
     kept = shapely.LineString(np.column_stack([along_m, ground_m])).simplify(tolerance_m)
-    return np.searchsorted(along_m, shapely.get_coordinates(kept)[:, 0])
+    return np.asarray(np.searchsorted(along_m, shapely.get_coordinates(kept)[:, 0]))
 
 
 def tiles(

@@ -174,7 +174,7 @@ class FlatScene:
     def _contour_labels(self, relief: Relief) -> Iterator[tuple[float, complex]]:
         """Yield a place in view for each elevation's label, as far as can be from other labels."""
         half = self.half_m or self.radius_m * (1 + 1j)
-        marked = [one.location for one in self._layers if isinstance(one, folium.Marker)]
+        marked: list[Any] = [one.location for one in self._layers if isinstance(one, folium.Marker)]
         taken = [self.centre, *(complex(*self.plane.to_metres(*place)) for place in marked)]
         for level, lines in groupby(relief.contours, key=lambda line: line[0]):
             places = np.concatenate([places for _, places in lines])
