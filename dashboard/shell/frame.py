@@ -54,4 +54,6 @@ def run() -> None:
         names = [
             draft.saved.title if draft.part.id else f"the {draft.part.table}" for draft in drafts
         ]
-        unsaved.caption(f":material/edit: Not saved yet: your changes to {plain(listed(names))}.")
+        unsaved.caption(
+            f":material/edit: Not saved yet: your changes to {plain(listed(list(dict.fromkeys(names))))}."
+        )

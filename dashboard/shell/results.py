@@ -89,6 +89,12 @@ def results_of(campaign: Campaign, saved: bool = True) -> Results:
     return replace(known, result_of=result_of, summary_of=partial(summary_of, saved=saved))
 
 
+def mapped_results(campaign: Campaign) -> Results | None:
+    """Return a campaign's results only if they, and the rounds' maps, are worked out already."""
+    known = _results_by_state().get(state_of(campaign))
+    return results_of(campaign) if known and known.has_implied else None
+
+
 def results_quietly(
     campaign: Campaign,
     saved: bool = True,

@@ -93,10 +93,15 @@ def choose_next(campaign: Campaign, **others: str) -> None:
     }
 
 
+def _asked_for(key: str) -> list[object]:
+    """Return what a page, a selector and the address bar have chosen, in that order."""
+    wanted = st.session_state.get(_NEXT_CHOICE, {}).get(key)
+    return [wanted, st.session_state.get(key), st.query_params.get(key)]
+
+
 def _linked(key: str, options: Sequence[str], usual: str | None = None) -> str:
-    wanted = st.session_state.get(_NEXT_CHOICE, {}).pop(key, None)
-    tried = (wanted, st.session_state.get(key), st.query_params.get(key), usual, options[0])
-    choice = next(str(value) for value in tried if value in options)
+    choice = next(str(one) for one in (*_asked_for(key), usual, options[0]) if one in options)
+    st.session_state.get(_NEXT_CHOICE, {}).pop(key, None)
     if st.query_params.get(key) != choice:
         st.query_params[key] = choice
     return choice
@@ -134,13 +139,14 @@ def choose_campaign() -> Campaign | None:
     with st.sidebar:
         chosen = opened[linked_choice("Campaign", "campaign", titles)] if opened else None
     # Kept here, so that a choice follows the visitor past pages that have no selector for it.
+    # Until there is one, each page opens on its own usual entry.
     for kind in followed_kinds():
         ids = (
             [entry.id for entry in chosen.config.entries(kind)]
             if isinstance(chosen, Campaign)
             else []
         )
-        if ids:
+        if any(one in ids for one in _asked_for(kind.noun)):
             st.session_state[kind.noun] = _linked(kind.noun, ids)
         else:
             st.query_params.pop(kind.noun, None)

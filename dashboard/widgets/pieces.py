@@ -115,7 +115,8 @@ def download(
     )
 
 
-def show_table(table: pd.DataFrame, name: str) -> None:
+def show_table(table: pd.DataFrame, name: str | None = None) -> None:
+    """Show a table, and offer it as a file if it has a ``name``."""
     # Streamlit fits a column to its typical cell, which clips a lone sentence among blanks.
     notes = {
         name: st.column_config.TextColumn(width="large")
@@ -123,6 +124,8 @@ def show_table(table: pd.DataFrame, name: str) -> None:
         if (cells == "").any() and cells.str.len().max() > 30
     }
     st.dataframe(table, hide_index=True, width="stretch", placeholder="", column_config=notes)
+    if name is None:
+        return
     st.download_button(
         "Download CSV", lambda: csv_bytes(table), f"{name}.csv", on_click="ignore", type="tertiary",
         icon=":material/download:", key=f"table-{name}",

@@ -23,17 +23,26 @@ def _made(panel: Panel) -> pd.DataFrame | JsonObject:
     return made if isinstance(made, pd.DataFrame) else made.to_dict(validate=False)
 
 
-def show_evidence(story: Story) -> None:
+def show_panel(panel: Panel, with_download: bool = True) -> None:
+    """Draw a panel's chart or table, with its caption."""
+    if isinstance(made := _made(panel), pd.DataFrame):
+        pieces.show_table(made, slug(panel.title, "table") if with_download else None)
+    else:
+        st.vega_lite_chart(spec=dict(made), width="stretch")
+    if panel.caption:
+        st.caption(pieces.plain(panel.caption))
+
+
+def show_findings(story: Story) -> None:
     if story.findings:
         with pieces.panel("What to watch"):
             st.html(piece("findings", dict.fromkeys(story.findings)))
+
+
+def show_evidence(story: Story) -> None:
+    show_findings(story)
     for row in filter(None, story.rows):
         for column, panel in zip(st.columns(len(row)), row, strict=True):
             with column, pieces.panel(panel.title):
-                if isinstance(made := _made(panel), pd.DataFrame):
-                    pieces.show_table(made, slug(panel.title, "table"))
-                else:
-                    st.vega_lite_chart(spec=dict(made), width="stretch")
-                if panel.caption:
-                    st.caption(pieces.plain(panel.caption))
+                show_panel(panel)
     pieces.show_assumptions(story.assumptions)

@@ -93,6 +93,11 @@ class Results:
         kept: Kept = self._kept[key]
         return kept
 
+    @property
+    def has_implied(self) -> bool:
+        """Whether `implied` has been worked out, and so returns at once."""
+        return "implied" in self._kept
+
     def implied(self) -> list[tuple[Entry, Summary | str]]:
         """Return each implied entry, such as a round's map, with its summary or why it has none."""
 

@@ -37,7 +37,7 @@ def test_walls_stand_on_mock_imagery(browser, app):
 
 
 def test_walls_and_a_dragged_patch_with_no_network(browser, app):
-    with visit(browser, f"{app}/emissions", height=1500) as page:
+    with visit(browser, f"{app}/emissions?flight=december", height=1500) as page:
         wait_until(lambda: plume_pixels(page.get_by_test_id("stDeckGlJsonChart")) > 1500, "walls")
         expect(page.get_by_text("imagery is unavailable")).to_be_visible()
         box = page.get_by_test_id("stVegaLiteChart").first.bounding_box()
@@ -122,6 +122,7 @@ PAGES = {
     "tour": "This tour as one file",
     "map": "of it from",
     "emissions": "The site emits about",
+    "timeline": "Round by round",
     "ipcc": "times the 2019 default",
     "forest": "The forest takes up",
     "night": "the land gave off",

@@ -160,7 +160,7 @@ def test_what_was_typed_outlives_a_change_of_page(works):
 
 
 def test_two_tabs_on_a_flights_settings(works):
-    first, second = opened("emissions"), opened("emissions")
+    first, second = (opened("emissions", flight="one") for _ in range(2))
     press(typed(first, "Roughness length (m)", 0.3), "Save to the campaign")
     press(typed(second, "Temperature (°C)", 11.0), "Save to the campaign")
     settings = entry(works, "one").settings

@@ -58,7 +58,7 @@ def test_changed_settings_are_saved_to_a_copy_of_the_sample(tmp_path):
     labelled(app.selectbox, "Below the lowest level").set_value("constant").run()
     labelled(app.button, "Save to my own copy of this sample").click().run()
     assert (
-        open_campaign(tmp_path / "own-data" / "coking-plant").config.flights[0].settings.fill
+        open_campaign(tmp_path / "own-data" / "coking-plant").config.flights[-1].settings.fill
         == "constant"
     )
     assert labelled(app.selectbox, "Campaign").value == "coking-plant"

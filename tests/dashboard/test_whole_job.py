@@ -4,7 +4,7 @@ import re
 import zipfile
 
 import pytest
-from browsing import choose, expect, running_app, settle, visit
+from browsing import choose, downloaded, expect, go, press, running_app, sees, settle, visit
 from flights import table, write
 
 from geoflux import open_campaign
@@ -29,11 +29,6 @@ def flights(tmp_path):
     return paths
 
 
-def press(page, name):
-    page.get_by_role("button", name=re.compile(rf"(^| ){name}$")).first.click()
-    settle(page)
-
-
 def enter(page, label, text):
     page.get_by_label(label, exact=True).first.fill(text)
     page.keyboard.press("Enter")
@@ -44,24 +39,6 @@ def pick(page, label, option):
     box = page.get_by_role("combobox", name=re.compile(rf"{label}$")).first
     choose(box, page.get_by_role("option", name=option).first)
     settle(page)
-
-
-def go(page, title, tab=None):
-    page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
-    settle(page)
-    if tab:
-        page.get_by_role("tab", name=tab).click()
-        settle(page)
-
-
-def sees(page, text):
-    expect(page.get_by_text(text).first).to_be_visible()
-
-
-def downloaded(page, name):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=name).first.click()
-    return download.value.path()
 
 
 def mean(page):
@@ -198,5 +175,5 @@ def test_the_whole_job(browser, flights, tmp_path):
         go(page, "Emissions")
         expect(sidebar).to_have_attribute("data-collapsed", "true")
         page.get_by_test_id("stExpandSidebarButton").click()
-        pick(page, "Flight", "2025-06-03")
+        pick(page, "Flight", "2025-06-02")
         expect(sidebar).to_have_attribute("data-collapsed", "true")

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -101,6 +102,29 @@ def settle(page):
     page.wait_for_timeout(700)
     page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
     expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def press(page, name):
+    page.get_by_role("button", name=re.compile(rf"(^| ){name}$")).first.click()
+    settle(page)
+
+
+def go(page, title, tab=None):
+    page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+    settle(page)
+    if tab:
+        page.get_by_role("tab", name=tab).click()
+        settle(page)
+
+
+def sees(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=name).first.click()
+    return download.value.path()
 
 
 def pixels(element):

@@ -1,6 +1,7 @@
 """The table of a campaign's analyses, and what can be done with each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
@@ -13,6 +14,7 @@ from dashboard.shell.results import headline_of, state_of, summary_of
 from dashboard.shell.saving import apply_edit, offer_draft
 from dashboard.shell.workspace import choose_next
 from dashboard.widgets import pieces
+from dashboard.widgets.current import current_of
 from geoflux.campaign.editing import delete_entry, files_of, include, leave_out
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.listing import Row, rows_of, rows_table
@@ -67,9 +69,13 @@ def _outcomes(results: Results) -> dict[str, Summary | str]:
 def _headline(results: Results) -> Headline | None:
     """Return the headline, or None if it fails, so that its cause can still be mended here."""
     try:
-        return headline_of(state_of(results.campaign), results) if results.summaries else None
+        current = current_of(results)
+        found = headline_of(state_of(results.campaign), results) if results.summaries else None
     except InputError:
         return None
+    if found and current:
+        return replace(found, card=replace(found.card, label=f"{found.card.label}, latest round"))
+    return found
 
 
 def _show_headline(found: Headline | None) -> None:

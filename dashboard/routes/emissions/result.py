@@ -45,6 +45,7 @@ def show_result(
     top: AbstractContextManager[object],
     all_screens: Callable[[], list[ScreenResult]] | None = None,
     simulated: bool = False,
+    dated: bool = False,
 ) -> None:
     """Show a result, with its answer in ``top``. ``all_screens`` may narrow the sources."""
     features: Features = {}
@@ -69,12 +70,12 @@ def show_result(
         )  # fmt: skip
         basemap = choose_basemap(campaign)
         together = all_screens and st.toggle(
-            "Trace sources with every flight",
+            "Trace sources with the whole round",
             help="Flights in different winds narrow the likely origin.",
         )
     screens = all_screens() if all_screens and together else result.screens
     sources = cached_map(locate_sources, tuple(screens), gas, emitters)
-    answer = emission_sentence(result, gas)
+    answer = emission_sentence(result, gas, dated)
     with top:
         pieces.heading(campaign or result.name, answer, site_sentence(result), simulated)
         pieces.show_cards(flight_cards(result, gas, sources))

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboard.shell.results import results_of
 from dashboard.widgets import pieces
 from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.result import MassBalance
 from geoflux.analyses.massbalance.settings import UPWIND
-from geoflux.analyses.massbalance.summary import MassBalanceSummary, site_of_flights
-from geoflux.analyses.massbalance.views.story import rate_cards, screen_title
-from geoflux.campaign.folder import Campaign
+from geoflux.analyses.massbalance.summary import site_of_flights
+from geoflux.analyses.massbalance.views.story import screen_title
+from geoflux.analyses.timeline.gathering import gases_of, timeline_of
+from geoflux.analyses.timeline.views.figures import round_card
+from geoflux.campaign.results import Results
+from geoflux.viz import words
 
 _COLUMNS = 3
 _AUTOMATIC = ""
@@ -36,7 +38,7 @@ def ask_sources(
     title = "Which screens measure the same source?" if count > 1 else "Which source is this?"
     with st.expander(title, asking, icon=":material/help:" if asking else ":material/join:"):
         st.caption(
-            "Screens of one source are averaged, in this flight and across the campaign. Different "
+            "Screens of one source are averaged, in this flight and across its round. Different "
             "sources add up, and an upwind screen is subtracted. Choose a name or type your own, "
             "and save it under Settings."
         )
@@ -60,16 +62,17 @@ def ask_sources(
     return chosen if any(chosen) else None
 
 
-def show_campaign_total(campaign: Campaign) -> None:
-    """Show the saved flights' total, and say if it is unclear which measure the same source."""
-    flights = [summary for _, summary in results_of(campaign).of(FlightEntry, MassBalanceSummary)]
-    if len(flights) < 2:
+def show_round_total(results: Results, entry: FlightEntry) -> None:
+    """Show the total of a flight's round, and say if it is unclear which measure the same source."""
+    found = timeline_of(results).round_with(entry.id)
+    if found is None or len(found.flights) < 2:
         return
-    site = site_of_flights(flights)
-    times = [time for flight in flights for time in flight.times()]
-    with pieces.panel(f"All {len(flights)} flights together"):
-        pieces.show_cards(rate_cards(site, times))
-        st.caption(site.explanation)
+    timelines = (timeline_of(results, gas) for gas in gases_of(results))
+    rated = ((one, one.round_with(entry.id)) for one in timelines)
+    site = site_of_flights(found.flights)
+    with pieces.panel(f"The round of {words.period(found.times)}"):
+        pieces.show_cards([round_card(one, own) for one, own in rated if own and own.rate])
+        st.caption(pieces.plain(found.explanation or "The rate is that of the round's map."))
         if site.unclear:
             st.warning(
                 "It is unclear which flights measure the same source, so these ranges cover both "

@@ -10,6 +10,7 @@ from dashboard.shell.results import results_of
 from dashboard.shell.saving import offer_draft
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
+from dashboard.widgets.current import current_of, show_current
 from geoflux.analyses.inventory.accounts import accounts
 from geoflux.analyses.inventory.entry import inventory_of
 from geoflux.analyses.inventory.gathering import gather
@@ -63,7 +64,9 @@ if campaign:
     drafts = Drafts.of(campaign)
     elsewhere = any(draft.part.table != "inventory" for draft in drafts.unsaved())
     results = results_of(drafts.applied(), saved=False) if elsewhere else results_of(campaign)
-    pieces.show_failures(results)
+    with st.container():
+        show_current(current_of(results))
+        pieces.show_failures(results)
     measured = gather(results)
 if campaign is None or measured is None or not measured.series:
     pieces.empty_page(

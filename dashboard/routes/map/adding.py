@@ -8,13 +8,11 @@ from dashboard.widgets.flight_files import UploadedFlight, flight_from
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import uploads
 from dashboard.widgets.maps import cached_map, show_map
-from geoflux.analyses.emission_map.entry import MapEntry, SurveyEntry, load_survey, usual_map
+from geoflux.analyses.emission_map.entry import SurveyEntry, load_survey
 from geoflux.analyses.emission_map.settings import SurveySettings
 from geoflux.analyses.emission_map.tracks import MapTrack
 from geoflux.analyses.emission_map.views.maps import readings_map
 from geoflux.analyses.emission_map.views.story import survey_sentence
-from geoflux.campaign.editing import add_with_files
-from geoflux.campaign.folder import Campaign
 from geoflux.signals.flight import WIND_COLUMNS, Flight
 from geoflux.viz.basemap import Basemap
 
@@ -40,17 +38,12 @@ def add_survey() -> None:
                 st.info(_NO_WIND, icon=":material/air:")
     entry = SurveyEntry.checked(**dict(uploaded.entry), settings=settings)
     name = f"Survey {survey.start:%Y-%m-%d %H:%M}"
-    save_new(entry, list(uploaded.files.values()), name, "map", prepare=_give_a_map, summary=survey)
+    save_new(entry, list(uploaded.files.values()), name, "map", summary=survey)
 
 
 @st.cache_resource(max_entries=8, ttl=3600, show_spinner="Merging the files…")
 def _flight(key: str, _uploaded: UploadedFlight) -> Flight:
     return load_survey(_uploaded.entry, lambda path: _uploaded.files[path].cells)
-
-
-def _give_a_map(campaign: Campaign) -> None:
-    if not campaign.config.entries(MapEntry):
-        add_with_files(campaign, usual_map(), {})
 
 
 KINDS = {"Survey, walk or drive": add_survey}

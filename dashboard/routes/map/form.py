@@ -1,25 +1,26 @@
 """The controls of an emission map: its days, its gas and its grid."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.drafts import entry_draft
+from dashboard.shell.drafts import entry_draft, table_draft
 from dashboard.shell.results import summary_of
 from dashboard.shell.saving import offer_draft, save_button
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
-from geoflux.analyses.emission_map.entry import MapEntry, usual_map
+from geoflux.analyses.emission_map.entry import MapEntry, RoundMapEntry, usual_map
 from geoflux.analyses.emission_map.settings import MapSettings
 from geoflux.analyses.emission_map.summary import SurveySummary
 from geoflux.analyses.massbalance.summary import MassBalanceSummary
+from geoflux.analyses.timeline.entry import timeline_settings
+from geoflux.analyses.timeline.result import Round
 from geoflux.campaign.editing import add_with_files
 from geoflux.campaign.folder import Campaign, slug
+from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
 from geoflux.viz import words
 
@@ -62,6 +63,29 @@ def method_settings(campaign: Campaign, entry: MapEntry) -> MapSettings:
     return (offer_draft(draft, **changes) if draft else entry.changed(**changes)).settings
 
 
+def settings_of_round(results: Results, found: Round) -> MapSettings:
+    """Return the settings that a round's map was made with, without a saved map's days."""
+    entries = [entry for entry, _ in (*results.summaries, *results.implied())]
+    entry = next(one for one in entries if one.id == found.map_id)
+    assert isinstance(entry, MapEntry | RoundMapEntry)
+    return entry.settings.changed(first_day=None, last_day=None)
+
+
+def round_settings(campaign: Campaign, own: MapSettings) -> MapSettings:
+    """Ask for the settings of a round's map, and offer to save them for all rounds."""
+    draft = table_draft(campaign, "timeline", timeline_settings(campaign.config), "map")
+    st.caption("Once saved, these hold for every round's map.")
+    changes: dict[str, MapSettings | None] = {}
+    with pieces.errors_shown():
+        # Until they are saved, rounds may differ in their settings, and each needs its own controls.
+        key = draft.key if draft.start.map else f"{draft.key}-{hash(own)}"
+        settings = Form(key).settings(draft.start.map or own)
+        is_untouched = draft.base.map is None and settings == own
+        changes["map"] = None if is_untouched else settings.changed(dem=None)
+    shown = offer_draft(draft, **changes).map
+    return own if shown is None or shown == draft.saved.map else shown
+
+
 def with_gas(settings: MapSettings, gases: list[str], key: str) -> MapSettings:
     usual = settings.gas or ("ch4" if "ch4" in gases or not gases else gases[0])
     if len(gases) < 2 or usual not in gases:
@@ -71,36 +95,15 @@ def with_gas(settings: MapSettings, gases: list[str], key: str) -> MapSettings:
     return settings if gas == usual else settings.changed(gas=gas)
 
 
-def _days(label: str, start: MapSettings, flown: FlightDays, key: str) -> MapSettings:
-    """Ask for a span of days. The settings keep their own dates until the slider is moved."""
-    span = flown.span(start)
-    first, last = st.sidebar.select_slider(
-        label, flown.days, span, lambda day: f"{day.day} {day:%b %Y}", key=f"{key}-{label}"
-    )
-    return start if (first, last) == span else start.changed(first_day=first, last_day=last)
-
-
 def one_period(settings: MapSettings, flown: FlightDays, key: str) -> MapSettings:
-    return _days("Days", settings, flown, key) if len(flown.days) > 1 else settings
-
-
-def two_periods(
-    settings: MapSettings, flown: FlightDays, saved: Sequence[MapEntry], key: str
-) -> tuple[MapSettings, MapSettings]:
-    """Ask for two periods: at first the last two saved, or those around the longest pause."""
-    end, start = max(pairwise(flown.days), key=lambda pair: pair[1] - pair[0])
-    limits = [(None, end), (start, None)]
-    by_time = sorted((entry.settings for entry in saved), key=flown.span)
-    for earlier, later in pairwise(by_time):
-        if flown.span(earlier)[1] < flown.span(later)[0]:
-            limits = [(one.first_day, one.last_day) for one in (earlier, later)]
-    before, after = (
-        _days(label, settings.changed(first_day=first, last_day=last), flown, key)
-        for label, (first, last) in zip(("Before", "After"), limits, strict=True)
+    """Ask for a span of days. The settings keep their own dates until the slider is moved."""
+    if len(flown.days) < 2:
+        return settings
+    span = flown.span(settings)
+    first, last = st.sidebar.select_slider(
+        "Days", flown.days, span, lambda day: f"{day.day} {day:%b %Y}", key=f"{key}-days"
     )
-    if flown.span(before)[1] >= flown.span(after)[0]:
-        raise InputError("The first period must end before the second begins. Move their days.")
-    return before, after
+    return settings if (first, last) == span else settings.changed(first_day=first, last_day=last)
 
 
 def offer_saving(campaign: Campaign, entry: MapEntry, settings: MapSettings) -> None:
@@ -110,30 +113,10 @@ def offer_saving(campaign: Campaign, entry: MapEntry, settings: MapSettings) -> 
     same_scope = settings.model_dump(include=scope) == entry.settings.model_dump(include=scope)
     if read_only() or (entry in saved and same_scope):
         return
-    usual = entry.title
-    if not same_scope:
-        usual = f"{settings.first_day or 'The start'} to {settings.last_day or 'the end'}"
+    usual = f"{settings.first_day or 'The start'} to {settings.last_day or 'the end'}"
     with pieces.panel("Keep this map"):
-        st.caption("A saved map is kept up to date, and goes into the report and the tour.")
+        st.caption("A saved map is kept up to date, and goes into the report.")
         name = st.text_input("Its name", usual, width=320).strip() or usual
         is_new = all(one.settings != settings for one in saved)
-        save_button(campaign, is_new, lambda target: _add(target, {name: settings}), "save-map")
-
-
-def offer_saving_both(campaign: Campaign, before: MapSettings, after: MapSettings) -> None:
-    saved = [entry.settings for entry in campaign.config.entries(MapEntry)]
-    periods = {"Before": before, "After": after}
-    unsaved = {name: one for name, one in periods.items() if one not in saved}
-    if unsaved and not read_only():
-        with pieces.panel("Keep both maps"):
-            st.caption(
-                "The report and the tour then show this change. Until then, they take all flights "
-                "as measurements of the same rate."
-            )
-            save_button(campaign, True, lambda target: _add(target, unsaved), "save-periods")
-
-
-def _add(campaign: Campaign, maps: Mapping[str, MapSettings]) -> None:
-    for name, settings in maps.items():
-        entry = MapEntry.checked(id=slug(name, "map"), name=name, settings=settings)
-        add_with_files(campaign, entry, {})
+        new = MapEntry.checked(id=slug(name, "map"), name=name, settings=settings)
+        save_button(campaign, is_new, lambda target: add_with_files(target, new, {}), "save-map")

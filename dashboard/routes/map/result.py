@@ -1,4 +1,4 @@
-"""An emission map on the page, alone or beside another."""
+"""An emission map on the page."""
 
 from collections.abc import Sequence
 
@@ -13,8 +13,9 @@ from geoflux.analyses.emission_map.views import exports, maps, story
 from geoflux.campaign.folder import Campaign
 from geoflux.io.atomic import zipped
 from geoflux.io.geodata.site_features import SiteFeature
-from geoflux.viz import words
+from geoflux.viz.colours import ColourScale
 from geoflux.viz.flat_map import FlatMap
+from geoflux.viz.overview import SiteFigure
 from geoflux.viz.scene import MapView
 
 _FLAT, _SOLID, _READINGS = "Emission", "3-D", "Survey readings"
@@ -25,12 +26,16 @@ def show_emission_map(
     campaign: Campaign | None,
     features: Sequence[SiteFeature],
     simulated: bool = False,
+    dated: bool = False,
+    figure: SiteFigure | None = None,
+    scale: ColourScale | None = None,
 ) -> None:
-    told, features = story.map_story(summary), tuple(features)
+    """Show a map. A round's leads with that round's ``figure``, on the ``scale`` of all rounds."""
+    told, features = story.map_story(summary, dated=dated, figure=figure), tuple(features)
     simulated = simulated or bool(campaign and campaign.config.site.simulated)
     pieces.heading(campaign or "Your own flights", told.answer, told.detail, simulated)
     pieces.show_cards(told.cards)
-    view = _chosen_view(summary, campaign, features)
+    view = _chosen_view(summary, campaign, features, scale)
     show_map(view, "emission", height=560)
     with st.container(horizontal=True):
         _downloads(summary, features)
@@ -39,7 +44,10 @@ def show_emission_map(
 
 
 def _chosen_view(
-    summary: MapSummary, campaign: Campaign | None, features: tuple[SiteFeature, ...]
+    summary: MapSummary,
+    campaign: Campaign | None,
+    features: tuple[SiteFeature, ...],
+    scale: ColourScale | None,
 ) -> FlatMap | MapView:
     kinds = [] if summary.total_kg_h is None else [_FLAT, _SOLID]
     if summary.surveys:
@@ -63,7 +71,7 @@ def _chosen_view(
         return cached_map(maps.readings_map, summary.surveys[index], basemap, features)
     if kind == _SOLID:
         return cached_map(maps.emission_scene, summary, basemap, features)
-    return cached_map(maps.flat_emission_map, summary, basemap, features)
+    return cached_map(maps.flat_emission_map, summary, basemap, features, scale)
 
 
 def _downloads(summary: MapSummary, features: Sequence[SiteFeature]) -> None:
@@ -76,19 +84,3 @@ def _downloads(summary: MapSummary, features: Sequence[SiteFeature]) -> None:
         download("GeoJSON", "emission-map.geojson", lambda: exports.map_geojson(summary, features))
         download("KML", "emission-map.kml", lambda: exports.map_kml(summary))
     download("All (zip)", "emission-map.zip", lambda: zipped(exports.map_files(summary, features)))
-
-
-def show_change(before: MapSummary, after: MapSummary, campaign: Campaign) -> None:
-    told, features = story.change_story(before, after), tuple(campaign.site_features())
-    pieces.heading(campaign, told.answer, told.detail)
-    pieces.show_cards(told.cards)
-    basemap, scale = choose_basemap(campaign), maps.rate_scale(before, after)
-    periods = ("Before", before), ("After", after)
-    for column, (label, summary) in zip(st.columns(2), periods, strict=True):
-        with column:
-            st.markdown(f"**{label}:** {words.period(summary.times())}")
-            view = cached_map(maps.flat_emission_map, summary, basemap, features, scale, small=True)
-            show_map(view, label.lower(), height=420)
-            title = f"{label}: {story.map_sentence(summary)}"
-            download_map(view, label.lower(), title, campaign.config.site.simulated)
-    show_evidence(told)

@@ -12,9 +12,12 @@ from dashboard.shell.results import headline_of, results_of, state_of
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets import pieces
 from dashboard.widgets.maps import cached_map, show_map
+from geoflux.analyses.timeline.views import sites
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.core.errors import InputError
 from geoflux.core.summary import known_place
+from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.html import piece
@@ -34,6 +37,27 @@ def _figures(number: int, results: Results, top: Any) -> Headline:
     if found.trend:
         pieces.show_chart(trend_chart, found.trend, found.card.unit)
     return found
+
+
+def _row(campaign: Campaign, results: Results | None) -> sites.SiteRow:
+    try:
+        if results:
+            return sites.site_row(results)
+        return sites.blank_row(campaign.config.site, "Still being worked out")
+    except InputError as error:
+        return sites.blank_row(campaign.config.site, str(error))
+
+
+def _show_table(rows: list[sites.SiteRow]) -> None:
+    table = sites.sites_table(rows)
+    formats = {
+        sites.CURRENT: st.column_config.NumberColumn(format="plain"),
+        sites.MEASURED: st.column_config.DateColumn(format="D MMM YYYY"),
+        "Site": st.column_config.TextColumn(pinned=True),
+    }
+    st.dataframe(table, hide_index=True, height="content", placeholder="", column_config=formats)
+    st.caption("Click a column's heading to sort by it.")
+    pieces.download("All sites (CSV)", "sites.csv", lambda: csv_bytes(table))
 
 
 @st.fragment(run_every=_POLL_S)
@@ -71,10 +95,11 @@ pieces.heading(
 picture, places, pending = st.container(), [], []
 # Where no campaign wants satellite tiles, none are asked for here either.
 wants_tiles = any(campaign.config.site.imagery is None for campaign in campaigns)
-rooms = []
+cards, table = st.tabs(["Cards", "Table of all sites"])
+rooms, ready = [], {}
 for number, campaign in enumerate(campaigns, 1):
     if number % COLUMNS == 1:
-        columns = st.columns(COLUMNS)
+        columns = cards.columns(COLUMNS)
     with columns[(number - 1) % COLUMNS], st.container(border=True, height="stretch"):
         rooms.append((st.empty(), st.container()))
         _buttons(campaign)
@@ -87,12 +112,15 @@ for number, (campaign, (top, room)) in enumerate(zip(campaigns, rooms, strict=Tr
             top.html(piece("campaign", number, site, None))
             pending.append(later)
         else:
-            place = _figures(number, later.result() if later else results_of(campaign), top).place
+            ready[number] = later.result() if later else results_of(campaign)
+            place = _figures(number, ready[number], top).place
     if place:
         places.append((number, site.name, *place))
 if places:
     with picture:
         basemap = Basemap.satellite() if wants_tiles else Basemap()
         show_map(cached_map(world_map, tuple(places), basemap), "world", 300)
+with table:
+    _show_table([_row(one, ready.get(number)) for number, one in enumerate(campaigns, 1)])
 if pending and not is_asking():
     _await(pending)

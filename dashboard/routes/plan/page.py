@@ -6,8 +6,10 @@ from functools import partial
 import streamlit as st
 
 from dashboard.routes.plan.form import Request, plan_form
+from dashboard.shell.results import results_of
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
+from dashboard.widgets.current import current_of, show_current
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.views.map import errors_chart, plan_map
@@ -52,6 +54,8 @@ def show_missions(plan: FlightPlan) -> None:
 
 
 campaign = open_now()
+with st.container(), pieces.errors_shown():
+    show_current(current_of(results_of(campaign)) if campaign else None)
 answer = st.container()
 picture, form = st.columns([2.1, 1])
 with answer, pieces.errors_shown():

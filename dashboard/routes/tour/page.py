@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.routes.tour.preparing import choices, tour_of
+from dashboard.routes.tour.preparing import choices, tour_of, usual_choice
 from dashboard.shell.results import result_quietly, results_of
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
+from dashboard.widgets.current import current_of
 
 campaign = open_now()
 if campaign is None or not campaign.config.analyses:
@@ -16,10 +17,13 @@ if campaign is None or not campaign.config.analyses:
     )
     st.stop()
 
-entries = choices(campaign)
-chosen = choose_entry(entries[0].noun.capitalize(), entries) if entries else None
 with pieces.errors_shown():
     results = replace(results_of(campaign), result_of=result_quietly)
+    current_of(results)
+    chosen = None
+    if entries := choices(campaign):
+        usual = usual_choice(results)
+        chosen = choose_entry(entries[0].noun.capitalize(), entries, usual.id if usual else None)
     with st.spinner("Making the tour…", show_time=True):
         tour = tour_of(results, chosen)
     with st.container(key="tour"):

@@ -15,12 +15,12 @@ from geoflux.analyses.massbalance import (
     MassBalance,
     MassBalanceSummary,
     ScreenResult,
-    site_of_flights,
 )
 from geoflux.analyses.planning.method.airspace import MARGIN_M, Obstacle, line_through
 from geoflux.analyses.planning.method.plan import lay_out_flight, with_expected_error
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.settings import PlanSettings
+from geoflux.analyses.timeline import gases_of, timeline_of
 from geoflux.campaign.results import Results
 from geoflux.core import air
 from geoflux.core.arrays import Array
@@ -32,6 +32,7 @@ from geoflux.io.geodata.elevation import sample_elevations
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.unpack import Upload
 from geoflux.simulation.plumes import Weather
+from geoflux.viz import words
 
 _FLOWN = "Flown earlier"  # the subject of the findings that a plan inherits
 _STANDING = ("stack", "building", "obstacle")
@@ -126,23 +127,23 @@ def start_from_features(features: Sequence[SiteFeature]) -> Start:
 
 
 def start_from_campaign(results: Results, gas: str | None = None) -> Start:
-    """Start from the campaign's features, and the wind, rate and plume of its flights."""
+    """Start from the campaign's features, its current rate, and its last flight's wind and plume."""
     start = start_from_features(results.campaign.site_features())
     flights = [
         (entry, summary)
         for entry, summary in results.of(FlightEntry, MassBalanceSummary)
         if summary.screens
     ]
+    gases, measured = settings_of(PlanSettings)["gas"].choices, gases_of(results)
+    gas = gas or next((one for one in gases if one in measured), gases[0])
+    current = timeline_of(results, gas).current
+    if current and current.rate and current.rate.value > 0:
+        rate = {"rate_kg_h": float(f"{current.rate.value:.3g}"), "gas": gas}
+        origin = f"The rate is that of the latest usable round, {words.period(current.times)}."
+        start = _suggesting(start, Suggestion(rate, origin, current.quality.reasons))
     if flights:
-        site = site_of_flights(summary for _, summary in flights)
-        gases = settings_of(PlanSettings)["gas"].choices
-        gas = gas or next((one for one in gases if one in site.gases), gases[0])
-        found, cautions = site.gases.get(gas), site.quality_of(gas).reasons
-        if found and found.verdict != "unusable" and found.rate_kg_h > 0:
-            rate = {"rate_kg_h": float(f"{found.rate_kg_h:.3g}"), "gas": gas}
-            origin = "The rate is that of the campaign's flights."
-            start = _suggesting(start, Suggestion(rate, origin, cautions))
-        latest, _ = max(flights, key=lambda flight: _preference(flight[1]))
+        latest, summary = max(flights, key=lambda flight: _preference(flight[1]))
+        cautions = summary.site.quality_of(gas).reasons
         start = _after_flight(start, latest.title, results.full(latest), gas, cautions)
     if (terrain := results.campaign.terrain) is not None:
         start = _suggesting(start, Suggestion({"dem": terrain}, "The terrain is the site's."))

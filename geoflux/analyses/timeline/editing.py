@@ -1,4 +1,4 @@
-"""Record a site's history. Each function is one edit of campaign.toml, which can be undone."""
+"""Record a site's history. Each change is one edit of campaign.toml, which can be undone."""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,6 @@ from geoflux.analyses.timeline.result import Round, RoundMember
 from geoflux.analyses.timeline.settings import Intervention, LeakNote, TimelineSettings
 from geoflux.analyses.timeline.summary import TrackedLeak
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.merging import merged
 from geoflux.campaign.names import free_name
 from geoflux.campaign.transaction import editing
 from geoflux.core.errors import InputError
@@ -48,15 +47,6 @@ def _index(stored: Sequence[Intervention], wanted: Intervention) -> int:
 def add_intervention(campaign: Campaign, intervention: Intervention) -> None:
     with _changing(campaign, f"Recorded {_called(intervention)}") as (stored, values):
         values["interventions"] = _appended(stored, intervention)
-
-
-def change_intervention(campaign: Campaign, base: Intervention, mine: Intervention) -> None:
-    """Save what differs between the two. Another's change to the same value is a `ConflictError`."""
-    with _changing(campaign, f"Changed {_called(base)}") as (stored, values):
-        listed = list(stored.interventions)
-        place = _index(listed, base)
-        listed[place] = merged(base, mine, listed[place])
-        values["interventions"] = listed
 
 
 def delete_intervention(campaign: Campaign, intervention: Intervention) -> None:
@@ -107,7 +97,7 @@ def join_rounds(campaign: Campaign, first: Round, second: Round) -> None:
             values["joins"] = sorted({*stored.joins, _middle(earlier, later)})
 
 
-def _note_of(stored: TimelineSettings, leak: TrackedLeak) -> LeakNote:
+def note_of(stored: TimelineSettings, leak: TrackedLeak) -> LeakNote:
     """Return a leak's stored note, or a blank one at its place."""
     place = leak.latitude, leak.longitude
     for note in stored.leaks:
@@ -123,13 +113,12 @@ def _with_note(stored: TimelineSettings, note: LeakNote) -> list[LeakNote]:
     return list(({one.id: one for one in stored.leaks} | {note.id: note}).values())
 
 
-def describe_leak(campaign: Campaign, leak: TrackedLeak, name: str, note: str) -> None:
-    """Save a leak's name and note. Another's change to the same one is a `ConflictError`."""
-    with _changing(campaign, f"Described '{name.strip() or leak.title}'") as (stored, values):
-        theirs = _note_of(stored, leak)
-        base = theirs.changed(name=leak.name, note=leak.note)
-        mine = theirs.changed(name=name.strip(), note=note.strip())
-        values["leaks"] = _with_note(stored, merged(base, mine, theirs))
+def described(stored: TimelineSettings, leak: TrackedLeak, name: str, note: str) -> list[LeakNote]:
+    """Return the leaks' notes with one leak's name and note, for a form to save."""
+    old = note_of(stored, leak)
+    if (name, note) == (old.name, old.note):
+        return list(stored.leaks)
+    return _with_note(stored, old.changed(name=name.strip(), note=note.strip()))
 
 
 def mark_repaired(
@@ -141,7 +130,7 @@ def mark_repaired(
 ) -> None:
     """Record a leak's repair as an intervention, which the next round confirms or contradicts."""
     with _changing(campaign, f"Marked '{leak.title}' as repaired") as (stored, values):
-        own = _note_of(stored, leak)
+        own = note_of(stored, leak)
         place = {"latitude": leak.latitude, "longitude": leak.longitude}
         repair = Intervention.checked(day=day, time=time, note=note, leak=own.id, **place)
         values.update(leaks=_with_note(stored, own), interventions=_appended(stored, repair))

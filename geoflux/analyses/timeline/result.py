@@ -128,6 +128,11 @@ class Timeline(Result):
         last = self.shown or next(reversed(self.rounds), None)
         return last.quality if last else Quality(())
 
+    def round_with(self, entry_id: str) -> Round | None:
+        """Return the round that holds a flight or a survey."""
+        holding = (found for found in self.rounds for one in found.members if one.id == entry_id)
+        return next(holding, None)
+
     def interventions_between(self, start: dt.datetime, end: dt.datetime) -> list[Intervention]:
         return [one for one in self.interventions if start < one.moment <= end]
 

@@ -157,9 +157,9 @@ def test_a_repair_shows_as_a_change_beyond_the_noise(two_leaks):
         "no clear change",
     )
     assert [fate for *_, fate in change.spots] == ["gone", "no clear change"]
-    assert "fell" in story.change_story(two_leaks.summary, after).answer
+    assert change.total.verdict == "lower"
     assert compare_maps(two_leaks.summary, judged(after, "unusable")).total is None
-    assert "within the noise" in story.change_story(after, after).answer
+    assert compare_maps(after, after).total.verdict == "no clear change"
 
 
 def test_a_walk_with_no_height_and_a_stated_wind_is_mapped_and_its_peaks_listed():
@@ -268,7 +268,8 @@ def test_a_files_caution_reaches_the_survey_the_map_and_the_change(cli, tmp_path
     assert found.quality.reasons == survey.quality.restored().reasons == (warning,)
     cards = [story.survey_story(survey).cards[0], story.map_story(found.summary).cards[0]]
     assert cards[1].value.startswith("<")
-    cards.append(story.change_story(judged(two_leaks.summary, "note"), found.summary).cards[2])
+    compared = compare_maps(judged(two_leaks.summary, "note"), found.summary)
+    assert warning.code in [one.code for one in compared.quality.reasons]
     for card in cards:
         assert (card.verdict, warning.message in card.reason) == ("caution", True)
     assert warning.message in cli.text("map", path, f"--source={source}").splitlines()[1]
@@ -276,10 +277,9 @@ def test_a_files_caution_reaches_the_survey_the_map_and_the_change(cli, tmp_path
 
 def test_an_unusable_map_shows_no_rate_anywhere(two_leaks):
     summary = judged(two_leaks.summary, "unusable")
-    told, change = story.map_story(summary), story.change_story(two_leaks.summary, summary)
+    told = story.map_story(summary)
     assert [(card.value, card.verdict) for card in told.cards] == [("No figure", "unusable")]
-    assert [card.value for card in change.cards[1:]] == ["No figure"]
-    assert not any(character.isdigit() for character in told.answer + change.answer)
+    assert not any(character.isdigit() for character in told.answer)
     features = [SiteFeature(*named) for named in in_degrees(SHAPES).items()]
     files = dict(map_files(summary, features))
     shown = [

@@ -1,7 +1,9 @@
 """A campaign's maps: stored, stale, in the report and the tour, and on the page."""
 
 import csv
+import datetime as dt
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from small_site import PLANE, SHAPES, SURVEY, flown, in_degrees
 from geoflux import open_campaign
 from geoflux.analyses.emission_map.entry import MapEntry
 from geoflux.analyses.emission_map.simulation import Leak
+from geoflux.analyses.emission_map.views.campaign import ACROSS_A_CHANGE
 from geoflux.analyses.emission_map.views.story import map_sentence
 from geoflux.campaign.store import stored_result
 from geoflux.io.geodata.site_features import SiteFeature, site_geojson
@@ -104,27 +107,31 @@ def test_the_report_and_the_tour_tell_of_the_repair(cli, tip, tmp_path):
         assert first_sentence(tip) not in text
 
 
-def test_the_page_shows_one_period_or_two(tip, monkeypatch):
+def test_the_page_opens_on_the_latest_round_and_dates_a_saved_map(tip, monkeypatch):
     monkeypatch.setenv("GEOFLUX_FOLDER", str(tip))
     app = opened("map")
-    assert first_sentence(tip) in text_of(app)
-    labelled(app.radio, "Show").set_value("Before and after").run()
-    assert "Methane fell from" in text_of(app)
+    assert re.search(r"emits about [\d.]+ kg/h of methane \(9 May 2025\)", text_of(app))
+    text = text_of(labelled(app.selectbox, "Round").set_value("before").run())
+    assert map_sentence(first_map(tip), dated=True) in text
+    assert first_sentence(tip) not in text
 
 
-def test_two_periods_are_kept_with_one_press(tip, tmp_path, monkeypatch):
+def test_chosen_days_are_kept_as_a_map_and_give_no_figure_across_a_change(
+    tip, tmp_path, monkeypatch
+):
     folder = shutil.copytree(tip, tmp_path / "unsaved")
     values = tomlkit.parse((folder / "campaign.toml").read_text())
     del values["maps"]
+    values["timeline"] = {"map": {"cell_m": 10}}
     (folder / "campaign.toml").write_text(tomlkit.dumps(values))
     monkeypatch.setenv("GEOFLUX_FOLDER", str(folder))
-    app = labelled(opened("map").radio, "Show").set_value("Before and after").run()
-    app.button("save-periods").click().run()
-    before, after = open_campaign(folder).config.maps
-    assert (before.name, after.name) == ("Before", "After")
-    assert before.settings.last_day < after.settings.first_day
-    assert "Methane fell from" in text_of(app)
-    assert "save-periods" not in [button.key for button in app.button]
+    app = opened("map", map="days:")
+    app.button("save-map").click().run()
+    (saved,) = open_campaign(folder).config.maps
+    assert saved.settings.first_day == saved.settings.last_day == dt.date(2025, 5, 9)
+    app.select_slider[0].set_range(dt.date(2025, 5, 1), dt.date(2025, 5, 9)).run()
+    assert ACROSS_A_CHANGE in text_of(app)
+    assert "emitted about" not in text_of(app)
 
 
 def test_a_file_of_readings_along_a_beam_is_shown_as_that(cli, tmp_path):

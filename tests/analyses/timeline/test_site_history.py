@@ -26,7 +26,7 @@ from geoflux.analyses.timeline.settings import Intervention, LeakNote
 from geoflux.analyses.timeline.views.campaign import round_chapter
 from geoflux.analyses.timeline.views.sites import site_row, sites_table
 from geoflux.campaign import history
-from geoflux.campaign.editing import delete_entry
+from geoflux.campaign.editing import delete_entry, save_table
 from geoflux.campaign.folder import config_text
 from geoflux.campaign.overview import headline
 from geoflux.campaign.report import build_report
@@ -133,7 +133,7 @@ def test_everything_leads_with_the_same_figure(tip, monkeypatch):
     east = account.reconciliation.parts[0]
     assert (east.name, east.measured_kg_h.value) == ("East", timeline.current.parts["East"].value)
     assert account.series.year.tonnes.value == timeline.years[0].tonnes
-    assert sites_table([site_row(results), None]).iloc[0, [2, 7]].tolist() == [float(value), 2]
+    assert sites_table([site_row(results)]).iloc[0, [2, 7]].tolist() == [float(value), 2]
     assert len({round_chapter(results, one).view.scale for one in timeline.rounds}) == 1
     report = build_report(tip)
     pages = [
@@ -165,12 +165,18 @@ def test_a_saved_map_keeps_to_its_days_and_one_across_a_change_gives_no_figure(c
 
 def test_what_is_typed_of_a_leak_stays_with_it_and_stays_text(cli, tip, grown, tmp_path):
     before, first_seen = config_text(tip.folder), crack_of(grown[1][0][0])
-    editing.describe_leak(tip, first_seen, HOSTILE, HOSTILE)
+    base = tip.config.timeline
+
+    def describe(name, note):
+        mine = base.changed(leaks=editing.described(base, first_seen, name, note))
+        save_table(tip, "timeline", base, mine)
+
+    describe(HOSTILE, HOSTILE)
     editing.mark_repaired(tip, first_seen, dt.date(2025, 5, 5))
     crack = crack_of(site_timeline(tip.folder))
     assert (crack.name, crack.note, crack.repair) == (HOSTILE, HOSTILE, "returned")
     with pytest.raises(InputError, match="Someone else"):
-        editing.describe_leak(tip, first_seen, "Another name", "")
+        describe("Another name", "")
     cli.text("timeline", tip.folder, "--out", tmp_path / "out")
     row, _ = csv.DictReader(io.StringIO((tmp_path / "out/leaks.csv").read_text("utf-8-sig")))
     assert (row["name"], row["state"]) == (f"'{HOSTILE}", "back")
@@ -217,8 +223,10 @@ def test_rounds_are_split_and_joined_but_not_across_an_intervention(tip, grown):
     editing.add_intervention(tip, Intervention(day=dt.date(2025, 5, 5), kind="shutdown"))
     with pytest.raises(InputError, match="shutdown of 2025-05-05"):
         editing.join_rounds(tip, first, second)
-    (stored,) = open_campaign(tip.folder).config.timeline.interventions
-    editing.change_intervention(tip, stored, stored.changed(time=dt.time(14, 30), note="Valve"))
+    base = open_campaign(tip.folder).config.timeline
+    (stored,) = base.interventions
+    timed = stored.changed(time=dt.time(14, 30), note="Valve")
+    save_table(tip, "timeline", base, base.changed(interventions=[timed]))
     assert open_campaign(tip.folder).config.timeline.interventions[0].moment.hour == 14
     editing.delete_intervention(tip, stored)
     assert open_campaign(tip.folder).config.timeline.interventions == ()

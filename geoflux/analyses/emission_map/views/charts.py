@@ -3,12 +3,11 @@
 import altair as alt
 import pandas as pd
 
-from geoflux.analyses.emission_map.method.change import MapComparison
 from geoflux.analyses.emission_map.summary import FlightFit, MapSummary, RangedRate
 from geoflux.analyses.emission_map.views.tables import all_parts, unit_of
 from geoflux.core.gases import GASES
 from geoflux.viz import charts, words
-from geoflux.viz.colours import GREY, ORANGE, TEAL
+from geoflux.viz.colours import ORANGE, TEAL
 
 _MOST_PARTS = 12
 
@@ -41,32 +40,4 @@ def fit_chart(fit: FlightFit, gas: str) -> alt.LayerChart:
             series("From the map", fit.trace.modelled_ppm).mark_line(strokeWidth=1.2),
         ],
         height=270,
-    )
-
-
-def change_chart(comparison: MapComparison, unit: words.RateUnit) -> alt.LayerChart:
-    changes = {"Whole site": comparison.total} if comparison.total else {}
-    changes |= dict(list(comparison.parts.items())[:_MOST_PARTS])
-    rows = [
-        (name, period, *_scaled(ranged, unit))
-        for name, change in changes.items()
-        for period, ranged in (("Before", change.before), ("After", change.after))
-    ]
-    data = pd.DataFrame(rows, columns=["name", "period", "rate", "low", "high"])
-    base = alt.Chart(data).encode(
-        y=alt.Y("name:N", sort=None, title=None, axis=alt.Axis(labelLimit=260, labelOverlap=False)),
-        yOffset=alt.YOffset("period:N", sort=["Before", "After"]),
-        color=charts.named_colours("period", {"Before": GREY, "After": TEAL}),
-    )
-    title = f"Rate and 95 % range ({unit.symbol})"
-    return alt.LayerChart(
-        layer=[
-            base.mark_rule(strokeWidth=5, opacity=0.45).encode(
-                alt.X("low:Q", title=title, axis=alt.Axis(tickCount=6)), x2="high:Q"
-            ),
-            base.mark_circle(size=90, opacity=1).encode(
-                x="rate:Q", tooltip=[alt.Tooltip("rate:Q", format=".3~r")]
-            ),
-        ],
-        height=alt.Step(17),
     )

@@ -1,9 +1,8 @@
-"""An emission map, a survey and a change between two periods, in words."""
+"""An emission map and a survey, in words."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from geoflux.analyses.emission_map.method.change import MapComparison, compare_maps
 from geoflux.analyses.emission_map.summary import MapSummary, SurveyReadings, SurveySummary
 from geoflux.analyses.emission_map.views import charts, tables
 from geoflux.core.air import compass_point
@@ -60,12 +59,11 @@ def basis_sentence(summary: MapSummary) -> str:
     return f"From {words.listed(counts)}, {words.period(summary.times())}.{tied}"
 
 
-def total_card(summary: MapSummary, period: str = "") -> Card:
-    """Present a map's total. ``period`` labels it as one of several, such as "Before"."""
-    quality, gas = summary.quality.restored(), summary.gas
+def total_card(summary: MapSummary) -> Card:
+    quality = summary.quality.restored()
     if summary.ranged is None:
-        return survey_card(summary.surveys[0], quality, f"{period}: " if period else "")
-    label = f"{period}: {GASES[gas].formula}" if period else f"{words.gas_label(gas)}, mapped"
+        return survey_card(summary.surveys[0], quality)
+    label = f"{words.gas_label(summary.gas)}, mapped"
     if summary.detected:
         return present(label, words.Figure.of_rate(*summary.ranged), quality, summary.times())
     limit = words.Figure.below(summary.ranged[1][1])
@@ -163,9 +161,9 @@ def survey_sentence(survey: SurveyReadings) -> str:
     return f"{highest}, and {threshold} was passed at {words.counted(len(survey.exceedances), 'place')}."
 
 
-def survey_card(survey: SurveyReadings, quality: Quality, prefix: str = "") -> Card:
+def survey_card(survey: SurveyReadings, quality: Quality) -> Card:
     note = f"The median is {words.number(survey.median)} {survey.unit}"
-    label = f"{prefix}Highest {GASES[survey.gas].formula} reading"
+    label = f"Highest {GASES[survey.gas].formula} reading"
     figure = words.Figure(words.number(survey.highest), survey.unit)
     return present(label, figure, quality, survey.times(), note=note)
 
@@ -182,47 +180,3 @@ def survey_story(survey: SurveySummary) -> Story:
     answer, cards = survey_sentence(survey), [survey_card(survey, survey.quality.restored())]
     rows = [[_exceedances([survey])]] if survey.exceedances else []
     return Story(answer, detail, cards, rows, survey.assumptions, survey.quality.findings)
-
-
-def change_sentence(comparison: MapComparison, gas: str) -> str:
-    if (total := comparison.total) is None:
-        return "One of the periods has no usable rate, so they cannot be compared."
-    name = GASES[gas].name.capitalize()
-    span = f"from {words.rate(total.before[0], 2)} to {words.rate(total.after[0], 2)}"
-    if total.verdict != "no clear change":
-        way = "fell" if total.verdict == "lower" else "rose"
-        return f"{name} {way} {span}, which is more than the noise."
-    sentence = f"{name} went {span}, which is within the noise"
-    clear = {k: v for k, v in comparison.parts.items() if v.verdict != "no clear change"}
-    if not clear:
-        return f"{sentence}."
-    part = max(clear, key=lambda key: abs(clear[key].difference_kg_h))
-    return f"{sentence}, but {part} clearly {'fell' if clear[part].verdict == 'lower' else 'rose'}."
-
-
-def change_story(before: MapSummary, after: MapSummary) -> Story:
-    comparison, unit = compare_maps(before, after), tables.unit_of(before, after)
-    cards = [total_card(before, "Before"), total_card(after, "After")]
-    rows, highlights = [], []
-    if total := comparison.total:
-        change = words.Figure.of_rate(total.difference_kg_h, total.interval_95_kg_h)
-        card = present("Change", change, comparison.quality, [*before.times(), *after.times()])
-        if total.before[0] > 0 and total.verdict != "no clear change":
-            share = words.number(100 * total.difference_kg_h / total.before[0], 2)
-            card = replace(card, value=share, unit="%")
-        cards.append(card)
-        highlights.append(Panel("Before and after", charts.change_chart, (comparison, unit)))
-        rows += [[Panel("Change by area", tables.changes_table, (comparison, unit))], highlights]
-    if comparison.spots:
-        title = "What became of each hot spot"
-        rows.append([Panel(title, tables.spot_changes_table, (comparison, unit))])
-    notes = [
-        "A change counts as beyond the noise when its 95 % range leaves out zero.",
-        "The noise is that of the measurement. Weather, and above all falling air pressure, "
-        "changes a landfill's emission too.",
-    ]
-    if max(before.unseen_share, after.unseen_share) > 0:
-        notes.append("Some ground went unseen, which widens the ranges of the parts that hold it.")
-    answer = change_sentence(comparison, before.gas)
-    detail = f"{words.period(before.times())}, against {words.period(after.times())}."
-    return Story(answer, detail, cards, rows, notes, comparison.quality.findings, highlights)

@@ -6,7 +6,6 @@ from string import ascii_uppercase
 import pandas as pd
 
 from geoflux.analyses.emission_map import summary as stored
-from geoflux.analyses.emission_map.method.change import MapComparison, RateChange
 from geoflux.analyses.emission_map.summary import FeatureRate, HotSpot, MapSummary, RangedRate
 from geoflux.core.air import compass_point
 from geoflux.core.summary import JsonObject
@@ -17,14 +16,6 @@ OFF_SITE = "Outside the boundary, and not in the site's total"
 # These are judgements. A rate below the first share of its range's top gets one figure, or else 0.
 _VAGUE_SHARE, _ZERO_SHARE = 0.25, 0.02
 _ALOFT_M, _FULLY_SEEN = 2, 0.98
-_VERDICTS = {
-    "lower": "Fell, beyond the noise",
-    "higher": "Rose, beyond the noise",
-    "no clear change": "No change beyond the noise",
-    "gone": "No longer a hot spot",
-    "unseen": "Not seen the second time",
-    "new": "Not found before",
-}
 
 
 def presentable(summary: MapSummary) -> MapSummary:
@@ -151,38 +142,4 @@ def exceedances_table(surveys: Sequence[stored.SurveyReadings]) -> pd.DataFrame:
         }
         for survey in surveys
         for one in survey.exceedances
-    )
-
-
-def changes_table(comparison: MapComparison, unit: words.RateUnit) -> pd.DataFrame:
-    def row(name: str, change: RateChange) -> dict[str, str]:
-        difference, span = _shown((change.difference_kg_h, change.interval_95_kg_h), unit)
-        return {
-            "Part": name,
-            f"Before ({unit.symbol})": _shown(change.before, unit)[0],
-            f"After ({unit.symbol})": _shown(change.after, unit)[0],
-            "Change": difference,
-            "95 % range": span,
-            "Verdict": _VERDICTS[change.verdict],
-        }
-
-    whole = [row("Whole site", comparison.total)] if comparison.total else []
-    return pd.DataFrame(whole + [row(name, change) for name, change in comparison.parts.items()])
-
-
-def spot_changes_table(comparison: MapComparison, unit: words.RateUnit) -> pd.DataFrame:
-    def rate(spot: HotSpot | None) -> str:
-        return _shown((spot.rate_kg_h, spot.interval_95_kg_h), unit)[0] if spot else "–"
-
-    return pd.DataFrame(
-        {
-            "Hot spot": spot_place(spot),
-            f"Before ({unit.symbol})": rate(before),
-            f"After ({unit.symbol})": rate(after),
-            "Verdict": _VERDICTS[status],
-            "Latitude": f"{spot.latitude:.5f}",
-            "Longitude": f"{spot.longitude:.5f}",
-        }
-        for before, after, status in comparison.spots
-        if (spot := before or after)
     )

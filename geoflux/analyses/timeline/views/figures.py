@@ -59,6 +59,15 @@ def round_card(timeline: Timeline, found: Round) -> Card:
     return present(words.gas_label(timeline.gas), _figure(found), found.quality, found.times)
 
 
+def round_titles(rounds: Sequence[Round]) -> list[str]:
+    """Name rounds by their days, and by their start too where they share those."""
+    days = [words.period(one.times) for one in rounds]
+    return [
+        title + f", from {one.start:%H:%M:%S}" * (days.count(title) > 1)
+        for title, one in zip(days, rounds, strict=True)
+    ]
+
+
 def previous_round(timeline: Timeline, found: Round) -> Round | None:
     """Return the last usable round before one."""
     return next((one for one in reversed(timeline.usable) if one.start < found.start), None)

@@ -15,6 +15,10 @@ LEAKS_CAPTION = (
     "Hot spots whose 95 % radii overlap count as one leak. It is gone only where the latest map "
     "could have found it, and otherwise unseen. A yearly figure holds if the leak lasts all year."
 )
+NO_LEAKS = (
+    "No map has a hot spot of this gas to list. That is no all-clear: small leaks, and those on "
+    "ground that was not seen, go unlisted."
+)
 
 
 def leaks_card(timeline: Timeline) -> Card | None:
