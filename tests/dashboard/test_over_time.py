@@ -25,6 +25,8 @@ from geoflux.simulation.plumes import to_csv
 
 CRACK, VENT = Leak(-25 + 12j, 60), Leak(32 - 18j, 12)
 VISITS = {1: [CRACK, VENT], 12: [VENT], 23: [Leak(CRACK.place, 110), VENT]}
+# One box cannot place a leak along the wind, so it takes a survey to show that the crack has gone.
+FLOWN = [("flights", 1), ("flights", 12), ("surveys", 12), ("flights", 23)]
 HOSTILE = "=1+1 <img src=x> **bold**"
 SAVE = "Save to the campaign"
 
@@ -37,7 +39,11 @@ def new_site(root):
     return campaign.folder
 
 
-def write_flight(path, route, day, wind):
+def write_flight(folder, kind, day):
+    path, (route, wind) = (
+        folder / f"{kind}-{day}.csv",
+        (BOX, 250) if kind == "flights" else (SURVEY, 170),
+    )
     path.write_text(to_csv(flown(route, VISITS[day], wind, day).data, "Simulated"))
     return path
 
@@ -49,9 +55,8 @@ def present_rates(text):
 @pytest.fixture(scope="module")
 def measured(tmp_path_factory):
     folder = new_site(tmp_path_factory.mktemp("measured"))
-    flights = [("flights", BOX, day, 250) for day in VISITS] + [("surveys", SURVEY, 23, 170)]
-    for kind, route, day, wind in flights:
-        name = write_flight(folder / f"{kind}-{day}.csv", route, day, wind).stem
+    for kind, day in FLOWN:
+        name = write_flight(folder, kind, day).stem
         with (folder / "campaign.toml").open("a") as file:
             file.write(f'[[{kind}]]\nid = "{name}"\nfiles = [{{ path = "{name}.csv" }}]\n')
     return folder, site_timeline(folder)
@@ -138,15 +143,15 @@ def test_an_intervention_is_recorded_changed_and_removed(tip):
 def test_rounds_are_joined_and_split(tip):
     app = opened("timeline")
     labelled(app.selectbox, "Make one round of").select_index(0).run()
-    assert table_with(click(app, "Join"), "Round")["Measurements"].tolist() == [2, 2]
-    labelled(app.selectbox, "Start a new round with").set_value("flights-12").run()
-    assert table_with(click(app, "Split"), "Round")["Measurements"].tolist() == [1, 1, 2]
+    assert table_with(click(app, "Join"), "Round")["Measurements"].tolist() == [3, 1]
+    labelled(app.selectbox, "Start a new round with").set_value("surveys-12").run()
+    assert table_with(click(app, "Split"), "Round")["Measurements"].tolist() == [1, 2, 1]
 
 
 def test_the_maps_settings_are_tried_on_one_round_and_saved_for_all(tip):
     app = opened("map")
     assert labelled(app.button, SAVE).disabled
-    next(one for one in app.number_input if one.value == 10).set_value(30).run()
+    labelled(app.number_input, "Cell size (m)").set_value(30).run()
     assert "emitted about" in text_of(app)
     assert "emitted about" not in text_of(click(app, SAVE))
     assert (now(tip).config.timeline.map.cell_m, now(tip).config.maps) == (30, ())
@@ -164,11 +169,16 @@ def test_a_read_only_visitor_is_offered_no_edit(tip, monkeypatch):
 def test_three_uploaded_rounds_give_one_figure_everywhere(browser, tmp_path):
     folder = new_site(tmp_path / "sites")
     with running_app(folder.parent) as address, visit(browser, address, height=1500) as page:
-        for day in VISITS:
+        for kind, day in FLOWN:
             go(page, "Add data")
-            path = write_flight(tmp_path / f"box-{day}.csv", BOX, day, 250)
-            page.locator("input[type=file]").first.set_input_files(path)
-            sees(page, "Time window (UTC)")
+            sees(page, "What do you have?")
+            if kind == "surveys":
+                page.get_by_text("Survey, walk or drive").click()
+                settle(page)
+            page.locator("input[type=file]").first.set_input_files(
+                write_flight(tmp_path, kind, day)
+            )
+            sees(page, "Save and show")
             settle(page)
             press(page, "Save and show")
             expect(page.locator(".gf-answer")).to_contain_text("The site emits about")

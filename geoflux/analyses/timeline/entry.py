@@ -41,7 +41,10 @@ def plan_rounds(campaign: Campaign, summaries: Mapping[str, Summary]) -> list[Ro
     members, config = [], campaign.config
     for entry in flown:
         summary = summaries.get(entry.id)
-        balance = summary if isinstance(summary, MassBalanceSummary) else None
+        balance = None
+        if isinstance(summary, MassBalanceSummary):
+            # A round's findings then name the flight as its map and the pages do.
+            balance = summary.model_copy(update={"file": entry.title})
         # A flight with no wall can still be mapped. One that cannot be read is listed as failed.
         with suppress(InputError):
             times = summary.times() if summary else recorded_span(campaign, entry)
