@@ -99,7 +99,7 @@ def test_terrain_is_checked_added_and_removed_on_the_site_tab(works):
     assert "does not cover" in app.error[0].value
     assert labelled(app.button, "Add this terrain").disabled
     app = offer(opened("campaign", tab="Site"), 47)
-    assert "512 m" in text_of(app)
+    assert any("512 m" in one.value for one in app.markdown)
     press(app, "Add this terrain")
     assert now(works).terrain.name == "a.tif"
     press(opened("campaign", tab="Site"), "Remove it")
