@@ -9,8 +9,11 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +26,7 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.flight import Flight
 
 LANDFILLS = [SHARED / "known-truth" / f"landfill-{air}" for air in ("steady", "turbulent")]
-SEEDS = range(200, 250)  # the method was tuned on seeds below these
+SEEDS = range(1000, 1100)  # the method was tuned on seeds below these
 
 
 def read_landfill(folder):
@@ -67,10 +70,22 @@ def releases():
     report("Prairie Grass: ranges that hold the rate", 100 * np.mean(held), "%", at_least=88)
 
 
-def score_site(site, scores):
+def map_site(site):
     shapes = {"Boundary": site.outline, **site.areas}
     shapes = {name: site.plane.shape_to_degrees(shape) for name, shape in shapes.items()}
-    found = geoflux.emission_map([Flight(*named) for named in site.tables.items()], shapes)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "terrain.tif").write_bytes(site.terrain)
+        for name, table in site.tables.items():
+            table.to_csv(folder / f"{name}.csv", index=False)
+        settings = geoflux.MapSettings(dem=folder / "terrain.tif")
+        return geoflux.emission_map(sorted(folder.glob("*.csv")), shapes, settings)
+
+
+def score_site(seed):
+    """Return a site's design, its map's verdict, and lists of scores by name."""
+    site = random_site(seed)
+    found = map_site(site)
     leaks = [site.plane.to_degrees(leak.place.real, leak.place.imag) for leak in site.spots]
     apart = np.reshape(
         [metres_apart(spot, *leak) for spot in found.hot_spots for leak in leaks], (-1, len(leaks))
@@ -93,26 +108,32 @@ def score_site(site, scores):
         own["stretch"] = [spot.radius_95_m / spot.across_95_m for spot in found.hot_spots]
         turns = np.array([spot.bearing_deg - site.winds[0] for spot in found.hot_spots])
         own["askew"] = list(np.abs((turns + 90) % 180 - 90))
-    for name, values in own.items():
-        scores[name]["all"] += values
-        scores[name][site.design] += values
+    return site.design, found.quality.verdict, own
 
 
 def coverage():
+    with ProcessPoolExecutor() as pool:
+        report_sites(list(pool.map(score_site, SEEDS)))
+
+
+def report_sites(sites):
     scores = defaultdict(lambda: defaultdict(list))
-    for seed in SEEDS:
-        score_site(random_site(seed), scores)
-        print(f"Site {seed - SEEDS[0] + 1} of {len(SEEDS)}", end="\r", file=sys.stderr)
+    for design, verdict, own in sites:
+        groups = ["all", design] * (verdict != "unusable") + ["called good"] * (verdict == "good")
+        for name, group in product(own, groups):
+            scores[name][group] += own[name]
+    verdicts = np.array([verdict for _, verdict, _ in sites])
+    report(f"usable, of {len(sites)}", 100 * np.mean(verdicts != "unusable"), "%", at_least=85)
+    report("called good", 100 * np.mean(verdicts == "good"), "%")
     for name in ("areas' ranges hold", "radii hold a leak"):
-        for design, held in scores[name].items():
-            bounds = (88, 99) if design == "all" else ()
-            report(f"{name}: {design} ({len(held)})", 100 * np.mean(held), "%", *bounds)
+        for group, held in scores[name].items():
+            report(f"{name}: {group} ({len(held)})", 100 * np.mean(held), "%", 88, 99)
     for name in ("leaks found within a radius", "total's range holds"):
         report(f"{name} ({len(scores[name]['all'])})", 100 * np.mean(scores[name]["all"]), "%")
-    for design, radii in scores["radius"].items():
-        report(f"median radius: {design}", np.median(radii), "m")
-    for design, errors in scores["total's error"].items():
-        report(f"median error of the total: {design}", 100 * np.median(errors), "%")
+    for group, radii in scores["radius"].items():
+        report(f"median radius: {group}", np.median(radii), "m")
+    for group, errors in scores["total's error"].items():
+        report(f"median error of the total: {group}", 100 * np.median(errors), "%")
     stretch, askew = (np.median(scores[name]["all"]) for name in ("stretch", "askew"))
     report("one box: median length over width", stretch, "×", at_least=1.5)
     report("one box: median angle to the wind", askew, "°", at_most=15)

@@ -5,10 +5,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import shapely
+from scipy.signal import lfilter
 from shapely import affinity
 
 from geoflux.analyses.emission_map import simulation as sim
 from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.rasters import geotiff_bytes
 
 # Boxes and surveys flown over a site.
 DESIGNS = {
@@ -30,10 +32,16 @@ class Site:
     rates: dict
     tables: dict
     winds: list
+    terrain: bytes
+    faults: dict
 
 
 def random_site(seed):
-    """Simulate a site 160-600 m across, with one to four leaks over seepage and perhaps a stack."""
+    """Simulate a site 160-600 m across, with one to four leaks over seepage and perhaps a stack.
+
+    One drone flies it, with an inlet 0-10 s late, a compass up to 15° off and a sensor that wanders
+    by 0.003-0.3 ppm. It follows a mound up to 35 m high, and logs its height above take-off.
+    """
     random = np.random.default_rng(seed)
     design = list(DESIGNS)[seed % len(DESIGNS)]
     plane = LocalPlane(random.uniform(-55, 60), random.uniform(-170, 170))
@@ -63,8 +71,22 @@ def random_site(seed):
 
     boxes, surveys = DESIGNS[design]
     top = 45 + 0.13 * width
-    routes = [sim.box_route(outline, 0.15 * width, np.geomspace(4, top, 9))] * boxes
-    routes += [sim.lawnmower_route(outline, width / 16, random.uniform(3, 7))] * surveys
+    box = sim.box_route(outline, 0.15 * width, np.geomspace(4, top, 9))
+    if seed % 2:  # Half of the sites have their laps flown in alternate directions.
+        laps = box[2:-2].reshape(9, -1, 3)
+        laps[1::2] = laps[1::2, ::-1].copy()
+    lines = sim.lawnmower_route(outline, width / 16, random.uniform(3, 7))
+    routes = [box] * boxes + [np.vstack([lines[0] * (1, 1, 0), lines])] * surveys
+    faults = {
+        "lag_s": random.uniform(0, 10),
+        "compass_deg": random.uniform(-15, 15),
+        "wander_ppm": np.exp(random.uniform(np.log(0.003), np.log(0.3))),
+        "mound_m": random.uniform(0, 35),
+    }
+
+    def ground(places):
+        return 100 + faults["mound_m"] * np.exp(-(np.abs(places / (0.45 * width)) ** 2))
+
     tables, winds, wind = {}, [], random.uniform(0, 360)
     for index, route in enumerate(routes):
         wind = (wind + random.uniform(50, 130)) % 360
@@ -74,14 +96,32 @@ def random_site(seed):
             stability=random.choice(list("BCCDD")),
             meander_deg=random.uniform(3, 14),
             eddies=random.uniform(0.2, 0.6),
-            compass_error_deg=random.normal(0, 2),
+            compass_error_deg=random.normal(faults["compass_deg"], 2),
             initial_depth_m=random.uniform(0.7, 2.5),
         )
         start = datetime(2025, 6, 3, 9, tzinfo=UTC) + timedelta(days=index)
         name = f"{'box' if index < boxes else 'survey'}-{index + 1}"
-        tables[name] = sim.fly(route, 5 + width / 100, leaks, weather, plane, start, random)
+        table = sim.fly(route, 5 + width / 100, leaks, weather, plane, start, random)
+        tables[name] = _as_logged(table, plane, ground, faults, random)
         winds.append(wind)
-    return Site(design, plane, outline, areas, spots, rates, tables, winds)
+    axis, cell = np.linspace(-1.5 * width, 1.5 * width, 301, retstep=True)
+    edge = axis[-1] + cell / 2
+    elevations = ground(axis + 1j * axis[::-1, None]).astype(np.float32)
+    terrain = geotiff_bytes(elevations, plane.crs.to_wkt(), (cell, 0, -edge, 0, -cell, edge), "")
+    return Site(design, plane, outline, areas, spots, rates, tables, winds, terrain, faults)
+
+
+def _as_logged(table, plane, ground, faults, random):
+    seconds, kept = np.arange(len(table)), np.exp(-1 / 300)
+    shocks = random.standard_normal(len(table)) * np.where(seconds, np.sqrt(1 - kept**2), 1)
+    noise = lfilter([1], [1, -kept], shocks) + random.standard_normal(len(table)) / 3
+    late = np.interp(seconds - faults["lag_s"], seconds, table["ch4_ppm"])
+    east, north = plane.to_metres(table["latitude"], table["longitude"])
+    elevations = ground(east + 1j * north)
+    return table.assign(
+        ch4_ppm=(late + faults["wander_ppm"] * noise).round(3),
+        height_agl_m=(table["height_agl_m"] + elevations - elevations[0]).round(1),
+    ).rename(columns={"height_agl_m": "height_above_takeoff_m"})
 
 
 def _part_in(leak, area):

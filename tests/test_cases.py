@@ -1,4 +1,4 @@
-"""../shared/check-cases on each folder of cases, in this process: starting 88 would take minutes."""
+"""../shared/check-cases on each folder of cases, in this process: starting each would take minutes."""
 
 import json
 import runpy
@@ -7,9 +7,17 @@ from types import SimpleNamespace
 
 import pytest
 
+# The fewest cases that each folder holds.
+FOLDERS = {
+    "known-truth/field": 20,
+    "known-truth/landfill-field": 17,
+    "cases/flights": 20,
+    "cases/towers": 20,
+}
 
-@pytest.mark.parametrize("name", ["known-truth/field", "cases/flights", "cases/towers"])
-def test_every_case_holds(cli, shared, name, monkeypatch):
+
+@pytest.mark.parametrize(("name", "count"), FOLDERS.items())
+def test_every_case_holds(cli, shared, name, count, monkeypatch):
     fault, folder = runpy.run_path(str(shared.parent / "check-cases"))["fault"], shared / name
 
     def run(command, **_):
@@ -18,5 +26,5 @@ def test_every_case_holds(cli, shared, name, monkeypatch):
     fault.__globals__["subprocess"] = SimpleNamespace(run=run)
     monkeypatch.chdir(folder)
     cases = json.loads((folder / "cases.json").read_text("utf-8"))
-    assert len(cases) >= 20
+    assert len(cases) >= count
     assert {case["name"]: found for case in cases if (found := fault(case, folder))} == {}

@@ -47,14 +47,15 @@ def corrections_form(saved: Corrections, key: str, roles: Collection[str]) -> Co
     return saved.changed(**values)
 
 
-def _inlet_lag(form: Form, place: Any, saved: float | str) -> object:
+def _inlet_lag(form: Form, place: Any, saved: float | str | None) -> object:
     one = settings_of(Corrections)["inlet_lag_s"]
     kind = form.choice(
         place, one.declared.label, saved if isinstance(saved, str) else "stated", _LAGS
     )
     if kind != "stated":
         return kind
-    return form.number(place, one.title, 0.0 if isinstance(saved, str) else saved, step=1.0)
+    seconds = None if isinstance(saved, str) else saved
+    return form.number(place, one.title, seconds, one.declared.blank, step=1.0)
 
 
 def anemometer_is_on(key: str) -> bool:

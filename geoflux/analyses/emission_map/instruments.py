@@ -20,7 +20,7 @@ def align_tracks(
     """Return each track as corrected, with what was found of its instrument."""
     if layout.grid is None and len(layout.points) == 1:
         # One known source cannot move, and the inversion turns each flight's wind to meet it.
-        return [(track, Alignment.exact()) for track in tracks]
+        return [(track, Alignment.none()) for track in tracks]
     flights = [track.observations for track in tracks]
     elevated_m = coverage.unexplained_height(flights, point_sources(layout.points).heights_m)
     places = np.concatenate([flight.places for flight in flights])

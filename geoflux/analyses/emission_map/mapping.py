@@ -119,7 +119,7 @@ def map_tracks(
         hulls = [hull for one in observed if (hull := _walled_ground(one.observations))]
         rough = _layout(observed, hulls, site, settings, Notes())
         aligned = align_tracks(observed, rough, findings)
-        screens = [balance_track(track) for track, _ in aligned]
+        screens = [balance_track(track, found.is_lag_known) for track, found in aligned]
         walled = [
             one.given.name for one, own in zip(observed, screens, strict=True) if own.patterns
         ]
@@ -224,7 +224,7 @@ def _invert(
     fits = list(map(_fit, tracks, screens, estimate.modelled_ppm))
     findings += map_findings(estimate, fits, parts, any(f.significant_ppm.any() for f in flights))
     findings += inherited_findings(estimate, [one for own in screens for one in own.warnings])
-    steady = "Each source is taken as steady through all the flights, and the ground as level."
+    steady = "Each source is taken as steady through all the flights, and its plume as following the ground."
     notes.add("steady_sources", steady)
     if grid := layout.grid:
         notes.add("cell_size", f"The ground is divided into cells of {grid.cell_m:g} m (`cell_m`).")

@@ -165,21 +165,19 @@ def _observed(
     return ObservedTrack(track, settings, plane, roughness_m, observations, times, notes)
 
 
-def balance_track(observed: ObservedTrack) -> TrackScreens:
+def balance_track(observed: ObservedTrack, is_lag_known: bool) -> TrackScreens:
     """Balance the mass through a track's walls. One with none is a survey."""
-    track, settings, plane, prepared = (
-        observed.given,
-        observed.settings,
-        observed.plane,
-        TrackScreens(),
-    )
+    track, settings, plane = observed.given, observed.settings, observed.plane
+    flight, prepared = track.flight, TrackScreens()
+    if is_lag_known and not flight.is_lag_known:
+        flight = with_stated_lag(flight, 0.0)  # The map has found it and taken it off.
     (gas,), heights = settings.gases or (), observed.observations.heights_m
     # The search for walls is slow on a lawnmower's many lines, and one level holds none.
     is_level = np.ptp(np.quantile(heights, [0.05, 0.95])) < _MIN_WALL_HEIGHT_M
     if track.walls is None or (is_level and not settings.mixed_layer_m):
         return prepared
     try:
-        screens = mass_balance(track.flight, settings).screens
+        screens = mass_balance(flight, settings).screens
     except InputError:
         return prepared
     for screen in screens:
@@ -191,7 +189,8 @@ def balance_track(observed: ObservedTrack) -> TrackScreens:
         prepared.warnings.extend(warnings)
         if (found := screen.gases.get(gas)) and quality.verdict != "unusable":
             rate = found.rate_kg_h, found.interval_95_kg_h
-            constraint = MassBalanceConstraint(track.name, ground, closed, *rate, warnings)
+            errors = found.shared_95_kg_h, found.uncertainty.detection_limit
+            constraint = MassBalanceConstraint(track.name, ground, closed, *rate, warnings, *errors)
             prepared.constraints.append(constraint)
     return prepared
 

@@ -47,8 +47,9 @@ class Alignment:
     is_reversed: bool = False  # whether the files give where the wind blows to
 
     @classmethod
-    def exact(cls) -> "Alignment":
-        return cls(0.0, 0.0, np.zeros(DRAWS), np.zeros(DRAWS), is_lag_known=True)
+    def none(cls) -> "Alignment":
+        """Return that of flights that need no search."""
+        return cls(0.0, 0.0, np.zeros(DRAWS), np.zeros(DRAWS), is_lag_known=False)
 
     @property
     def wind_factor(self) -> complex:

@@ -63,7 +63,8 @@ class MapEstimate:
         """A factor for each draw: even quantiles of a log-normal, in a fixed shuffled order."""
         quantiles = ndtri((np.arange(len(self.draws)) + 0.5) / len(self.draws))
         shuffled = np.random.default_rng(0).permutation(quantiles)
-        factors = np.exp(min(self.scale.log_sd, _MAX_SCALE_LOG_SD) * shuffled)
+        log_sds = np.hypot(self.scale.log_sd, self.scale.missed_log_sd * (shuffled > 0))
+        factors = np.exp(np.minimum(log_sds, _MAX_SCALE_LOG_SD) * shuffled)
         return np.asarray(np.where(self.scale.may_be_zero & (shuffled < -1), 0.0, factors))
 
 

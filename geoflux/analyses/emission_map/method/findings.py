@@ -31,7 +31,10 @@ def inherited_findings(estimate: MapEstimate, warnings: Sequence[Finding]) -> It
     cannot void the map, but a flight that poor still calls for caution.
     """
     # One screen's wide range stops mattering once pooling it with others has narrowed the total's.
-    is_narrow = np.sinh(Z_95 * estimate.scale.log_sd) < _WIDE_INTERVAL
+    is_narrow = (
+        np.sinh(Z_95 * np.hypot(estimate.scale.log_sd, estimate.scale.missed_log_sd / 2))
+        < _WIDE_INTERVAL
+    )
     for constraint in estimate.scale.constraints:
         yield from (w for w in constraint.warnings if not (is_narrow and w.code == "wide_interval"))
     for warning in warnings:

@@ -20,7 +20,7 @@ _PEAK_WINDOW_STEPS, _PEAK_SMOOTHING_STEPS = 21, 4
 _PLUME_EDGE, _PLUME_NOISE_SDS = 0.02, 10  # a plume ends at this share of its peak, or in the noise
 _MIN_PLUME_STEPS, _DEFAULT_RELATIVE_ERROR, _MAX_RELATIVE_ERROR = 8, 0.3, 3
 _CLOSURE_EDGE, _CLOSURE_NOISE_SDS = 0.002, 3
-_CLOSURE_ERROR, _SURVEY_CLOSURE_ERROR = 0.07, 0.2
+_CLOSURE_ERROR, _SURVEY_CLOSURE_ERROR, _LEAST_SQUARES_ERROR = 0.07, 0.2, 0.3
 _MAX_STEP_SDS, _MAX_PARAMETER_SDS = 1.2, 4  # of a parameter's prior: in one iteration, and in all
 _DIFFERENCE_SDS, _DIFFERENCE_M = 0.01, 0.1  # the steps of finite differences
 _JACOBIAN_SOURCES = 60
@@ -136,8 +136,9 @@ def mass_closure(
     """Return ln of measured over modelled gas, summed along the track, and its variance.
 
     Least squares reads low where it misplaces a plume, and a sum along the track does not. Faint
-    passes count for more than their gas alone would give them, so that no one pass decides. The
-    variance is that of the passes, of the plume's parameters, and of the model itself.
+    passes count for more than their gas alone would give them, so that no one pass decides. A
+    sensor's wander does pass into a sum, so the least-squares ratio takes over as the noise grows.
+    The variance is that of the noise, the passes, the plume's parameters and the model itself.
     """
     peak = _error_scale(observations, modelled)[1]
     level = gaussian_filter1d(maximum_filter1d(peak, _PEAK_WINDOW_STEPS), 2 * _PEAK_SMOOTHING_STEPS)
@@ -149,13 +150,24 @@ def mass_closure(
         return 0.0, 1e4  # The flight says nothing of the scale.
     noise = _CLOSURE_NOISE_SDS * observations.noise_ppm * np.linalg.norm(weights)
     noise = max(noise, observations.noise.sd_of_sum(weights))
-    gas = max(measured.sum(), noise)
+    fitted, fitted_sd = expected.sum() * _least_squares_ratio(observations, modelled)
+    share = fitted_sd**2 / (fitted_sd**2 + noise**2)
+    noise *= np.sqrt(share)
+    gas = max(share * measured.sum() + (1 - share) * fitted, noise)
     ratio = gas / expected.sum()
-    scatter = (np.sum((measured - ratio * expected) ** 2) + noise**2) / gas**2
+    scatter = (share * np.sum((measured - ratio * expected) ** 2) + noise**2) / gas**2
     slopes = weights @ linear.jacobian / gas
     slopes[_GAIN] = 0
     floor = _CLOSURE_ERROR if observations.has_levels else _SURVEY_CLOSURE_ERROR
     return float(np.log(ratio)), float(scatter + slopes @ linear.covariance @ slopes + floor**2)
+
+
+def _least_squares_ratio(observations: Observations, modelled: Array) -> Array:
+    """Return the factor on the model that fits best, and its standard deviation."""
+    whitening = whitening_matrices(observations, modelled, _DEFAULT_RELATIVE_ERROR)
+    model, measured = whiten(whitening, np.column_stack([modelled, observations.enhancement_ppm])).T
+    precision = model @ model
+    return np.array([model @ measured / precision, np.hypot(precision**-0.5, _LEAST_SQUARES_ERROR)])
 
 
 def linearise(

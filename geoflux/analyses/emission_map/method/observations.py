@@ -14,7 +14,7 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.signals.airborne import wind_of
 from geoflux.signals.background import fit_background
-from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum
+from geoflux.signals.noise import NoiseSpectrum
 
 # These are judgements. The limits on steps and ticks bound the time and the memory.
 SMOOTHING_STEPS = 1.5
@@ -47,7 +47,7 @@ class Observations:
     heights_m: Array
     enhancement_ppm: Array
     ppm_per_kg_m3: Array
-    noise_ppm: float  # the scatter about the background
+    noise_ppm: float  # the scatter about the background, with the sensor's wander
     noise: NoiseSpectrum  # by step
     background_ppm: float
     step_m: float
@@ -122,6 +122,7 @@ def build_observations(
         seconds, heights, values, pieces, _BACKGROUND_WINDOW_S, places=along_wind, side=1
     )
     enhancement = values - background.values
+    scatter = float(np.sqrt(np.mean(enhancement[background.quiet] ** 2)))
     running_mean = gaussian_filter1d(wind, _MEAN_WIND_S / tick_s, mode="reflect")
     ticks = np.arange(len(wind)) * tick_s
     run = np.concatenate([[0], np.cumsum(wind[1:] + wind[:-1]) * tick_s / 2])
@@ -132,8 +133,8 @@ def build_observations(
         heights_m=heights,
         enhancement_ppm=enhancement,
         ppm_per_kg_m3=1 / (mean("air_density_kg_m3") * air.kg_per_kg_per_ppm(gas)),
-        noise_ppm=max(background.noise, _MIN_NOISE_SHARE * float(np.abs(enhancement).max()), 1e-7),
-        noise=fit_noise_spectrum(enhancement, background.clean),
+        noise_ppm=max(scatter, _MIN_NOISE_SHARE * float(np.abs(enhancement).max()), 1e-7),
+        noise=background.spectrum,
         background_ppm=float(np.median(background.values)),
         step_m=step_m,
         layer=layer,
