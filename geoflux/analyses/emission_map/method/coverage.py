@@ -13,7 +13,7 @@ from geoflux.core.arrays import Array
 
 # These are judgements, tuned on simulated sites.
 _MIN_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis
-_DETECTION_SDS = 6.0
+_DETECTION_SDS, _LIMIT_SDS = 6.0, 7.3  # a source of the second size passes the first 9 times in 10
 _WIDEST_PLUME = PlumeParameters(width=0.7, depth=3.0)
 _MIN_UPWIND = 0.01  # of the most ground that lies upwind of any step
 _MIN_OFF_SITE_SHARE = 0.05
@@ -43,7 +43,7 @@ def detect(flights: Sequence[Observations], sources: Sources) -> tuple[bool, Arr
         information += coupling.T @ whiten(whitening, flight.enhancement_ppm)
         precision += np.sum(coupling**2, axis=0)
     sd = 1 / np.sqrt(np.maximum(precision, 1e-30))
-    return bool(np.max(information * sd) > _DETECTION_SDS), _DETECTION_SDS * sd
+    return bool(np.max(information * sd) > _DETECTION_SDS), _LIMIT_SDS * sd
 
 
 def off_site_share(flights: Sequence[Observations], sources: Sources) -> float:
