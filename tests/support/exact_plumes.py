@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from geoflux.analyses.emission_map.method.alignment import Alignment
+from geoflux.analyses.emission_map.method.estimate import estimate_map
 from geoflux.analyses.emission_map.method.layout import SiteLayout
 from geoflux.analyses.emission_map.method.likelihood import PASS_STEPS
 from geoflux.analyses.emission_map.method.observations import Observations, WindHistory
 from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
 from geoflux.analyses.emission_map.method.source_model import Grid, KnownPoint, build_source_model
 from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer
+from geoflux.signals.noise import NoiseSpectrum
 
 NEUTRAL = SurfaceLayer(0.05, None, 1.0, 0.4)
 SQUARE = shapely.box(-40, -40, 40, 40)
@@ -28,6 +31,7 @@ def track(places, heights, heading=1 + 0j, layer=NEUTRAL):
         enhancement_ppm=0 * ones,
         ppm_per_kg_m3=1.5e6 * ones,
         noise_ppm=0.003,
+        noise=NoiseSpectrum(0.003**2, np.zeros(0), np.zeros(0)),
         background_ppm=2.0,
         step_m=0.0,
         layer=layer,
@@ -64,8 +68,14 @@ def square(areas=None, known=()):
     return SiteLayout(SQUARE, Grid.over(SQUARE, 10), areas or {}, tuple(known))
 
 
+def inverted(flights, layout, balances=()):
+    return estimate_map(flights, [Alignment.none()] * len(flights), layout, balances)
+
+
 def model_of(layout):
     """Return the source model of a site that was seen whole."""
     cells = np.ones(len(layout.grid.rows) if layout.grid else 0, bool)
     seen, shares = np.ones(len(layout.points), bool), layout.cell_shares()
-    return build_source_model(layout.grid, cells, layout.points, seen, shares, (None, ~cells), None)
+    return build_source_model(
+        layout.grid, cells, layout.points, seen, shares, (None, ~cells), None, None
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from exact_plumes import SQUARE, curtain, model_of, plume_at, points, reading, square
+from exact_plumes import SQUARE, curtain, inverted, model_of, plume_at, points, reading, square
 from scipy import stats
 
 from geoflux.analyses.emission_map.method import coverage
@@ -15,13 +15,13 @@ from geoflux.analyses.emission_map.method.constraint import (
     MassBalanceConstraint,
     scale_to_mass_balance,
 )
+from geoflux.analyses.emission_map.method.displacement import Displacements
 from geoflux.analyses.emission_map.method.estimate import (
     MapEstimate,
-    _clusters_on_site,
-    estimate_map,
+    _clusters,
 )
 from geoflux.analyses.emission_map.method.findings import inherited_findings
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, find_clusters
+from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior
 from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.core.quality import Finding
@@ -39,9 +39,8 @@ def leak(place, rate=1.0):
 
 def clusters(compact, seepage=0.0, shift_sd=0.0):
     mean = compact.mean(axis=0) + seepage
-    return find_clusters(
-        PLACES, compact, mean, compact.mean(axis=0).sum(), 1.0, shift_sd**2 * np.eye(2)
-    )
+    shifts = draw_shifts(shift_sd**2 * np.eye(2), 1.0, 200)[:, None] + 0 * PLACES
+    return find_clusters(PLACES, compact, mean, compact.mean(axis=0).sum(), 1.0, shifts)
 
 
 def box(rate, low, high, ground=SQUARE, closed=True, warnings=()):
@@ -55,8 +54,9 @@ def estimate(layout, rates, **fields):
         model=model,
         draws=np.ones((DRAWS, 1)) * rates(model.sources.places),
         scale=MapScale(1.0, 0.0),
-        shifts=np.zeros(1, complex),
+        shifts=Displacements.none(),
         clusters=[],
+        off_site_clusters=[],
         seen_cells=np.ones(np.sum(model.cell >= 0), bool),
         detection_limits_kg_h=np.zeros(len(model.sources)),
         detected=True,
@@ -110,9 +110,22 @@ def test_a_faint_tail_does_not_drag_a_hot_spot():
 
 def test_a_box_sets_the_total_and_more_boxes_do_not_shrink_what_they_share():
     flight = reading(CURTAIN, 10 * plume_at(CURTAIN))
-    found = estimate_map([flight], points(0j), [box(13, 12, 14)] * 50)
+    found = inverted([flight], points(0j), [box(13, 12, 14)] * 50)
     assert found.mean.sum() == pytest.approx(13)
     assert 0.03 < found.scale.log_sd < 0.05
+
+
+def test_gas_that_passes_above_every_box_stays_in_the_range():
+    low_box = replace(box(10, 8, 20), shared_95_kg_h=(1, 9.8))
+    scale = scale_to_mass_balance([low_box] * 50, np.zeros(1, complex), np.full(1, 10.0))
+    low, high = Attribution(estimate(points(0j), lambda _: 10, scale=scale), points(0j)).total()[1]
+    assert (low, high) == pytest.approx((9, 19.8), rel=0.02)
+
+
+def test_a_box_near_its_detection_limit_neither_sets_nor_caps_the_map():
+    for noisy in (box(14, 2, 26), box(-5, -12, 1)):
+        noisy = replace(noisy, detection_limit_kg_h=15)
+        assert scale_to_mass_balance([noisy], np.zeros(1, complex), np.full(1, 5.0)) is None
 
 
 def test_a_screen_that_misses_much_of_the_map_does_not_set_it():
@@ -124,7 +137,7 @@ def test_a_screen_that_misses_much_of_the_map_does_not_set_it():
 
 def test_a_box_that_may_be_empty_caps_the_map_and_allows_no_hot_spot():
     layout, flight = points(0j), reading(CURTAIN, 10 * plume_at(CURTAIN))
-    found = estimate_map([flight], layout, [box(1, -1, 3)])
+    found = inverted([flight], layout, [box(1, -1, 3)])
     total, (low, high) = Attribution(found, layout).total()
     assert (total, low, high) == pytest.approx((1, 0, 3), rel=0.1)
     assert not found.clusters
@@ -132,7 +145,7 @@ def test_a_box_that_may_be_empty_caps_the_map_and_allows_no_hot_spot():
 
 def test_more_flights_do_not_shrink_the_plume_models_error():
     flights = [reading(CURTAIN, 10 * plume_at(CURTAIN), seed) for seed in range(6)]
-    assert estimate_map(flights, points(0j), []).scale.log_sd > 0.08
+    assert inverted(flights, points(0j), []).scale.log_sd > 0.08
 
 
 def test_the_scales_error_gives_a_log_normal_range():
@@ -145,7 +158,8 @@ HALVES = square({"West": shapely.box(-40, -40, 0, 40), "East": shapely.box(0, -4
 
 
 def test_a_leak_beside_an_edge_widens_both_areas_ranges():
-    found = estimate(HALVES, lambda places: 10 * (places == 5 + 5j), shifts=np.array([-10, 0, 10]))
+    shifts = Displacements(np.zeros(1), np.resize([-10, 0, 10], (32, 1)))
+    found = estimate(HALVES, lambda places: 10 * (places == 5 + 5j), shifts=shifts)
     parts = Attribution(found, HALVES).parts()[0]
     assert parts["West"].interval_95_kg_h == parts["East"].interval_95_kg_h == (0, 10)
 
@@ -180,11 +194,11 @@ def test_a_point_may_emit_the_hot_spot_beside_it_or_what_would_go_unnoticed():
 
 def test_a_source_too_faint_to_see_in_the_readings_is_found_above_its_limit_and_not_below():
     flight, layout = curtain(levels=np.tile([1, 6], 20)), points(0j)
-    blank = estimate_map([reading(flight, 0.0)], layout, [])
+    blank = inverted([reading(flight, 0.0)], layout, [])
     limit = Attribution(blank, layout).total()[1][1]
     faint, fainter = (reading(flight, factor * limit * plume_at(flight)) for factor in (1.7, 0.3))
     assert not faint.significant_ppm.any()
-    assert [estimate_map([one], layout, []).detected for one in (faint, fainter)] == [True, False]
+    assert [inverted([one], layout, []).detected for one in (faint, fainter)] == [True, False]
 
 
 def test_a_narrow_plume_beside_the_modelled_one_is_still_detected():
@@ -192,25 +206,25 @@ def test_a_narrow_plume_beside_the_modelled_one_is_still_detected():
     ppm = plume_at(flight, wind_rotation=np.radians(25), width=-1.5)
     flight = reading(flight, 0.1 * ppm / ppm.max())
     assert not coverage.detect([flight], model_of(points(0j)).sources)[0]
-    assert estimate_map([flight], points(0j), []).detected
+    assert inverted([flight], points(0j), []).detected
 
 
 def test_a_known_source_is_seen_although_the_vane_is_off():
     flight = curtain(half_width=12, heading=np.exp(0.45j))
     flight = replace(flight, wind=CURTAIN.wind)
     flight = reading(flight, 10 * plume_at(flight, wind_rotation=0.45))
-    assert estimate_map([flight], points(0j), []).mean.sum() == pytest.approx(10, rel=0.3)
+    assert inverted([flight], points(0j), []).mean.sum() == pytest.approx(10, rel=0.3)
 
 
 def test_a_stack_with_no_height_is_lifted_to_its_plume():
     flight = curtain(levels=range(40, 85, 4))
-    found = estimate_map([reading(flight, 10 * plume_at(flight, height=60))], points(0j), [])
+    found = inverted([reading(flight, 10 * plume_at(flight, height=60))], points(0j), [])
     assert (found.elevated_m, found.mean.sum()) == pytest.approx((60, 10), rel=0.1)
 
 
 def test_a_neighbours_gas_is_fitted_off_the_site():
     flight = curtain(80, 200)
-    found = estimate_map([reading(flight, 100 * plume_at(flight, 130j))], square(), [])
+    found = inverted([reading(flight, 100 * plume_at(flight, 130j))], square(), [])
     assert found.mean @ ~found.model.on_site == pytest.approx(100, rel=0.2)
     assert found.mean @ found.model.on_site < 5
 
@@ -218,11 +232,14 @@ def test_a_neighbours_gas_is_fitted_off_the_site():
 @pytest.mark.parametrize(("neighbour", "spots"), [(0, 1), (200, 0)])
 def test_beside_a_large_neighbour_a_speck_on_the_site_is_no_hot_spot(neighbour, spots):
     model = model_of(square())
-    model = replace(model, cell=np.append(-1, model.cell[1:]))  # The first source is off the site.
+    cell = np.append(-1, model.cell[1:])  # The first source is off the site.
+    model = replace(model, cell=cell, is_near=cell >= 0)
     draws = np.zeros((DRAWS, len(model.cell)))
     draws[:, [0, 30]] = neighbour, 1
     posterior = Posterior(draws, draws, [], np.zeros((2, 2)))
-    assert len(_clusters_on_site(model, posterior, MapScale(1.0, 0.1), 10)) == spots
+    assert (
+        len(_clusters(model, posterior, MapScale(1.0, 0.1), 10, Displacements.none())[0]) == spots
+    )
 
 
 def test_the_next_wind_differs_crosses_the_hot_spots_and_reveals_unseen_ground():
