@@ -20,7 +20,7 @@ def run_entry(campaign: Campaign, entry: Runs[Full]) -> Full:
     return entry.run(campaign)
 
 
-def latest(entries: Sequence[Entry]) -> list[Entry]:
+def latest(entries: Sequence[AnyEntry]) -> list[AnyEntry]:
     """Return the last few entries of each kind."""
     kinds = dict.fromkeys(map(type, entries))
     return [

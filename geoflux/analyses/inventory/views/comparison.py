@@ -81,9 +81,9 @@ def _subject(comparison: Comparison) -> str:
     return f"{name} uptake" if comparison.inventory_kg_h < 0 else name
 
 
-def comparison_sentence(comparison: Comparison, edition: str) -> str:
-    """State the size of the difference, and the verdict on it."""
-    name = GASES[comparison.gas].name.capitalize()
+def comparison_sentence(comparison: Comparison, edition: str, name: str = "") -> str:
+    """State the size of the difference, and the verdict on it. ``name`` replaces the gas's."""
+    name = name or GASES[comparison.gas].name.capitalize()
     if comparison.judgement.doubt == "unusable":
         return f"{name} has no usable measurement to set against {_default(comparison, edition)}."
     verdict = words.AGREEMENT_WORDS[comparison.judgement.verdict].lower()
