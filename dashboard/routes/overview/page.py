@@ -1,6 +1,7 @@
 """The front door: every campaign, with its headline figure."""
 
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -30,6 +31,8 @@ def _figures(number: int, results: Results, top: Any) -> Headline:
     found = Headline(Card("No result"))
     with pieces.errors_shown():
         found = headline_of(state_of(campaign), results)
+    # The figure's own dates stand under the name, where the narrow card has room for them.
+    found = replace(found, dates=found.card.date or found.dates, card=replace(found.card, date=""))
     top.html(piece("campaign", number, campaign.config.site, found, len(results.failures)))
     if found.trend:
         pieces.show_chart(trend_chart, found.trend, found.card.unit)
