@@ -1,7 +1,6 @@
 """What an emission map returns."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -23,10 +22,10 @@ class EmissionMap(Result):
     _figures: stored.MapFigures = field(repr=False)
     notes: tuple[Finding, ...] = field(default=(), repr=False)
     findings: tuple[Finding, ...] = ()  # its own, and those of the mass balances
+    summary: MapSummary = field(init=False, repr=False)
 
-    @cached_property
-    def summary(self) -> MapSummary:
-        return MapSummary(**dict(self._figures), **self._evidence())
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "summary", MapSummary(**dict(self._figures), **self._evidence()))
 
     def summarise(self) -> MapSummary:
         return self.summary

@@ -70,10 +70,10 @@ class NightBudget(Result):
     weather: WeatherColumn | None = field(repr=False)
     findings: tuple[Finding, ...]
     notes: tuple[Finding, ...]
+    quality: Quality = field(init=False, default=Quality(()))
 
-    @property
-    def quality(self) -> Quality:
-        return Quality.of(self.findings, super().quality.findings)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "quality", Quality.of(self.findings, super().quality.findings))
 
     @property
     def used(self) -> list[FlightFlux]:
