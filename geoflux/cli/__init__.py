@@ -1,5 +1,6 @@
 """The command line. Only the command that was asked for is imported, so --help is instant."""
 
+import atexit
 import gc
 import io
 import sys
@@ -74,6 +75,8 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 def console() -> None:
     """Run a command in a process that does nothing else. Programs call `main`."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # The collector's last walks over those objects would take a sixth of a flight's time.
+    atexit.register(gc.freeze)
     main()
 
 
