@@ -32,7 +32,7 @@ def in_degrees(shapes):
 
 
 def mapped(flights, shapes=SHAPES, survey=None, **settings):
-    settings = MapSettings(**{"cell_m": 10, **settings})
+    settings = MapSettings(**{"cell_m": 10, "inlet_lag_s": 0, **settings})
     return emission_map(flights, in_degrees(shapes), settings, survey)
 
 

@@ -62,7 +62,7 @@ def unexplained_height(flights: Sequence[Observations], known_m: Array) -> float
     if not any(flight.significant_ppm.any() for flight in layered):
         return None
     heights = np.concatenate([flight.heights_m for flight in layered])
-    gas = np.concatenate([flight.enhancement_ppm for flight in layered])
+    gas = np.concatenate([flight.significant_ppm for flight in layered])
     levels = np.unique(np.quantile(heights, _PROFILE_QUANTILES))[:, None]
     weights = np.exp(-(((levels - heights) / (1 + _PROFILE_BANDWIDTH * levels)) ** 2) / 2)
     profile = weights @ gas / weights.sum(axis=1)

@@ -9,12 +9,12 @@ from scipy.ndimage import gaussian_filter1d
 from geoflux.analyses.emission_map.method import surface_layer
 from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer
 from geoflux.core import air
-from geoflux.core.arrays import Array, group_means
+from geoflux.core.arrays import Array, group_means, runs
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.signals.airborne import wind_of
-from geoflux.signals.background import fit_background
-from geoflux.signals.noise import NoiseSpectrum
+from geoflux.signals.background import Background, fit_background
+from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum
 
 # These are judgements. The limits on steps and ticks bound the time and the memory.
 SMOOTHING_STEPS = 1.5
@@ -23,6 +23,7 @@ _STEPS_ACROSS, _MIN_STEP_M = 250, 0.5
 _STEP_S = 30.0  # of standing still, which counts as a step
 _BACKGROUND_WINDOW_S, _BACKGROUND_PIECE_S = 900.0, 300.0
 _SIGNIFICANT_SDS, _MIN_NOISE_SHARE = 4, 1e-4  # the second is of the highest enhancement
+_EDGE_STEPS, _EDGE_SDS = (8, 24), 6
 _MIN_LEVEL_SPAN_M, _MIN_LEVEL_SPAN_SHARE = 4, 0.25
 _CALM_M_S, _MEAN_WIND_S = 0.5, 150.0
 _LOWEST_ANEMOMETER_M, _MIN_SHARE_ALOFT = 1.0, 0.2
@@ -122,7 +123,8 @@ def build_observations(
         seconds, heights, values, pieces, _BACKGROUND_WINDOW_S, places=along_wind, side=1
     )
     enhancement = values - background.values
-    scatter = float(np.sqrt(np.mean(enhancement[background.quiet] ** 2)))
+    quiet = _without_plumes(enhancement, background)
+    scatter = float(np.sqrt(np.mean(enhancement[quiet] ** 2)))
     running_mean = gaussian_filter1d(wind, _MEAN_WIND_S / tick_s, mode="reflect")
     ticks = np.arange(len(wind)) * tick_s
     run = np.concatenate([[0], np.cumsum(wind[1:] + wind[:-1]) * tick_s / 2])
@@ -134,13 +136,32 @@ def build_observations(
         enhancement_ppm=enhancement,
         ppm_per_kg_m3=1 / (mean("air_density_kg_m3") * air.kg_per_kg_per_ppm(gas)),
         noise_ppm=max(scatter, _MIN_NOISE_SHARE * float(np.abs(enhancement).max()), 1e-7),
-        noise=background.spectrum,
+        noise=fit_noise_spectrum(background.record, quiet),
         background_ppm=float(np.median(background.values)),
         step_m=step_m,
         layer=layer,
         wind=WindHistory(tick_s, run, np.interp(seconds, ticks, running_mean)),
         wind_on_board=wind_height_m is None,
     )
+
+
+def _without_plumes(enhancement: Array, background: Background) -> Array:
+    """Mark the steps that hold only noise.
+
+    A long crest of a sensor's wander can stand as high as a plume, but it rises no faster than the
+    rest of the record does.
+    """
+    smooth = gaussian_filter1d(enhancement, SMOOTHING_STEPS)
+    quiet, at_edge = background.quiet.copy(), np.zeros(len(smooth), bool)
+    for steps in (one for one in _EDGE_STEPS if one < len(smooth)):
+        weights = gaussian_filter1d(np.pad([-1.0, *[0] * (steps - 1), 1], steps), SMOOTHING_STEPS)
+        limit = _EDGE_SDS * background.spectrum.sd_of_sum(weights)
+        rise = smooth[steps:] - smooth[:-steps]
+        at_edge[steps:] |= rise > limit
+        at_edge[:-steps] |= -rise > limit
+    for start, stop in runs(~quiet):
+        quiet[start:stop] = not at_edge[start:stop].any()
+    return quiet
 
 
 def _steps(samples: pd.DataFrame) -> tuple[Array, float]:
