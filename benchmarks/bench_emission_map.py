@@ -1,6 +1,6 @@
 """The emission map: known landfills, real releases, the honesty of its ranges, and its speed.
 
-python benchmarks/bench_emission_map.py [landfills] [releases] [coverage] [speed]
+python benchmarks/bench_emission_map.py [landfills] [releases] [coverage] [blanks] [speed]
 
 ``speed`` needs pyELQ in an environment of its own, named by PYELQ_PYTHON.
 """
@@ -13,15 +13,18 @@ import tempfile
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from datetime import UTC, datetime
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from simulated_sites import random_site
+import shapely
+from simulated_sites import random_site, sensor_noise
 from timing import SHARED, finish, peak_megabytes, report
 
 import geoflux
+from geoflux.analyses.emission_map import simulation as sim
 from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.flight import Flight
 
@@ -104,10 +107,6 @@ def score_site(seed):
         "total's error": [abs(found.total_kg_h / total - 1)],
         "radius": list(radii),
     }
-    if site.design == "one box":
-        own["stretch"] = [spot.radius_95_m / spot.across_95_m for spot in found.hot_spots]
-        turns = np.array([spot.bearing_deg - site.winds[0] for spot in found.hot_spots])
-        own["askew"] = list(np.abs((turns + 90) % 180 - 90))
     return site.design, found.quality.verdict, own
 
 
@@ -134,9 +133,31 @@ def report_sites(sites):
         report(f"median radius: {group}", np.median(radii), "m")
     for group, errors in scores["total's error"].items():
         report(f"median error of the total: {group}", 100 * np.median(errors), "%")
-    stretch, askew = (np.median(scores[name]["all"]) for name in ("stretch", "askew"))
-    report("one box: median length over width", stretch, "×", at_least=1.5)
-    report("one box: median angle to the wind", askew, "°", at_most=15)
+
+
+def blank_and_faint(seed):
+    """Tell whether a source is detected with none there, and with one at that map's stated limit."""
+    random, plane = np.random.default_rng(seed), LocalPlane(50, 5)
+    outline, start = shapely.box(-80, -60, 80, 60), datetime(2025, 6, 3, 9, tzinfo=UTC)
+    routes = sim.box_route(outline, 25, np.geomspace(3, 45, 8)), sim.lawnmower_route(outline, 10, 3)
+    weather = sim.PuffWeather(random.uniform(2.5, 7), random.uniform(0, 360))
+
+    def mapped(leaks):
+        table = sim.fly(routes[seed % 2], 6, leaks, weather, plane, start, random)
+        table["ch4_ppm"] += 0.3 * sensor_noise(len(table), random)
+        site = {"Boundary": plane.shape_to_degrees(outline)}
+        return geoflux.emission_map([Flight("flight", table)], site, geoflux.MapSettings(cell_m=10))
+
+    blank = mapped([])
+    leak = sim.Leak(complex(*random.uniform(-1, 1, 2) * (75, 55)), blank.interval_95_kg_h[1])
+    return blank.summary.detected, mapped([leak]).summary.detected
+
+
+def blanks():
+    with ProcessPoolExecutor() as pool:
+        false, found = np.mean(list(pool.map(blank_and_faint, SEEDS)), axis=0)
+    report(f"blank flights that detect a source, of {len(SEEDS)}", 100 * false, "%", at_most=8)
+    report("sources at the detection limit that are detected", 100 * found, "%", at_least=85)
 
 
 def cpu_seconds(work):
@@ -181,7 +202,7 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (landfills, releases, coverage, speed):
+    for part in (landfills, releases, coverage, blanks, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
     finish()

@@ -31,7 +31,6 @@ class Site:
     spots: list
     rates: dict
     tables: dict
-    winds: list
     terrain: bytes
     faults: dict
 
@@ -87,7 +86,7 @@ def random_site(seed):
     def ground(places):
         return 100 + faults["mound_m"] * np.exp(-(np.abs(places / (0.45 * width)) ** 2))
 
-    tables, winds, wind = {}, [], random.uniform(0, 360)
+    tables, wind = {}, random.uniform(0, 360)
     for index, route in enumerate(routes):
         wind = (wind + random.uniform(50, 130)) % 360
         weather = sim.PuffWeather(
@@ -103,18 +102,22 @@ def random_site(seed):
         name = f"{'box' if index < boxes else 'survey'}-{index + 1}"
         table = sim.fly(route, 5 + width / 100, leaks, weather, plane, start, random)
         tables[name] = _as_logged(table, plane, ground, faults, random)
-        winds.append(wind)
     axis, cell = np.linspace(-1.5 * width, 1.5 * width, 301, retstep=True)
     edge = axis[-1] + cell / 2
     elevations = ground(axis + 1j * axis[::-1, None]).astype(np.float32)
     terrain = geotiff_bytes(elevations, plane.crs.to_wkt(), (cell, 0, -edge, 0, -cell, edge), "")
-    return Site(design, plane, outline, areas, spots, rates, tables, winds, terrain, faults)
+    return Site(design, plane, outline, areas, spots, rates, tables, terrain, faults)
+
+
+def sensor_noise(count, random):
+    """Draw wander of one ppm over five minutes, with a third as much white noise, at 1 Hz."""
+    kept = np.exp(-1 / 300)
+    shocks = random.standard_normal(count) * np.where(np.arange(count), np.sqrt(1 - kept**2), 1)
+    return lfilter([1], [1, -kept], shocks) + random.standard_normal(count) / 3
 
 
 def _as_logged(table, plane, ground, faults, random):
-    seconds, kept = np.arange(len(table)), np.exp(-1 / 300)
-    shocks = random.standard_normal(len(table)) * np.where(seconds, np.sqrt(1 - kept**2), 1)
-    noise = lfilter([1], [1, -kept], shocks) + random.standard_normal(len(table)) / 3
+    seconds, noise = np.arange(len(table)), sensor_noise(len(table), random)
     late = np.interp(seconds - faults["lag_s"], seconds, table["ch4_ppm"])
     east, north = plane.to_metres(table["latitude"], table["longitude"])
     elevations = ground(east + 1j * north)

@@ -32,7 +32,8 @@ def in_degrees(shapes):
 
 
 def mapped(flights, shapes=SHAPES, survey=None, **settings):
-    settings = MapSettings(**{"cell_m": 10, "inlet_lag_s": 0, **settings})
+    """Map flights from instruments that are stated to be sound, unless the settings say otherwise."""
+    settings = MapSettings(**{"cell_m": 10, "inlet_lag_s": 0, "compass_sd_deg": 0.5, **settings})
     return emission_map(flights, in_degrees(shapes), settings, survey)
 
 

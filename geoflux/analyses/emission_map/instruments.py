@@ -15,7 +15,10 @@ _LARGE_ROTATION_DEG = 10  # a judgement: beyond this, the flights' own mass bala
 
 
 def align_tracks(
-    tracks: Sequence[ObservedTrack], layout: SiteLayout, findings: list[Finding]
+    tracks: Sequence[ObservedTrack],
+    layout: SiteLayout,
+    compass_sd_deg: float,
+    findings: list[Finding],
 ) -> list[tuple[ObservedTrack, Alignment]]:
     """Return each track as corrected, with what was found of its instrument."""
     if layout.grid is None and len(layout.points) == 1:
@@ -35,7 +38,8 @@ def align_tracks(
     for group in groups.values():
         is_lag_known = group[0].given.flight.is_lag_known
         aligned = [track.observations for track, _ in done.values()]
-        found = align([one.observations for one in group], aligned, site, is_lag_known=is_lag_known)
+        own = [one.observations for one in group]
+        found = align(own, aligned, site, np.radians(compass_sd_deg), is_lag_known=is_lag_known)
         done |= {one: (one.corrected(found.lag_s, found.wind_factor), found) for one in group}
         names = ", ".join(track.given.name for track in group)
         findings += [one.about(names) if len(groups) > 1 else one for one in _findings(found)]

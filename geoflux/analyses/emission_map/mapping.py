@@ -118,7 +118,7 @@ def map_tracks(
         # The boxes are found only once the flights are corrected, so their outlines stand in.
         hulls = [hull for one in observed if (hull := _walled_ground(one.observations))]
         rough = _layout(observed, hulls, site, settings, Notes())
-        aligned = align_tracks(observed, rough, findings)
+        aligned = align_tracks(observed, rough, settings.compass_sd_deg, findings)
         screens = [balance_track(track, found.is_lag_known) for track, found in aligned]
         walled = [
             one.given.name for one, own in zip(observed, screens, strict=True) if own.patterns

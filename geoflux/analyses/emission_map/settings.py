@@ -83,6 +83,17 @@ class MapSettings(Options):
         ge=-180,
         le=180,
     )
+    compass_sd_deg: float = setting(
+        8.0,
+        "Doubt in the compass",
+        "°",
+        "The standard deviation of an error in the wind's direction that all flights share. "
+        "Lower it if the compass was checked.",
+        flag="compass-sd",
+        step=1,
+        ge=0.5,
+        le=20,
+    )
     dem: Path | None = setting(
         None, "Terrain", "", "A raster of the ground's elevation, in any projection.", on_page=False
     )

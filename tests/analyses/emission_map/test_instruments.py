@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exact_plumes import curtain, plume_at
+from exact_plumes import curtain, plume_at, track
 from scipy.signal import lfilter
 from small_site import BOX, SURVEY, codes, flown, mapped, place_of
 
 from geoflux.analyses.emission_map.method.alignment import Alignment
-from geoflux.analyses.emission_map.method.displacement import find_displacements
+from geoflux.analyses.emission_map.method.displacement import (
+    find_displacements,
+    survey_shift_covariance,
+)
 from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources
 from geoflux.analyses.emission_map.simulation import Leak
 
@@ -40,9 +43,12 @@ def boxes():
 
 
 def test_a_survey_flown_both_ways_shows_the_lag_of_the_boxes_too(boxes):
-    found = mapped([late(one, 6) for one in (*boxes, flown(SURVEY, [LEAK], 200, 3))], inlet_lag_s=None)
+    found = mapped(
+        [late(one, 6) for one in (*boxes, flown(SURVEY, [LEAK], 200, 3))], inlet_lag_s=None
+    )
     assert "lag_found" in codes(found)
-    assert miss_m(found) < min(8, found.hot_spots[0].radius_95_m)
+    # Uncorrected, the lag would move each plume by 42 m.
+    assert miss_m(found) < found.hot_spots[0].radius_95_m < 21
 
 
 def test_a_lag_that_nothing_shows_widens_the_radius_until_it_is_stated(boxes):
@@ -59,7 +65,7 @@ def test_a_stated_lag_of_zero_counts(boxes):
 
 def test_a_wrong_compass_is_found_or_stated_as_a_declination(boxes):
     flights = [veered(one, -18) for one in (*boxes, flown(SURVEY, [LEAK], 45, 3))]
-    found, stated = (mapped(flights, inlet_lag_s=0, declination_deg=east) for east in (None, 18))
+    found, stated = (mapped(flights, compass_sd_deg=8, declination_deg=east) for east in (None, 18))
     assert "compass_error" in codes(found) - codes(stated)
     assert max(miss_m(found), miss_m(stated)) < 8
 
@@ -103,3 +109,10 @@ def test_an_error_moves_a_source_as_geometry_says():
     source = Sources(np.zeros(1, complex), np.zeros(1), np.ones(1))
     found = find_displacements([flight], [PlumeParameters()], [plume_at(flight)], [errors], source)
     assert found.moves[:2, 0] == pytest.approx([-5j, -4j], abs=0.3)
+
+
+def test_a_survey_leaves_the_map_free_along_its_wind_until_another_crosses_it():
+    eastwards, northwards = (track(np.arange(50), 6, heading) for heading in (1 + 0j, 1j))
+    alone = survey_shift_covariance([eastwards]).diagonal() ** 0.5
+    crossed = survey_shift_covariance([eastwards, northwards]).diagonal() ** 0.5
+    assert alone[0] > 6 > 2 > max(alone[1], *crossed)

@@ -22,7 +22,7 @@ _LAGS_S = np.array([-4, -2, 0, 2, 4, 6, 8, 10, 12.5, 15, 18, 21, 25, 30])
 _ROTATIONS = np.radians(np.arange(-32, 33, 8))
 _FINE_LAGS_S, _FINE_ROTATIONS = np.arange(-4, 30.1, 0.25), np.radians(np.arange(-32, 33))
 # The priors are judgements. Most inlets are a few seconds late, and few lags are negative.
-_LAG_SD_S, _EARLY_SD_S, _LONG_LAG_WEIGHT, _ROTATION_SD = 5.5, 0.7, 0.004, np.radians(8)
+_LAG_SD_S, _EARLY_SD_S, _LONG_LAG_WEIGHT = 5.5, 0.7, 0.004
 # With these counts of independent readings, errors on 40 simulated sites matched the posterior's.
 _READINGS_ON_WALLS, _READINGS_ON_SURVEY, _MISFIT_FLOOR = 8, 24, 0.08
 # The rest are judgements, tuned on those sites.
@@ -61,6 +61,7 @@ def align(
     flights: Sequence[Observations],
     aligned: Sequence[Observations],
     site: CoarseSite,
+    rotation_sd: float,
     *,
     is_lag_known: bool,
 ) -> Alignment:
@@ -86,7 +87,7 @@ def align(
         reversed_likelihood, reversed_misfit, _ = search(near, np.pi)
         if is_reversed := reversed_misfit < _REVERSED_MISFIT * misfit:
             log_likelihood = reversed_likelihood
-    return replace(_summarise(log_likelihood, is_lag_known), is_reversed=is_reversed)
+    return replace(_summarise(log_likelihood, rotation_sd, is_lag_known), is_reversed=is_reversed)
 
 
 def _is_around(flight: Observations, centre: complex) -> bool:
@@ -95,14 +96,14 @@ def _is_around(flight: Observations, centre: complex) -> bool:
     return bool(np.quantile(along, 0.1) < 0 < np.quantile(along, 0.9))
 
 
-def _summarise(log_likelihood: Array, is_lag_known: bool) -> Alignment:
+def _summarise(log_likelihood: Array, rotation_sd: float, is_lag_known: bool) -> Alignment:
     """Interpolate the grid, add the priors, and correct each error that the readings favour."""
     lags, rotations = np.zeros(1) if is_lag_known else _FINE_LAGS_S, _FINE_ROTATIONS
     fine = CubicSpline(_ROTATIONS, log_likelihood)(rotations)
     fine = fine if is_lag_known else CubicSpline(_LAGS_S, fine, axis=1)(lags)
     lag_prior = np.exp(-((lags / np.where(lags < 0, _EARLY_SD_S, _LAG_SD_S)) ** 2) / 2)
     lag_prior += _LONG_LAG_WEIGHT
-    rotation_prior = np.exp(-((rotations / _ROTATION_SD) ** 2) / 2)
+    rotation_prior = np.exp(-((rotations / rotation_sd) ** 2) / 2)
     posterior = np.exp(fine - fine.max()).T * lag_prior[:, None] * rotation_prior
     posterior /= posterior.sum()
 

@@ -1,4 +1,4 @@
-"""How far each source would move if the inlet's lag or the compass's error were other than found."""
+"""How far each source would move if the lag, the compass or the plumes' rise were other than found."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +14,8 @@ from geoflux.core.arrays import Array
 _STEP_M, _STEP_S, _STEP_RAD = 0.5, 0.05, 0.003  # of finite differences
 # These are judgements. The damping keeps a source from sliding along a wind that cannot place it.
 _RELATIVE_ERROR, _DAMPING = 0.4, 0.02
+# These were set on 35 simulated sites. The first is in heights of a survey, the last in radians.
+_ALONG_SURVEY_SD, _ACROSS_SURVEY_SD_M, _BEARING_SD = 1.2, 1.6, 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +66,24 @@ def find_displacements(
         1, 2, 0
     )
     return Displacements(sources.places, east + 1j * north)
+
+
+def survey_shift_covariance(flights: Sequence[Observations]) -> Array:
+    """Return the covariance of the whole map's place, east and north, that surveys leave open.
+
+    A survey meets a plume only once it has risen to the track, so any error in how fast it rises
+    moves all leaks along that wind. Only flights in other winds can check that.
+    """
+    if all(flight.has_levels for flight in flights):
+        return np.zeros((2, 2))
+    precision = np.zeros((2, 2))
+    for flight in flights:
+        along = np.exp(1j * np.angle(flight.wind.running_mean.mean()))
+        if flight.has_levels:
+            axes = [1j * along / (_BEARING_SD * np.std(flight.places))]
+        else:
+            along_sd = max(_ALONG_SURVEY_SD * np.median(flight.heights_m), _ACROSS_SURVEY_SD_M)
+            axes = [along / along_sd, 1j * along / _ACROSS_SURVEY_SD_M]
+        rows = np.array([np.real(axes), np.imag(axes)])
+        precision += rows @ rows.T
+    return np.asarray(np.linalg.inv(precision))

@@ -10,7 +10,11 @@ from scipy.special import ndtri
 from geoflux.analyses.emission_map.method import constraint, coverage, source_model
 from geoflux.analyses.emission_map.method.alignment import DRAWS, Alignment
 from geoflux.analyses.emission_map.method.constraint import MapScale, MassBalanceConstraint
-from geoflux.analyses.emission_map.method.displacement import Displacements, find_displacements
+from geoflux.analyses.emission_map.method.displacement import (
+    Displacements,
+    find_displacements,
+    survey_shift_covariance,
+)
 from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior, invert
 from geoflux.analyses.emission_map.method.layout import SiteLayout
@@ -98,7 +102,8 @@ def estimate_map(
     if detected and layout.grid:
         moved = model.sources.take(thin_rates(mean, _DISPLACED_SOURCES) > 0)
         shifts = find_displacements(flights, posterior.plumes, modelled_ppm, alignments, moved)
-    together = draw_shifts(posterior.shift_covariance, cell_m, DRAWS)
+    covariance = posterior.shift_covariance + bool(layout.grid) * survey_shift_covariance(flights)
+    together = draw_shifts(covariance, cell_m, DRAWS)
     shifts = replace(shifts, moves=shifts.moves + together[:, None])
     clusters, off_site_clusters = _clusters(model, posterior, scale, cell_m, shifts)
     return MapEstimate(
@@ -180,7 +185,10 @@ def _clusters(
     total = max(mean @ model.on_site, _MIN_ON_SITE_SHARE * mean.sum())
     compact, places = posterior.compact_draws[:, near] * scale.factor, model.sources.places[near]
     on_site, off_site = list[SourceCluster](), list[SourceCluster]()
-    for cluster in find_clusters(places, compact, mean[near], total, cell_m, shifts.at(places)):
+    # Beyond the boundary, a leak may lie anywhere between sources that stand further apart.
+    spacing_m = model.sources.sizes_m[near] / source_model.CELL_SIZE * ~model.on_site[near]
+    moves = shifts.at(places) + np.outer(draw_shifts(np.zeros((2, 2)), 1, DRAWS)[::-1], spacing_m)
+    for cluster in find_clusters(places, compact, mean[near], total, cell_m, moves):
         members = near[cluster.members]
         is_ours = np.average(model.on_site[members], weights=mean[members]) >= 0.5
         (on_site if is_ours else off_site).append(replace(cluster, members=members))

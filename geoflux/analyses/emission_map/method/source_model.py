@@ -16,7 +16,7 @@ _MIN_CELLS, _USUAL_CELLS, _MAX_CELLS = 4, 900, 2500
 _CELL_SIZES_M = np.outer(10.0 ** np.arange(5), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
 _MAX_ELONGATION = 50  # a site counts as no smaller than its span's square over this
 _EDGE_CELLS = 0.3  # a cell is on the site if its centre is no farther outside
-_POINT_SIZE_M, _CELL_SIZE = 0.5, 0.35  # the standard deviation of a source; a cell's is in cells
+_POINT_SIZE_M, CELL_SIZE = 0.5, 0.35  # the standard deviation of a source; a cell's is in cells
 _PATCH_SIZES = {"spot": 1, "patch": 2, "field": 4.5}  # standard deviations, in cells
 _PATCH_SPACING, _PATCH_EDGE = 1.4, 6  # in standard deviations, and in their squares
 _RING_GAPS, _RING_SOURCES, _RING_SIZE = (0.08, 0.25, 0.6, 1.5), 80, 0.2  # of the site; the spacing
@@ -76,7 +76,7 @@ class Grid:
 
     def sources(self, height_m: float = 0.0) -> Sources:
         ones = np.ones(len(self.rows))
-        return Sources(self.places, height_m * ones, _CELL_SIZE * self.cell_m * ones)
+        return Sources(self.places, height_m * ones, CELL_SIZE * self.cell_m * ones)
 
     def shares_in(
         self, areas: Mapping[str, shapely.Geometry], outline: shapely.Geometry, shifts: Array
@@ -153,7 +153,7 @@ def neighbour_sources(outline: shapely.Geometry, cell_m: float) -> Sources:
         )
         east, north = shapely.get_coordinates(shapely.line_interpolate_point(rings, along)).T
         places += list(east + 1j * north)
-        sizes += [_CELL_SIZE * along[1]] * len(along)
+        sizes += [CELL_SIZE * along[1]] * len(along)
     return Sources(np.array(places), np.zeros(len(places)), np.array(sizes))
 
 
