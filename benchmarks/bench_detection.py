@@ -1,7 +1,7 @@
 """How often a wandering sensor invents a source, and how often one at the stated limit is found.
 
 Each simulated box or curtain is flown with no source, and again with one at the detection limit that
-the blank stated, through fresh noise. The constants were set on seeds below 1000.
+the blank stated, through fresh noise. The constants were set on seeds below 20,000.
 """
 
 import argparse
@@ -62,7 +62,7 @@ def trial(seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     parser.add_argument("--flights", type=int, default=100)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.flights)

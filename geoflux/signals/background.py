@@ -364,7 +364,8 @@ class _Smoother:
 
     def fit(self, values: Array, use: Array, stiffness: float = 1.0) -> Array:
         level = values[use].mean()
-        return level + self._at_samples(self._solve(use * (values - level), use, stiffness))
+        solution = self._solve(use * (values - level), use, stiffness)
+        return np.asarray(level + self._at_samples(solution))
 
     def _at_samples(self, solution: Array) -> Array:
         return np.asarray(sum(solution[column] * weight for column, weight in self.terms))

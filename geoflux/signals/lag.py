@@ -144,7 +144,8 @@ def lag_from_legs(
             _crossing(moved[mine], places[mine], speed, least, period)
             for mine, speed in zip(members, speeds, strict=True)
         ]
-        step = _centres_against_velocity(*np.transpose(crossings), period)
+        amounts, centres, velocities = np.transpose(crossings)
+        step = _centres_against_velocity(amounts, centres, velocities, period)
         if step is None or abs(lag := lag + step.lag_s) > _LONGEST_S:
             return None
         if abs(step.lag_s) < max(_SETTLED_S, step.half_range_s / 10):

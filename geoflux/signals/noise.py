@@ -40,7 +40,8 @@ class NoiseSpectrum:
         """Return the standard deviation of a weighted sum of consecutive samples."""
         products = _lagged_products(weights)
         products[1:] *= 2
-        return float(np.sqrt(max(products @ self.autocovariance(np.arange(len(weights))), 0)))
+        variance = float(products @ self.autocovariance(np.arange(len(weights))))
+        return float(np.sqrt(max(variance, 0.0)))
 
 
 def _lagged_products(values: Array) -> Array:

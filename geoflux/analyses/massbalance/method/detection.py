@@ -16,9 +16,9 @@ from geoflux.analyses.massbalance.method.wall import Wall
 from geoflux.core.arrays import Array
 from geoflux.signals.background import Background
 
-# These were set on the seeds below 1000 of benchmarks/bench_detection.py. They exceed a normal
+# These were set on the seeds below 20,000 of benchmarks/bench_detection.py. They exceed a normal
 # distribution's values, because one flight shows its own noise only roughly.
-RANGE_SDS = 2.25  # for the 95 % range
+RANGE_SDS = 2.5  # for the 95 % range: Student's t for about six degrees of freedom
 CRITICAL_SDS = 3.5  # a rate beyond this is a detection
 _LIMIT_SDS = 6.5  # a source of this size is detected nine times in ten
 _PLUME_SDS = 4.0  # for a patch by itself, which was picked as the wall's strongest
