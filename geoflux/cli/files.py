@@ -13,6 +13,8 @@ from geoflux.signals.settings import AirCore
 if TYPE_CHECKING:
     from geoflux.signals.flight import Flight
 
+_DATUMS = {"take-off": " (above take-off)", "unknown": " (above the ground or take-off)"}
+
 
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE")], reading: Reading, as_json: Json = False
@@ -25,7 +27,7 @@ def inspect(
     print("{file}: {format}, {rows:,} rows from {start} to {end}\n".format(**summary))
     print_table(
         {
-            "Column": name,
+            "Column": name + _DATUMS.get(column.get("datum", ""), ""),
             "Read from": column["source"],
             "Unit there": column["unit"],
             "Values": f"{column['valid']:,}",
@@ -51,6 +53,8 @@ def _write(flight: "Flight", out: Path, inputs: list[Path], as_json: bool) -> No
     data = flight.data[
         [name for name in flight.data if name in LABELS and not name.startswith("air_")]
     ]
+    if flight.height_datum == "take-off":
+        data = data.rename(columns={"height_agl_m": "height_above_takeoff_m"})
     times = data["time"].dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:-3] + "Z"
     write_file(
         out, data.assign(time=times).to_csv(index=False, float_format="%.10g", lineterminator="\n")

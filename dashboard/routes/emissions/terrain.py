@@ -53,14 +53,15 @@ def saved_terrain(
     """Ask which raster a campaign's flight is to use, and offer to save a new one."""
     known = {flight.settings.dem for flight in campaign.config.entries(FlightEntry)} | {current}
     choices = [None, *sorted(filter(None, known))]
+    usual = "The site's terrain" if campaign.config.site.terrain else "Level"
     left, right = st.columns(2, vertical_alignment="bottom")
     chosen = left.selectbox(
         "Ground",
         choices,
         choices.index(current),
-        lambda path: f"From {path.name}" if path else "Level",
+        lambda path: f"From {path.name}" if path else usual,
         key=f"{key}-ground-{entry.settings.dem}",
-        placeholder="Level",
+        placeholder=usual,
     )
     if read_only():
         return chosen

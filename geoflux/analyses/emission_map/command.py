@@ -102,13 +102,16 @@ def _of_campaign(files: list[Path], options: MapOptions, stated: MapSettings) ->
         known = ", ".join(saved) or "it has none"
         raise InputError(f"'{options.saved}' is not among the campaign's maps: {known}.")
     entry = saved[options.saved or list(saved)[-1]] if saved else usual_map()
-    changes = {key: value for key, value in stated if value not in (None, ())}
+    terrain = stated.dem or entry.settings_in(campaign).dem
+    changes = {key: value for key, value in stated if value != getattr(MapSettings(), key)}
     if stated.first_day or stated.last_day:
         changes |= {"first_day": stated.first_day, "last_day": stated.last_day}
     entry = entry.changed(settings=entry.settings.changed(**changes))
     features = read_site_features(options.site) if options.site else campaign.site_features()
-    summary = None if options.site else stored_result(campaign, entry)
+    summary = None if options.site or stated.dem else stored_result(campaign, entry)
     if isinstance(summary, MapSummary):
         return summary, features
     tracks, problems = campaign_tracks(campaign)
-    return map_tracks(tracks, features, entry.settings, problems).summary, features
+    return map_tracks(
+        tracks, features, entry.settings.changed(dem=terrain), problems
+    ).summary, features

@@ -33,7 +33,7 @@ from geoflux.analyses.emission_map.tracks import (
 )
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Finding, Notes
+from geoflux.core.quality import Finding, Notes, Quality
 from geoflux.core.summary import JsonObject
 from geoflux.core.threads import one_blas_thread
 from geoflux.geometry.projection import LocalPlane
@@ -110,6 +110,7 @@ def map_tracks(
             problems.append(error)
     if not near:
         raise problems[0]
+    observed = _usable(observed, problems)
     findings = [Finding("left_out", "caution", f"No rate comes from {one}", "") for one in problems]
     figures: JsonObject = {"geoflux": __version__, "gas": gas}
     figures |= {"latitude": plane.latitude, "longitude": plane.longitude}
@@ -131,6 +132,15 @@ def map_tracks(
     notes += [note for survey in surveys for note in survey.notes]
     figures["surveys"] = [survey.readings for survey in surveys]
     return EmissionMap(MapFigures(**figures), tuple(dict.fromkeys(notes)), tuple(findings))
+
+
+def _usable(tracks: list[ObservedTrack], problems: list[InputError]) -> list[ObservedTrack]:
+    """Leave out each unusable track, with its reason, unless there is no other."""
+    faults = {one: own for one in tracks if (own := Quality.of(one.notes)).verdict == "unusable"}
+    if len(faults) == len(tracks):
+        return tracks
+    problems += [InputError(quality.reasons[0].text) for quality in faults.values()]
+    return [track for track in tracks if track not in faults]
 
 
 def _chosen(

@@ -180,10 +180,12 @@ def balance_track(observed: ObservedTrack, is_lag_known: bool) -> TrackScreens:
         screens = mass_balance(flight, settings).screens
     except InputError:
         return prepared
+    known = {note.code for note in observed.notes}
     for screen in screens:
         ground = plane.shape_to_metres(screen.plane.shape_to_degrees(_accounted_for(screen)))
         quality, closed = screen.quality.for_gas(gas), screen.path.closed
-        warnings = tuple(reason.about(track.name) for reason in quality.reasons)
+        reasons = (one for one in quality.reasons if one.code not in known)
+        warnings = tuple(reason.about(track.name) for reason in reasons)
         prepared.patterns.append(screen.pattern)
         prepared.boxes.extend([ground] if closed else [])
         prepared.warnings.extend(warnings)

@@ -68,7 +68,7 @@ def mass_balance(flight: Flight, settings: MassBalanceSettings | None = None) ->
     screens = _with_roles(
         [replace(one, stated_source=name) for one, name in zip(results, names, strict=True)]
     )
-    notes += unused_settings(settings, flight)
+    notes += unused_settings(settings, flight, notes)
     notes += method_notes(screens, len(airborne.samples), settings)
     unique = tuple(dict.fromkeys(notes))
     return MassBalance(

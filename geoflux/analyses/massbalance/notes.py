@@ -54,7 +54,7 @@ def method_notes(
     return notes
 
 
-def unused_settings(settings: MassBalanceSettings, flight: Flight) -> Notes:
+def unused_settings(settings: MassBalanceSettings, flight: Flight, made: Notes) -> Notes:
     """Return a note for each stated setting that changed nothing."""
     notes = Notes()
 
@@ -63,7 +63,8 @@ def unused_settings(settings: MassBalanceSettings, flight: Flight) -> Notes:
 
     if settings.wind_height_m and settings.wind_speed_m_s is None and not flight.mast_height_m:
         unused("wind_height_m", "the wind was measured on board")
-    if settings.ground_elevation_m is not None:
+    is_used = any(note.code == "take_off_stated" for note in made)
+    if settings.ground_elevation_m is not None and not is_used:
         if settings.dem:
             unused("ground_elevation_m", "`dem` gives the ground", " on heights")
         elif {"height_agl_m", "pressure_hpa"} <= set(flight.data):

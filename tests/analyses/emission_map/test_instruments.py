@@ -116,3 +116,11 @@ def test_a_survey_leaves_the_map_free_along_its_wind_until_another_crosses_it():
     alone = survey_shift_covariance([eastwards]).diagonal() ** 0.5
     crossed = survey_shift_covariance([eastwards, northwards]).diagonal() ** 0.5
     assert alone[0] > 6 > 2 > max(alone[1], *crossed)
+
+
+def test_an_unusable_flight_is_left_out_unless_there_is_no_other(boxes):
+    sunk = replace(boxes[1], data=boxes[1].data.eval("height_agl_m = height_agl_m - 12"))
+    assert mapped([sunk]).quality.verdict == "unusable"
+    found = mapped([boxes[0], sunk])
+    assert (found.quality.verdict, found.summary.tied_to) == ("caution", ["box 1"])
+    assert "left_out" in codes(found)

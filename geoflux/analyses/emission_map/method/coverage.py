@@ -13,7 +13,8 @@ from geoflux.core.arrays import Array
 
 # These are judgements, tuned on simulated sites.
 _MIN_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis
-_DETECTION_SDS, _LIMIT_SDS = 6.0, 7.3  # a source of the second size passes the first 9 times in 10
+# A source of the second size passes the first nine times in ten, though its plume is not the standard one.
+_DETECTION_SDS, _LIMIT_SDS = 6.0, 12.0
 _WIDEST_PLUME = PlumeParameters(width=0.7, depth=3.0)
 _MIN_UPWIND = 0.01  # of the most ground that lies upwind of any step
 _MIN_OFF_SITE_SHARE = 0.05
