@@ -41,6 +41,7 @@ def site(tmp_path_factory):
     (folder / "campaign.toml").write_text(
         "format = 1\n[site]\nname = 'Site'\n"
         "[[flights]]\nid = 'one'\nfiles = [{ path = 'flight.csv' }]\n"
+        "corrections = { inlet_lag_s = 0 }\n"
         f"[inventory.landfill]\nclimate = 'temperate-wet'\nhistory = [{rows}]\n"
     )
     return open_campaign(folder)
