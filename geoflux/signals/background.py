@@ -229,7 +229,7 @@ def fit_by_level(
     kept = np.abs(residual) < limit
     freedom = max(kept.sum() - terms.shape[1] * (level.max() + 1) - 1, 1)
     noise = max(float(np.linalg.norm(residual[kept]) / np.sqrt(freedom)), floor)
-    error = noise * memory_factor(residual * kept) / np.sqrt(spread)
+    error = noise * autocorrelation_factor(residual * kept) / np.sqrt(spread)
 
     def with_drift(rate: float) -> Array:
         own = slopes[..., 0] - rate * slopes[..., 1]
@@ -251,7 +251,7 @@ def _onto_levels(level: Array, upwind: Array, weights: Array) -> Array:
     return np.asarray(upwind * (np.bincount(level, weights) / np.bincount(level, upwind))[level])
 
 
-def memory_factor(residual: Array) -> float:
+def autocorrelation_factor(residual: Array) -> float:
     """Return √((1 + r)/(1 − r)), by which autocorrelation r at lag 1 widens a sum's error."""
     r = residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300)
     r = np.clip(r, 0, _MOST_AUTOCORRELATION)

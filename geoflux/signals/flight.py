@@ -29,9 +29,8 @@ class Flight(Noted):
     mast_height_m: float | None = None  # set if the wind is a mast's
     notes: tuple[Finding, ...] = ()
     timezone: str | None = None  # as the user stated it, which holds for the times they type too
-    instrument: tuple[
-        str, ...
-    ] = ()  # the headers of its gas's file, which one instrument's flights share
+    # The headers of its gas's file, which one instrument's flights share.
+    instrument: tuple[str, ...] = ()
     height_datum: HeightDatum | None = None  # of ``height_agl_m``, where that is known
 
     @property

@@ -7,10 +7,10 @@ import pytest
 from scipy.signal import lfilter
 
 from geoflux.signals.background import (
+    autocorrelation_factor,
     constant_background,
     fit_background,
     fit_by_level,
-    memory_factor,
     refit_background,
 )
 
@@ -299,5 +299,5 @@ def test_a_level_without_upwind_air_cannot_be_fitted():
 
 
 def test_the_error_of_a_sum_grows_with_autocorrelation_and_stays_finite():
-    assert memory_factor(red_noise(0.6)) == pytest.approx(2, rel=0.1)
-    assert memory_factor(np.ones(1000)) < 7
+    assert autocorrelation_factor(red_noise(0.6)) == pytest.approx(2, rel=0.1)
+    assert autocorrelation_factor(np.ones(1000)) < 7

@@ -88,7 +88,7 @@ def map_story(whole: MapSummary, with_charts: bool = True) -> Story:
     summary, cards, rows, highlights = tables.presentable(whole), [total_card(whole)], [], []
     if summary.cells and summary.quality.verdict != "unusable":
         cards += _side_cards(summary)
-    if summary.hot_spots:
+    if summary.hot_spots or summary.off_site_spots:
         caption = "Each lies within its distance of the coordinates, 19 times in 20."
         rows.append([Panel("Hot spots", tables.hot_spots_table, (summary,), caption)])
     if summary.areas:

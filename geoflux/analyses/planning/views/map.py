@@ -40,7 +40,7 @@ def plan_map(plan: FlightPlan, basemap: Basemap, features: Sequence[SiteFeature]
 
 
 def _add_route(scene: Scene, plan: FlightPlan) -> None:
-    """Draw the route at its heights above the ground, which the map shows as flat."""
+    """Draw the route at its heights above the ground."""
     count = len(plan.sorties)
     for index, sortie in enumerate(plan.sorties):
         places = [plan.launch, *(turn.place for turn in sortie.turns), plan.launch]
