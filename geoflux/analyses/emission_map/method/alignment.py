@@ -139,7 +139,7 @@ class _CoarseFlight:
         floor = _PLUME_FLOOR * envelope.max() + _NOISE_FLOOR_SDS * flight.noise_ppm
         weights = 1 / np.sqrt(envelope + floor)
         weights /= np.sqrt(np.sum((weights[:, None] * readings) ** 2) / len(lags_s)) + 1e-300
-        edges = np.linspace(0, 1, _HEIGHT_BANDS + 1)[1:-1] if flight.has_levels else []
+        edges = np.linspace(0, 1, _HEIGHT_BANDS + 1 if flight.has_levels else 2)[1:-1]
         return cls(
             replace(coarse, ppm_per_kg_m3=coarse.ppm_per_kg_m3 * weights),
             weights[:, None] * readings,
