@@ -127,7 +127,7 @@ def map_story(
         caption = "“Explained” is the share of the variation in the readings that the map gives."
         rows.append([Panel("Flights and surveys", tables.flights_table, (summary,), caption)])
     notes = [METHOD, *summary.assumptions] if summary.flights else summary.assumptions
-    answer, detail = map_sentence(whole), basis_sentence(whole)
+    answer, detail = map_sentence(whole, dated), basis_sentence(whole)
     if figure:
         answer, detail = _round_sentences(whole, figure, dated)
         cards = _round_cards(whole, figure, cards)
