@@ -1,6 +1,7 @@
 """Emission maps and surveys in the overview, the report and the tour."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from geoflux.analyses.emission_map.entry import MapEntry, SurveyEntry
 from geoflux.analyses.emission_map.summary import MapSummary, RoundMapSummary, SurveySummary
@@ -66,7 +67,9 @@ class MapViews(Views):
         """Show the current round's map, unless the site has only been flown round to get a rate."""
         chapter, config = _current(results), results.campaign.config
         if chapter and (entries or config.site.features):
-            tour.add_chapter(chapter)
+            # The tour has opened with the current figure, and a slide has little room.
+            cards = chapter.story.cards[1:] or chapter.story.cards
+            tour.add_chapter(replace(chapter, story=replace(chapter.story, cards=cards)))
         elif saved := [entry for entry in entries if isinstance(entry, MapEntry)]:
             tour.add_chapter(self.chapter(results, saved[-1]))
 

@@ -84,7 +84,8 @@ class TimelineViews(Views):
         story = timeline_story(timeline, SiteContext.compared(results, timeline.gas))
         for chapter in _earlier_chapters(results):
             if chapter.view:
-                text = "The brighter the ground, the more it emitted. All maps share one scale."
+                card = chapter.story.cards[0]
+                text = f"{card.caption}. {card.badge}. All the maps share one colour scale."
                 tour.steps.append(Step(chapter.story.answer, text, tour.add_map(chapter.view)))
         for panel in story.highlights:
             if not isinstance(chart := panel.made(), pd.DataFrame):
