@@ -173,14 +173,19 @@ def test_a_card_opens_its_campaign_with_only_the_pages_that_apply(browser, app):
 def test_the_exported_tour_plays_from_disk(browser, cli, tmp_path):
     cli.text("tour", SAMPLES / "coking-plant", "--out", tmp_path / "tour.html")
     with visit(browser, (tmp_path / "tour.html").as_uri()) as page:
-        picture = page.locator(".gf-map")
+        picture, title = page.locator(".stage:visible"), page.locator("h1:visible")
         wait_until(lambda: pixels(picture).std() > 15, "the site")
-        assert plume_pixels(picture) == 0
         page.get_by_role("button", name="Next").click()
-        expect(page.get_by_text("We flew around it")).to_be_visible()
+        expect(title).to_contain_text("of methane (15 February 2022)")
+        for _ in range(4):
+            page.keyboard.press("ArrowRight")
+        expect(title).to_contain_text("We flew around it")
+        picture = page.locator(".gf-map:visible")
+        wait_until(lambda: pixels(picture).std() > 15, "the flight")
+        assert plume_pixels(picture) == 0
         page.keyboard.press("PageDown")
         wait_until(lambda: plume_pixels(picture) > 1500, "the plume")
         page.keyboard.press("ArrowRight")
-        expect(page.get_by_text("The site emits about")).to_be_visible()
+        expect(title).to_contain_text("The site emits about")
         page.get_by_role("button", name="Back").click()
-        expect(page.get_by_text("Step 3 of 6")).to_be_visible()
+        expect(page.get_by_text("Step 7 of 14")).to_be_visible()

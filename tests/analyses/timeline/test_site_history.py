@@ -113,7 +113,10 @@ def test_the_command_gives_the_rounds_the_leaks_and_the_year(cli, tip):
         assert low < sum(leak.rate_kg_h for leak in leaks) < high
     assert found["current"] == found["rounds"][-1]
     assert [one["change"]["verdict"] for one in found["rounds"][1:]] == ["lower", "higher"]
-    assert sorted(leak["state"] for leak in found["leaks"]) == ["back", "persisting"]
+    assert [leak["states"] for leak in found["leaks"][:2]] == [
+        ["new", "gone", "back"],
+        ["new", "persisting", "persisting"],
+    ]
     (year,) = found["years"]
     assert sum(part["tonnes"] for part in year["parts"].values()) == pytest.approx(
         year["tonnes"], rel=0.03
@@ -133,7 +136,10 @@ def test_everything_leads_with_the_same_figure(tip, monkeypatch):
     east = account.reconciliation.parts[0]
     assert (east.name, east.measured_kg_h.value) == ("East", timeline.current.parts["East"].value)
     assert account.series.year.tonnes.value == timeline.years[0].tonnes
-    assert sites_table([site_row(results), None]).iloc[0, [2, 7]].tolist() == [float(value), 2]
+    (row,) = sites_table([site_row(results), None]).to_dict("records")
+    assert row["Current (kg/h)"] == float(value)
+    assert row["Open leaks"] == len(timeline.current.map.hot_spots)
+    assert current.change.endswith("On the map, one leak is back.")
     assert len({round_chapter(results, one).view.scale for one in timeline.rounds}) == 1
     report = build_report(tip)
     pages = [
@@ -172,7 +178,7 @@ def test_what_is_typed_of_a_leak_stays_with_it_and_stays_text(cli, tip, grown, t
     with pytest.raises(InputError, match="Someone else"):
         editing.describe_leak(tip, first_seen, "Another name", "")
     cli.text("timeline", tip.folder, "--out", tmp_path / "out")
-    row, _ = csv.DictReader(io.StringIO((tmp_path / "out/leaks.csv").read_text("utf-8-sig")))
+    row, *_ = csv.DictReader(io.StringIO((tmp_path / "out/leaks.csv").read_text("utf-8-sig")))
     assert (row["name"], row["state"]) == (f"'{HOSTILE}", "back")
     assert float(row["tonnes_a_year"]) == pytest.approx(8.76 * crack.rate_kg_h, rel=0.01)
     assert float(row["co2e_tonnes_a_year"]) == pytest.approx(244 * crack.rate_kg_h, rel=0.01)

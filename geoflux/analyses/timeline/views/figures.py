@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from geoflux.analyses.timeline.result import Round, Timeline
-from geoflux.analyses.timeline.summary import YearTotal
+from geoflux.analyses.timeline.summary import TrackedLeak, YearTotal
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Quality
 from geoflux.core.repeats import Repeat
@@ -13,6 +13,9 @@ from geoflux.viz import words
 from geoflux.viz.cards import Card, present
 from geoflux.viz.overview import SiteFigure
 
+# A judgement. A new hot spot whose range starts below this share of its rate may be no leak, so it
+# is listed but not announced.
+_FIRM_SHARE = 0.1
 NO_COMPLIANCE = (
     "A year's total is an estimate from a few visits. It is no statement of compliance with any "
     "reporting rule or standard."
@@ -109,6 +112,8 @@ def leak_news(timeline: Timeline, found: Round) -> str:
     said = []
     for state in ("back", "new", "gone"):
         leaks = [leak for leak in timeline.leaks if leak.states[number] == state]
+        if state == "new":
+            leaks = list(filter(_is_firm, leaks))
         if state == "gone":
             leaks = [leak for leak in leaks if _last_told(leak.states[:number]) != "gone"]
         verbs = ("is", "are") if found is timeline.current else ("was", "were")
@@ -119,6 +124,11 @@ def leak_news(timeline: Timeline, found: Round) -> str:
         elif leaks:
             said.append(f"{len(leaks)} leaks {verbs[1]} {state}")
     return f"On the map, {words.listed(said)}." if said else ""
+
+
+def _is_firm(leak: TrackedLeak) -> bool:
+    low, _ = leak.interval_95_kg_h or (0, 0)
+    return low > _FIRM_SHARE * (leak.rate_kg_h or 0)
 
 
 def _last_told(states: Sequence[str | None]) -> str | None:
