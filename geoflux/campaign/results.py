@@ -29,7 +29,7 @@ def _run_and_store(campaign: Campaign, entry: Entry) -> Summary:
     return outcome.summary
 
 
-def latest(entries: Sequence[Entry]) -> list[Entry]:
+def latest(entries: Sequence[AnyEntry]) -> list[AnyEntry]:
     """Return the last few entries of each kind."""
     kinds = dict.fromkeys(map(type, entries))
     return [
