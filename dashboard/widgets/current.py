@@ -17,6 +17,6 @@ def current_of(results: Results) -> SiteFigure | None:
 
 def show_current(figure: SiteFigure | None) -> None:
     if figure:
-        with st.container(horizontal=True, vertical_alignment="center", key="current"):
-            st.html(piece("current", figure))
-            st.page_link(script("timeline"), label="Over time", icon=":material/timeline:")
+        text, link = st.container(key="current").columns([6, 1], vertical_alignment="center")
+        text.html(piece("current", figure))
+        link.page_link(script("timeline"), label="Over time", icon=":material/timeline:")

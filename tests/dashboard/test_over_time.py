@@ -202,7 +202,7 @@ def test_three_uploaded_rounds_give_one_figure_everywhere(browser, tmp_path):
             go(page, title)
             sees(page, mark)
             settle(page)
-            lead = page.locator(".gf-current, .gf-card").first.inner_text()
+            lead = page.locator(".gf-current, .gf-campaign, .gf-card").first.inner_text()
             assert re.search(r"([\d.]+)\skg/h", lead)[1] == value, title
             assert "23 May 2025" in lead, title
             assert present_rates(page.get_by_test_id("stMain").inner_text()) <= {value}, title

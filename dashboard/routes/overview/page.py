@@ -26,6 +26,7 @@ from geoflux.viz.overview import Headline, trend_chart
 from geoflux.viz.world_map import world_map
 
 COLUMNS = 3
+_NAME_PX, _GAS_PX = 215, 44  # so that all but the notes fit a laptop's screen
 _POLL_S = 0.5  # Streamlit offers no way for another thread to wake a page
 
 
@@ -46,9 +47,9 @@ def _row(campaign: Campaign, results: Results | None) -> sites.SiteRow:
     try:
         if results:
             return sites.site_row(results)
-        return sites.blank_row(campaign.config.site, "Still being worked out")
+        return sites.blank_row(campaign.config.site, "Working it out…")
     except InputError as error:
-        return sites.blank_row(campaign.config.site, str(error))
+        return sites.blank_row(campaign.config.site, "No result", str(error))
 
 
 def _show_table(rows: list[sites.SiteRow]) -> None:
@@ -56,10 +57,13 @@ def _show_table(rows: list[sites.SiteRow]) -> None:
     formats = {
         sites.CURRENT: st.column_config.NumberColumn(format="plain"),
         sites.MEASURED: st.column_config.DateColumn(format="D MMM YYYY"),
-        "Site": st.column_config.TextColumn(pinned=True),
+        "Site": st.column_config.TextColumn(width=_NAME_PX),
+        "Gas": st.column_config.TextColumn(width=_GAS_PX),
     }
     st.dataframe(table, hide_index=True, height="content", placeholder="", column_config=formats)
-    st.caption("Click a column's heading to sort by it.")
+    st.caption(
+        "Click a heading to sort by it. A figure that is no rate in kg/h is under Note, at the right."
+    )
     pieces.download("All sites (CSV)", "sites.csv", lambda: csv_bytes(table))
 
 

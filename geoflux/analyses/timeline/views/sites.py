@@ -28,7 +28,7 @@ _COLUMNS = (
     "Verdict",
     "Change",
     OPEN_LEAKS,
-    "Against the inventory",
+    "Inventory",
     "Note",
 )
 
@@ -49,8 +49,8 @@ class SiteRow:
     note: str = ""
 
 
-def blank_row(site: Site, note: str = "") -> SiteRow:
-    return SiteRow(site.name + " (simulated)" * site.simulated, note=note)
+def blank_row(site: Site, verdict: str = "", note: str = "") -> SiteRow:
+    return SiteRow(site.name + " (simulated)" * site.simulated, verdict=verdict, note=note)
 
 
 def site_row(results: Results) -> SiteRow:

@@ -1,8 +1,10 @@
 """A timeline's tables."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
-from geoflux.analyses.emission_map import spot_place
+from geoflux.analyses.emission_map import HotSpot, spot_place
 from geoflux.analyses.timeline.result import Timeline
 from geoflux.analyses.timeline.summary import LeakState, RepairCheck, TrackedLeak, YearTotal
 from geoflux.analyses.timeline.views.context import SiteContext
@@ -41,7 +43,7 @@ def rounds_table(timeline: Timeline) -> pd.DataFrame:
                 "Round": card.date,
                 "Rate": f"{card.value} {card.unit}".strip(),
                 "95 % range": card.range,
-                "Change": change_words(one),
+                "Change": change_words(one) or "–" * (len(timeline.rounds) > 1),
                 "Verdict": card.badge,
                 "From": basis if one.usable_rate else "",
                 "Measurements": len(one.members),
@@ -68,11 +70,21 @@ def ranked(timeline: Timeline) -> list[TrackedLeak]:
     return sorted(timeline.leaks, key=lambda leak: (not leak.is_open, -(leak.rate_kg_h or 0)))
 
 
+def _as_found(timeline: Timeline, leak: TrackedLeak) -> Iterator[tuple[int, HotSpot]]:
+    """Yield a leak's hot spot and its number, on the map that last found it."""
+    for one in reversed(timeline.rounds):
+        for number, spot in enumerate(one.map.hot_spots if one.map else (), 1):
+            if (spot.latitude, spot.longitude) == (leak.latitude, leak.longitude):
+                yield number, spot
+
+
 def leak_place(timeline: Timeline, leak: TrackedLeak) -> str:
     """Say where a leak was last found, in the site's own names."""
-    spots = (spot for one in reversed(timeline.rounds) if one.map for spot in one.map.hot_spots)
-    place = leak.latitude, leak.longitude
-    return next((spot_place(one) for one in spots if (one.latitude, one.longitude) == place), "")
+    return next((spot_place(spot) for _, spot in _as_found(timeline, leak)), "")
+
+
+def _spot_number(timeline: Timeline, leak: TrackedLeak) -> str:
+    return next((str(number) for number, _ in _as_found(timeline, leak)), "")
 
 
 def yearly_tonnes(leak: TrackedLeak, context: SiteContext) -> tuple[float | None, float | None]:
@@ -104,6 +116,7 @@ def leaks_table(timeline: Timeline, context: SiteContext) -> pd.DataFrame:
                 "State": STATE_WORDS[leak.state],
                 "Where": leak_place(timeline, leak),
                 "Last found": day_words(leak.last_found),
+                "As no.": _spot_number(timeline, leak),
                 "Rate then": leak_rate(leak),
                 "t a year": words.number(tonnes, 2) if tonnes else "",
                 "t CO₂e a year": words.number(equivalent, 2) if equivalent else "",
