@@ -74,7 +74,7 @@ def _headline(results: Results) -> Headline | None:
     except InputError:
         return None
     if found and current:
-        return replace(found, card=replace(found.card, label=f"{found.card.label}, latest round"))
+        return replace(found, card=replace(found.card, label=f"{found.card.label}, current figure"))
     return found
 
 

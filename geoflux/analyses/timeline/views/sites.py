@@ -75,7 +75,8 @@ def _row(results: Results) -> SiteRow:
     if card.range:
         # The number is the card's, so that the table and the card round alike.
         per_kg_h = next(unit.per_kg_h for unit in words.RATE_UNITS if unit.symbol == card.unit)
-        rate = words.significant(float(card.value.replace(",", "").replace("−", "-")) / per_kg_h, 9)
+        number = float(card.value.replace(",", "").replace("−", "-"))
+        rate = float(f"{number / per_kg_h:.9g}")
     is_mapped = any(one.map and one.parts for one in timeline.rounds) or timeline.leaks
     return SiteRow(
         row.site,

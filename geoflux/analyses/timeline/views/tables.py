@@ -116,7 +116,7 @@ def leaks_table(timeline: Timeline, context: SiteContext) -> pd.DataFrame:
                 "State": STATE_WORDS[leak.state],
                 "Where": leak_place(timeline, leak),
                 "Last found": day_words(leak.last_found),
-                "As no.": _spot_number(timeline, leak),
+                "As hot spot": _spot_number(timeline, leak),
                 "Rate then": leak_rate(leak),
                 "t a year": words.number(tonnes, 2) if tonnes else "",
                 "t CO₂e a year": words.number(equivalent, 2) if equivalent else "",
