@@ -50,7 +50,7 @@ def apply_edit(
 
 
 def save_button(
-    campaign: Campaign, changed: bool, save: Callable[[Campaign], None], key: str = "save"
+    campaign: Campaign, changed: bool, save: Callable[[Campaign], object], key: str = "save"
 ) -> None:
     if not read_only() and _save_pressed(campaign, changed, key):
         apply_edit(campaign, save)
