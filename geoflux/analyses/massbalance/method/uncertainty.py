@@ -43,6 +43,7 @@ _UNDER_BACKGROUND = 7.5
 # The rest are judgements. benchmarks/bench_interval.py measures the coverage that they give.
 _ROUGHNESS_FACTOR, _WINDOW_FACTOR = 3.0, 2.0  # by which each may be out
 _STATED_WIND_SHARE, _BRIDGED_WIND_SHARE = 0.15, 0.1
+_LEAST_LAGGED_SHARE = 0.5  # of the rate
 _DENSITY_QUANTILES = (0.005, 0.995)
 _MISSED_FACTOR, _LEAST_SEEN_SHARE = 2, 0.2  # the range allows for twice what passes by unseen
 _MOST_SKEW = 1.0
@@ -199,8 +200,12 @@ def _reaches(
 
 
 def _lag_reaches(wall: Wall, field: GasField, rate: float) -> Array:
-    """Return how far below and above the rate would lie without each lag that may be in it."""
-    changes = [wall.rate_from(field.gas, field.without_lag(lag)) - rate for lag in field.lags_s]
+    """Return how far below and above the rate would lie without each lag that may be in it.
+
+    A lag that would put the plume where the wind does not carry it through the wall is ruled out.
+    """
+    rates = [wall.rate_from(field.gas, field.without_lag(lag)) for lag in field.lags_s]
+    changes = [other - rate for other in rates if other * rate > _LEAST_LAGGED_SHARE * rate**2]
     return np.abs([min([0.0, *changes]), max([0.0, *changes])])
 
 
