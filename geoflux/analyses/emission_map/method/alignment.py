@@ -131,7 +131,9 @@ class _CoarseFlight:
 
     @classmethod
     def of(cls, flight: Observations, cell_m: float, lags_s: Array) -> "_CoarseFlight":
-        stride = max(1, round(_STEP_CELLS * cell_m / flight.step_m))
+        # A slow analyser's samples lie further apart than the steps that it is averaged over.
+        spacing_m = max(flight.step_m, float(np.median(np.abs(np.diff(flight.places)))))
+        stride = max(1, round(_STEP_CELLS * cell_m / spacing_m))
         coarse = flight.every(stride)
         smooth = gaussian_filter1d(flight.enhancement_ppm, _STEP_CELLS * stride)
         readings = np.interp(coarse.seconds[:, None] + lags_s, flight.seconds, smooth)
