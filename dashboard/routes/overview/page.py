@@ -13,9 +13,12 @@ from dashboard.shell.results import headline_of, results_of, state_of
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets import pieces
 from dashboard.widgets.maps import cached_map, show_map
+from geoflux.analyses.timeline.views import sites
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
+from geoflux.core.errors import InputError
 from geoflux.core.summary import known_place
+from geoflux.io.spreadsheets import csv_bytes
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.html import piece
@@ -23,6 +26,7 @@ from geoflux.viz.overview import Headline, trend_chart
 from geoflux.viz.world_map import world_map
 
 COLUMNS = 3
+_NAME_PX, _GAS_PX = 215, 44  # so that all but the notes fit a laptop's screen
 _POLL_S = 0.5  # Streamlit offers no way for another thread to wake a page
 
 
@@ -37,6 +41,30 @@ def _figures(number: int, results: Results, top: Any) -> Headline:
     if found.trend:
         pieces.show_chart(trend_chart, found.trend, found.card.unit)
     return found
+
+
+def _row(campaign: Campaign, results: Results | None) -> sites.SiteRow:
+    try:
+        if results:
+            return sites.site_row(results)
+        return sites.blank_row(campaign.config.site, "Working it out…")
+    except InputError as error:
+        return sites.blank_row(campaign.config.site, "No result", str(error))
+
+
+def _show_table(rows: list[sites.SiteRow]) -> None:
+    table = sites.sites_table(rows)
+    formats = {
+        sites.CURRENT: st.column_config.NumberColumn(format="plain"),
+        sites.MEASURED: st.column_config.DateColumn(format="D MMM YYYY"),
+        "Site": st.column_config.TextColumn(width=_NAME_PX),
+        "Gas": st.column_config.TextColumn(width=_GAS_PX),
+    }
+    st.dataframe(table, hide_index=True, height="content", placeholder="", column_config=formats)
+    st.caption(
+        "Click a heading to sort by it. A figure that is no rate in kg/h is under Note, at the right."
+    )
+    pieces.download("All sites (CSV)", "sites.csv", lambda: csv_bytes(table))
 
 
 @st.fragment(run_every=_POLL_S)
@@ -74,10 +102,11 @@ pieces.heading(
 picture, places, pending = st.container(), [], []
 # Where no campaign wants satellite tiles, none are asked for here either.
 wants_tiles = any(campaign.config.site.imagery is None for campaign in campaigns)
-rooms = []
+cards, table = st.tabs(["Cards", "Table of all sites"])
+rooms, ready = [], {}
 for number, campaign in enumerate(campaigns, 1):
     if number % COLUMNS == 1:
-        columns = st.columns(COLUMNS)
+        columns = cards.columns(COLUMNS)
     with columns[(number - 1) % COLUMNS], st.container(border=True, height="stretch"):
         rooms.append((st.empty(), st.container()))
         _buttons(campaign)
@@ -90,12 +119,15 @@ for number, (campaign, (top, room)) in enumerate(zip(campaigns, rooms, strict=Tr
             top.html(piece("campaign", number, site, None))
             pending.append(later)
         else:
-            place = _figures(number, later.result() if later else results_of(campaign), top).place
+            ready[number] = later.result() if later else results_of(campaign)
+            place = _figures(number, ready[number], top).place
     if place:
         places.append((number, site.name, *place))
 if places:
     with picture:
         basemap = Basemap.satellite() if wants_tiles else Basemap()
         show_map(cached_map(world_map, tuple(places), basemap), "world", 300)
+with table:
+    _show_table([_row(one, ready.get(number)) for number, one in enumerate(campaigns, 1)])
 if pending and not is_asking():
     _await(pending)
