@@ -25,7 +25,7 @@ def test_the_user_says_which_screens_add_up():
 def test_an_unusable_flight_gets_its_reason_and_no_headline_number():
     cut_off = table(replace(CURTAIN, levels_m=(4, 12, 20, 28)))
     top = text_of(dropped(opened(), ("low.csv", upload(cut_off).content)))
-    top = top[: top.index("Traced upwind")]
+    top = top[: top.index("gf-legend")]
     assert "No figure" in top
     assert "open at the top" in top
     assert "kg/h" not in top
