@@ -18,7 +18,7 @@ from geoflux.analyses.emission_map.method.source_model import CoarseSite
 from geoflux.core.arrays import Array
 
 DRAWS = 32
-_LAGS_S = np.array([-4, -2, 0, 2, 4, 6, 8, 10, 12.5, 15, 18, 21, 25, 30])
+_LAGS_S = np.concatenate([[-4, -2], np.arange(0, 12), np.arange(12, 22, 1.5), np.arange(23, 32, 2)])
 _ROTATIONS = np.radians(np.arange(-32, 33, 8))
 _FINE_LAGS_S, _FINE_ROTATIONS = np.arange(-4, 30.1, 0.25), np.radians(np.arange(-32, 33))
 # The priors are judgements. Most inlets are a few seconds late, and few lags are negative.
@@ -28,7 +28,7 @@ _READINGS_ON_WALLS, _READINGS_ON_SURVEY, _MISFIT_FLOOR = 8, 24, 0.08
 # The rest are judgements, tuned on those sites.
 _LEAST_ODDS = 2.0  # against no error at all, for an error to be corrected
 _SHOWN_LAG_SD_S = 2.0
-_STEP_CELLS, _PLUME_FLOOR, _NOISE_FLOOR_SDS = 0.4, 0.03, 5
+_STEP_CELLS, _SMOOTHING_S, _PLUME_FLOOR, _NOISE_FLOOR_SDS = 0.4, 0.8, 0.03, 5
 _HEIGHT_BANDS, _MAX_BAND_GAIN = 6, 2.5
 _NARROWER = -0.2  # the coarse cells and steps already widen each plume
 _RIDGE, _SWEEPS = 1e-3, 40
@@ -123,35 +123,40 @@ def _summarise(log_likelihood: Array, rotation_sd: float, is_lag_known: bool) ->
 
 @dataclass(frozen=True, eq=False)
 class _CoarseFlight:
-    """A flight in longer steps, weighted so that faint plumes count too, and read at each lag."""
+    """A flight smoothed along its track, weighted so that faint plumes count too, and read at each lag."""
 
     observations: Observations
+    smoothing_steps: float
+    stride: int
+    weights: Array
     readings: Array  # a column for each lag
     bands: Array  # of height
 
     @classmethod
     def of(cls, flight: Observations, cell_m: float, lags_s: Array) -> "_CoarseFlight":
-        # A slow analyser's samples lie further apart than the steps that it is averaged over.
         spacing_m = max(flight.step_m, float(np.median(np.abs(np.diff(flight.places)))))
         stride = max(1, round(_STEP_CELLS * cell_m / spacing_m))
-        coarse = flight.every(stride)
-        smooth = gaussian_filter1d(flight.enhancement_ppm, _STEP_CELLS * stride)
-        readings = np.interp(coarse.seconds[:, None] + lags_s, flight.seconds, smooth)
+        # A plume must be broader than the gap between the lags tried, or the right one is missed.
+        smoothing = max(_STEP_CELLS * stride, _SMOOTHING_S / np.median(np.diff(flight.seconds)))
+        smooth = gaussian_filter1d(flight.enhancement_ppm, smoothing)
+        readings = np.interp(flight.seconds[::stride, None] + lags_s, flight.seconds, smooth)
         envelope = gaussian_filter1d(readings.max(axis=1).clip(0), 3)
         floor = _PLUME_FLOOR * envelope.max() + _NOISE_FLOOR_SDS * flight.noise_ppm
-        weights = 1 / np.sqrt(envelope + floor)
-        weights /= np.sqrt(np.sum((weights[:, None] * readings) ** 2) / len(lags_s)) + 1e-300
+        # A late inlet never read the last air, whose missing plumes would count against its lag.
+        last_s = flight.seconds[-1] - min(lags_s.max(), 2 * _LAG_SD_S, flight.seconds[-1] / 2)
+        weights = ((flight.seconds[::stride] <= last_s) / np.sqrt(envelope + floor))[:, None]
+        weights /= np.sqrt(np.sum((weights * readings) ** 2) / len(lags_s)) + 1e-300
         edges = np.linspace(0, 1, _HEIGHT_BANDS + 1 if flight.has_levels else 2)[1:-1]
-        return cls(
-            replace(coarse, ppm_per_kg_m3=coarse.ppm_per_kg_m3 * weights),
-            weights[:, None] * readings,
-            np.digitize(coarse.heights_m, np.quantile(coarse.heights_m, edges)),
-        )
+        heights = flight.heights_m[::stride]
+        bands = np.digitize(heights, np.quantile(heights, edges))
+        return cls(flight, smoothing, stride, weights, weights * readings, bands)
 
     def coupling(self, sources: Sources, rotation: float) -> Array:
         """Return K, scaled to each band's gas so that the plumes' unknown depth matters little."""
         plume = PlumeParameters(wind_rotation=rotation, width=_NARROWER)
         coupling = compute_coupling(self.observations, sources, plume)
+        coupling = gaussian_filter1d(coupling, self.smoothing_steps, axis=0, truncate=3)
+        coupling = coupling[:: self.stride] * self.weights
         measured = np.bincount(self.bands, self.readings.clip(0).mean(axis=1))
         modelled = np.bincount(self.bands, coupling.sum(axis=1)) + 1e-30
         overall = measured.sum() / modelled.sum()

@@ -1,6 +1,6 @@
 """One flight or survey, as the inversion takes it: enhancements along a track, and the wind."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -55,20 +55,6 @@ class Observations:
     layer: SurfaceLayer
     wind: WindHistory
     wind_on_board: bool
-
-    def every(self, stride: int) -> "Observations":
-        """Keep one step in so many, each of which then stands for a longer stretch of track."""
-        series = (
-            "seconds",
-            "places",
-            "velocities",
-            "heights_m",
-            "enhancement_ppm",
-            "ppm_per_kg_m3",
-        )
-        kept = {name: getattr(self, name)[::stride].copy() for name in series}
-        wind = replace(self.wind, running_mean=self.wind.running_mean[::stride].copy())
-        return replace(self, **kept, wind=wind, step_m=self.step_m * stride)
 
     @property
     def wind_from_deg(self) -> float:
