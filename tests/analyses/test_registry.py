@@ -36,9 +36,9 @@ def barn(tmp_path):
 def test_an_outside_analysis_runs_in_a_campaign_and_is_in_its_report_and_tour(cli, barn):
     (outcome,) = cli.json("run", barn)["analyses"]
     assert (outcome["status"], outcome["result"]) == ("computed", {"excess_ppm": 7.5})
-    assert "up to date  Highest excess 7.5 ppm" in cli.text("run", barn)
-    assert "Highest excess 7.5 ppm" in build_report(open_campaign(barn)).html()
-    assert "Highest excess 7.5 ppm" in build_tour(open_campaign(barn))
+    assert "up to date  Highest excess: 7.5 ppm" in cli.text("run", barn)
+    assert "Highest excess: 7.5 ppm" in build_report(open_campaign(barn)).html()
+    assert "Highest excess: 7.5 ppm" in build_tour(open_campaign(barn))
 
 
 def test_a_declared_setting_is_a_flag_that_messages_name(cli, barn):

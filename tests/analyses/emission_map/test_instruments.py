@@ -128,5 +128,6 @@ def test_an_unusable_flight_is_left_out_unless_there_is_no_other(boxes):
 
 @pytest.mark.parametrize("lag_s", [3, 7])
 def test_a_lag_is_found_where_plumes_are_only_a_sample_or_two_wide(lag_s):
-    found = mapped([late(flown(SURVEY, [LEAK, Leak(32 - 18j, 3)], 170), lag_s)], inlet_lag_s=None)
+    route = np.vstack([SURVEY, SURVEY[-1] + (0, 80, 0)])  # The log runs on after the last line.
+    found = mapped([late(flown(route, [LEAK, Leak(32 - 18j, 3)], 170), lag_s)], inlet_lag_s=None)
     assert miss_m(found) < min(15, found.hot_spots[0].radius_95_m)
