@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 # Tests run side by side, so each keeps to one BLAS thread.
@@ -69,6 +70,12 @@ def empa(shared):
 def own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("GEOFLUX_DATA", str(tmp_path / "own-data"))
     monkeypatch.delenv("GEOFLUX_FOLDER", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Put back the module that Streamlit's AppTest replaces, since spawned workers import it."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="session")

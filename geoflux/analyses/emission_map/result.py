@@ -51,7 +51,8 @@ class EmissionMap(Result):
 
     @property
     def quality(self) -> Quality:
-        findings = [*self.findings, *super().quality.findings]
+        # A fault of a file comes before what may follow from it.
+        findings = [*super().quality.findings, *self.findings]
         return Quality.of(sorted(findings, key=lambda one: _GRAVEST_FIRST.index(one.severity)))
 
     @property
