@@ -6,7 +6,7 @@ aside, and the search goes on in what is left. Take-off, transit and landing fol
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -45,6 +45,7 @@ _BREAK_S, _BREAK_PASSES = 60.0, 1.5  # a pause longer than both may start a repe
 _LEAST_OVERLAP, _SAME_LEVEL_GAPS, _FULL_SCREEN_LEVELS = 0.5, 0.15, 7  # for a repeat's heights
 _LEAST_SPIRAL_CLIMB = 0.15  # of the pitch, in a quarter of a lap
 _HOVER_RADIUS_M, _HOVER_QUANTILE, _ONE_HEIGHT_SHARE = 8.0, 0.98, 0.1  # these only word the error
+_WHOLE_TRACK = 0.9  # of its steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,11 +138,8 @@ def _search(track: Track, pattern: Pattern | None, free: Array) -> list[_Fit]:
     at_first = free.copy()
     found: list[_Fit] = []
     while len(found) < _MOST_SCREENS:
-        paths = [*(candidates.loops(track, free) if pattern != "curtain" else ())]
-        paths += candidates.legs(track, free) if pattern in (None, "curtain") else ()
         lenient = pattern is not None and not found
-        tried = [_Fit(p, find_passes(track, p, _first_tolerance(p), free)) for p in paths]
-        ranked = sorted((f for f in tried if _is_screen(track, f, True)), key=lambda f: -f.score)
+        ranked = _ranked(track, pattern, free)
         refined = (_refined(track, fit, free) for fit in ranked[:_MOST_REFINED])
         best = next((fit for fit in refined if _is_screen(track, fit, lenient)), None)
         if best is None or (found and best.score < _LEAST_SHARE * found[0].score):
@@ -159,6 +157,21 @@ def _search(track: Track, pattern: Pattern | None, free: Array) -> list[_Fit]:
         return found
     free[:] = at_first
     return []
+
+
+def _ranked(track: Track, pattern: Pattern | None, free: Array) -> list[_Fit]:
+    """Try the candidate paths, and return those that may be screens, the best first."""
+    loops = candidates.loops(track, free) if pattern != "curtain" else ()
+    legs = candidates.legs(track, free) if pattern in (None, "curtain") else ()
+    fits, whole = [], 0
+    for path in chain(loops, legs):
+        fit = _Fit(path, find_passes(track, path, _first_tolerance(path), free))
+        if _is_screen(track, fit, lenient=True):
+            fits.append(fit)
+            whole += path.closed and len(steps_of(fit.passes)) > _WHOLE_TRACK * free.sum()
+        if whole == _MOST_REFINED:  # No other path could do much better than these rings.
+            break
+    return sorted(fits, key=lambda fit: -fit.score)
 
 
 def _is_significant(fit: _Fit) -> bool:

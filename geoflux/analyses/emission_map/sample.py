@@ -43,15 +43,17 @@ PAD = -232 - 158j
 _TERRAIN_CRS, _TERRAIN_CELL_M, _TERRAIN_CELLS = "EPSG:32630", 5.0, (130, 160)
 # The day and hour of each flight, its pattern, the leaks then, and the weather.
 FLIGHTS = (
-    ((4, 8, 10), "box", BEFORE, PuffWeather(4.6, 245, "D", 7, 0.3)),
-    ((4, 9, 11), "box", BEFORE, PuffWeather(3.8, 335, "C", 9, 0.3)),
-    ((4, 10, 10), "box", BEFORE, PuffWeather(4.2, 110, "C", 8, 0.3)),
+    ((4, 8, 10), "box", BEFORE, PuffWeather(4.6, 245, "D", 7, 0.2)),
+    ((4, 9, 11), "box", BEFORE, PuffWeather(3.8, 335, "C", 9, 0.2)),
+    ((4, 10, 10), "box", BEFORE, PuffWeather(4.2, 110, "C", 8, 0.2)),
     ((4, 10, 14), "survey", BEFORE, PuffWeather(2.4, 160, "D", 8, 0.3)),
-    ((6, 17, 10), "box", AFTER, PuffWeather(4.9, 215, "C", 7, 0.3)),
-    ((6, 18, 11), "box", AFTER, PuffWeather(3.9, 305, "D", 8, 0.3)),
+    ((6, 16, 11), "box", AFTER, PuffWeather(4.3, 100, "D", 7, 0.2)),
+    ((6, 17, 10), "box", AFTER, PuffWeather(4.9, 215, "C", 7, 0.2)),
+    ((6, 18, 11), "box", AFTER, PuffWeather(3.9, 305, "D", 8, 0.2)),
     ((6, 18, 15), "survey", AFTER, PuffWeather(2.6, 20, "D", 8, 0.3)),
-    ((10, 14, 10), "box", LATER, PuffWeather(4.4, 230, "D", 8, 0.3)),
-    ((10, 15, 11), "box", LATER, PuffWeather(4.0, 140, "C", 8, 0.3)),
+    ((10, 13, 11), "box", LATER, PuffWeather(4.8, 320, "C", 7, 0.2)),
+    ((10, 14, 10), "box", LATER, PuffWeather(4.4, 230, "D", 8, 0.2)),
+    ((10, 15, 11), "box", LATER, PuffWeather(4.0, 140, "C", 8, 0.2)),
     ((10, 15, 14), "survey", LATER, PuffWeather(2.5, 190, "D", 8, 0.3)),
 )
 

@@ -154,7 +154,7 @@ class _CoarseFlight:
     def coupling(self, sources: Sources, rotation: float) -> Array:
         """Return K, scaled to each band's gas so that the plumes' unknown depth matters little."""
         plume = PlumeParameters(wind_rotation=rotation, width=_NARROWER)
-        coupling = compute_coupling(self.observations, sources, plume)
+        coupling = compute_coupling(self.observations, sources, plume).astype(np.float32)
         coupling = gaussian_filter1d(coupling, self.smoothing_steps, axis=0, truncate=3)
         coupling = coupling[:: self.stride] * self.weights
         measured = np.bincount(self.bands, self.readings.clip(0).mean(axis=1))

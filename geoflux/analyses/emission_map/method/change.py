@@ -126,13 +126,14 @@ def rules_out(summary: MapSummary, spot: HotSpot) -> bool:
     """Tell whether a map would have found an earlier map's hot spot, had it still been there.
 
     The map must have seen its ground, and leave no room for its rate: not on that ground, not in a
-    hot spot that overlaps it, and not among the leaks that are too small to be listed.
+    large hot spot that overlaps it, and not among the leaks that are too small to be listed.
     """
     if summary.ranged is None or summary.quality.verdict == "unusable":
         return False
     total, (_, most) = summary.ranged
     others = (*summary.hot_spots, *summary.off_site_spots)
-    if match_circles([spot.circle], [one.circle for one in others]):
+    large = [one for one in others if one.interval_95_kg_h[1] > _MOST_LEFT_SHARE * spot.rate_kg_h]
+    if match_circles([spot.circle], [one.circle for one in large]):
         return False
     if summary.cells is None:
         parts = [summary.areas.get(name) for name in spot.features]

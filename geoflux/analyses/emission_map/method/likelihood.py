@@ -197,11 +197,13 @@ def linearise(
         jacobian[:, :-1], coupling[:, -2:] = derivatives
         jacobian[:, _GAIN] = prior_sd[_GAIN] * modelled
     whitening = whitening_matrices(observations, modelled, error)
-    coupling, slopes = whiten(whitening, coupling), whiten(whitening, jacobian)
+    # The large products are twice as fast in single precision, whose error is far below the model's.
+    coupling = whiten(whitening.astype(np.float32), coupling.astype(np.float32))
+    slopes = whiten(whitening, jacobian)
     measured, residual = whiten(whitening, measured), whiten(whitening, residual)
 
     covariance = np.linalg.inv(slopes.T @ slopes + np.eye(slopes.shape[1]))
-    cross = slopes.T @ coupling
+    cross = slopes.T.astype(np.float32) @ coupling
     step_per_rate = covariance @ cross
     # The gain is set by `mass_closure`, so its prior is centred where it stands.
     departure = np.append(np.array(parameters._replace(gain=0.0)) / prior_sd, 0)
@@ -210,12 +212,14 @@ def linearise(
 
     def by_pass(columns: Array) -> Array:
         stacked = columns.reshape(len(whitening), PASS_STEPS, -1)
-        return np.asarray((residual.reshape(len(whitening), 1, PASS_STEPS) @ stacked)[:, 0])
+        rows = residual.astype(columns.dtype).reshape(len(whitening), 1, PASS_STEPS)
+        return np.asarray((rows @ stacked)[:, 0])
 
-    precision = nonzero.T @ nonzero - cross.T @ step_per_rate
+    precision = nonzero.T @ nonzero
+    precision -= cross.T @ step_per_rate.astype(np.float32)
     return precision, Linearisation(
         shift_precision=precision[-2:].copy(),
-        information=coupling.T @ measured - cross.T @ step_at_zero,
+        information=coupling.T @ measured.astype(np.float32) - cross.T @ step_at_zero,
         pass_scores=by_pass(coupling) - by_pass(slopes) @ step_per_rate,
         jacobian=jacobian,
         covariance=covariance,
@@ -257,5 +261,5 @@ def thin_rates(rates: Array, count: int) -> Array:
 
 
 def _in_passes(values: Array) -> Array:
-    padded = np.concatenate([values, np.zeros((-len(values) % PASS_STEPS, *values.shape[1:]))])
-    return padded.reshape(-1, PASS_STEPS, *values.shape[1:])
+    padding = np.zeros((-len(values) % PASS_STEPS, *values.shape[1:]), values.dtype)
+    return np.concatenate([values, padding]).reshape(-1, PASS_STEPS, *values.shape[1:])

@@ -55,6 +55,9 @@ def site_of(screens: Sequence[ScreenSummary], labels: Sequence[str] = ()) -> Sit
         alternative = _total(screens, other, gas)[0] or total
         ends = (*total.interval_95, *alternative.interval_95)
         inherited = _inherited([(labels[number], screens[number]) for number in used], gas)
+        if len(used) > 1 and max(ends) - min(ends) < abs(total.value):
+            # Repeating the flight, as that finding advises, has narrowed the range enough.
+            inherited = (one for one in inherited if one.code != "wide_interval")
         quality = Quality.of(inherited, findings).for_gas(gas)
         gases[gas] = SiteGasSummary(
             rate_kg_h=total.value,
