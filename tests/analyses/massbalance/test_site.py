@@ -158,3 +158,13 @@ def test_clean_air_beside_an_unusable_plume_is_no_all_clear():
     assert result.site.verdict == "unusable"
     assert result.screens[1].gases["ch4"].plumes
     assert locate_sources(result.screens, "ch4", {}) == ()
+
+
+@pytest.mark.parametrize(("repeats", "verdict"), [(1, "caution"), (6, "good")])
+def test_a_wide_range_stops_counting_once_repeats_have_narrowed_it(repeats, verdict):
+    stored = flown(CURTAIN).to_dict()
+    screen = stored["screens"][0]
+    screen["gases"]["ch4"] |= {"interval_95_kg_h": [0.3 * RATE, 1.9 * RATE], "verdict": "caution"}
+    wide = {"code": "wide_interval", "severity": "caution", "message": "", "advice": ""}
+    screen["quality"] = {"verdict": "caution", "findings": [wide]}
+    assert site_of_flights([MassBalanceSummary(**stored)] * repeats).verdict == verdict
