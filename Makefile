@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# h5py has no build for Python 3.15 yet.
+PYTHON ?= $(shell command -v python$$(cat .python-version) || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
@@ -43,7 +44,7 @@ samples: $(READY)
 	$(BIN)/python -m geoflux.campaign.samples
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "geoflux needs Python 3.11 or newer: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 14) and "geoflux needs Python 3.14: make PYTHON=/path/to/python3.14")'
+	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
 	touch $@

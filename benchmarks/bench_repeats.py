@@ -40,7 +40,9 @@ def coverage(sets, count, variation):
     for repeats in sets:
         for chosen in list(combinations(repeats, count)) * 5:
             factors = rng.lognormal(-(variation**2) / 2, variation, count)
-            ends.append(mean_of_repeats(list(map(scaled, chosen, factors))).interval_95)
+            ends.append(
+                mean_of_repeats(list(map(scaled, chosen, factors, strict=True))).interval_95
+            )
     low, high = np.transpose(ends)
     return {
         "flights": count,

@@ -15,7 +15,6 @@ from functools import partial
 from importlib import import_module
 from itertools import islice
 from queue import Empty, LifoQueue, Queue
-from typing import TypeVar
 
 from dashboard.shell.navigation import applies, main_page, pages, script
 from dashboard.shell.results import (
@@ -38,7 +37,6 @@ from geoflux.core.errors import InputError
 # Both are judgements. Each prepared campaign takes memory, and a browser on this machine needs the
 # cores for some seconds after it has been sent a page.
 _PREPARED_AT_START, _IDLE_AFTER_S = 6, 3.0
-Task = TypeVar("Task")
 _log = logging.getLogger(__name__)
 _pool_tasks: Queue[Callable[[], None]] = Queue()
 _page_tasks: LifoQueue[tuple[Campaign, Page]] = LifoQueue()  # the campaign last opened comes first
@@ -170,7 +168,7 @@ def _result_when_idle(campaign: Campaign, entry: Entry) -> object:
 
 
 @contextmanager
-def _finishing(tasks: Queue[Task]) -> Iterator[None]:
+def _finishing[Task](tasks: Queue[Task]) -> Iterator[None]:
     try:
         yield
     except Exception:  # a fault in one task must not end the thread

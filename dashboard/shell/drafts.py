@@ -6,16 +6,15 @@ A page draws its form from ``draft.start`` under ``draft.key``, hands what the c
 
 import uuid
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import streamlit as st
 
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import Conflict, merged_over
-from geoflux.campaign.schema import AnyEntry, CampaignFile
+from geoflux.campaign.schema import CampaignFile, Entry
 from geoflux.core.settings import Options
 
-Model = TypeVar("Model", bound=Options)
 _DRAFTS = "drafts"
 
 
@@ -43,7 +42,7 @@ class Part:
 
 
 @dataclass
-class Draft(Generic[Model]):
+class Draft[Model: Options]:
     campaign: Campaign
     part: Part
     saved: Model  # on disk now
@@ -95,7 +94,7 @@ class Drafts:
     by_part: dict[Part, Draft[Any]]
 
     @classmethod
-    def of(cls, campaign: Campaign) -> "Drafts":
+    def of(cls, campaign: Campaign) -> Drafts:
         by_folder = st.session_state.setdefault(_DRAFTS, {})
         return cls(campaign, by_folder.setdefault(campaign.folder, {}))
 
@@ -127,17 +126,21 @@ class Drafts:
         by_folder[edited.folder] = by_folder.pop(self.campaign.folder)
 
 
-def entry_draft(campaign: Campaign, entry: AnyEntry, form: str = "") -> Draft[AnyEntry]:
+def entry_draft[AnyEntry: Entry](
+    campaign: Campaign, entry: AnyEntry, form: str = ""
+) -> Draft[AnyEntry]:
     """Return the draft of an entry. ``form`` tells apart several forms of one entry."""
     return _opened(campaign, Part(id=entry.id, form=form), entry)
 
 
-def table_draft(campaign: Campaign, key: str, saved: Model, form: str = "") -> Draft[Model]:
+def table_draft[Model: Options](
+    campaign: Campaign, key: str, saved: Model, form: str = ""
+) -> Draft[Model]:
     """Return the draft of a single table of campaign.toml, such as "site"."""
     return _opened(campaign, Part(table=key, form=form), saved)
 
 
-def _opened(campaign: Campaign, part: Part, saved: Model) -> Draft[Model]:
+def _opened[Model: Options](campaign: Campaign, part: Part, saved: Model) -> Draft[Model]:
     drafts = Drafts.of(campaign).by_part
     if part not in drafts or type(drafts[part].saved) is not type(saved):
         drafts[part] = Draft(campaign, part, saved, saved, saved, saved)

@@ -11,7 +11,7 @@ import streamlit as st
 
 from dashboard.shell.access import read_only
 from geoflux.campaign.analysing import compute
-from geoflux.campaign.folder import Campaign, Full, Runs
+from geoflux.campaign.folder import Campaign, Runs
 from geoflux.campaign.overview import headline
 from geoflux.campaign.pool import BACKGROUND
 from geoflux.campaign.results import Results
@@ -25,7 +25,7 @@ MOST_STATES = 500  # versions of campaigns whose results are kept; a judgement
 _log = logging.getLogger(__name__)
 
 
-def result_of(campaign: Campaign, entry: Runs[Full]) -> Full:
+def result_of[Full](campaign: Campaign, entry: Runs[Full]) -> Full:
     """Return the full result of an entry, whose settings may differ from the saved ones."""
     with st.spinner("Working out the result…", show_time=True):
         result: Full = result_quietly(campaign, entry)

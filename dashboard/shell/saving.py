@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.drafts import Draft, Drafts, Model
+from dashboard.shell.drafts import Draft, Drafts
 from dashboard.shell.results import summary_of
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets.pieces import errors_shown, plain
@@ -15,7 +15,7 @@ from geoflux.campaign.editing import changed_labels, save_entry, save_table
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import ConflictError
 from geoflux.core.errors import InputError
-from geoflux.core.settings import with_labels
+from geoflux.core.settings import Options, with_labels
 from geoflux.io.atomic import to_json
 
 _MESSAGE = "saved-message"
@@ -63,7 +63,7 @@ def _save_pressed(campaign: Campaign, changed: bool, key: str) -> bool:
     return st.button(label, disabled=not changed, icon=":material/save:", key=key, type=kind)
 
 
-def offer_draft(draft: Draft[Model], **values: Any) -> Model:
+def offer_draft[Model: Options](draft: Draft[Model], **values: Any) -> Model:
     """Take a form's values, offer to save those that changed, and return what the page should show.
 
     Call it on every run in which the form is drawn, even if a value was refused.

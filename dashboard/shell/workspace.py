@@ -14,7 +14,7 @@ from dashboard.widgets.pieces import show_error
 from geoflux.campaign.bin import remove_for_good
 from geoflux.campaign.creating import copy_campaign
 from geoflux.campaign.folder import CONFIG_NAME, Campaign, campaign_folders, open_campaign
-from geoflux.campaign.schema import AnyEntry, Entry, all_tables
+from geoflux.campaign.schema import Entry, all_tables
 from geoflux.core.errors import InputError
 from geoflux.core.resources import SAMPLES
 
@@ -28,7 +28,7 @@ class Workspace:
     with_samples: bool
 
     @classmethod
-    def current(cls) -> "Workspace":
+    def current(cls) -> Workspace:
         if folder := os.environ.get("GEOFLUX_FOLDER"):
             return cls(Path(folder).resolve(), with_samples=False)
         own = os.environ.get("GEOFLUX_DATA") or platformdirs.user_data_dir(
@@ -167,7 +167,9 @@ def open_now() -> Campaign | None:
     return campaign
 
 
-def choose_entry(label: str, entries: Sequence[AnyEntry], usual: str | None = None) -> AnyEntry:
+def choose_entry[AnyEntry: Entry](
+    label: str, entries: Sequence[AnyEntry], usual: str | None = None
+) -> AnyEntry:
     """Return the chosen analysis, with a selector in the sidebar if there are several."""
     with st.sidebar:
         chosen = linked_choice(

@@ -8,13 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.widgets.corrections import anemometer_is_on, corrections_form, turn_anemometer_on
-from dashboard.widgets.forms import Settings
 from dashboard.widgets.intake import Received, choose_role, receive
 from dashboard.widgets.pieces import show_cautions
 from geoflux.campaign.flown import FlightFile, FlownEntry, load_flight
-from geoflux.campaign.folder import Full
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.settings import Options
 from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
 from geoflux.signals.flight import GAS_COLUMNS, Flight
@@ -46,7 +45,9 @@ class UploadedFlight:
     def flight(self) -> Flight:
         return _flight(self._key, self)
 
-    def result(self, method: Callable[[Flight, Settings], Full], settings: Settings) -> Full:
+    def result[Settings: Options, Full](
+        self, method: Callable[[Flight, Settings], Full], settings: Settings
+    ) -> Full:
         key = f"{self._key} {method.__qualname__} {settings.model_dump_json()}"
         found: Full = _result(key, lambda: method(self.flight(), settings))
         return found

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
-Settings = TypeVar("Settings", bound=Options)
 _COLUMNS = 3
 
 
@@ -41,7 +40,7 @@ class Form:
     disabled: Collection[str] = ()
     titles: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
 
-    def settings(
+    def settings[Settings: Options](
         self, saved: Settings, place_of: Callable[[Setting], Any] | None = None
     ) -> Settings:
         """Draw a control for each setting, by default in a column a group, and return the settings."""

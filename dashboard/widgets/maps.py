@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
@@ -24,7 +24,6 @@ from geoflux.viz.scene import MapView
 MAP_HEIGHT = 520
 # A 3-D view fits a frame this wide. Below the breakpoint Streamlit stacks its columns.
 _FRAMED_FOR_PX, _BREAKPOINT_PX, _PHONE_PX = 950, 640, 360
-View = TypeVar("View")
 
 
 def choose_basemap(campaign: Campaign | None) -> Basemap:
@@ -154,7 +153,7 @@ def _built(build: Callable[..., Any], *values: Any, **named: Any) -> Any:
     return build(*values, **named)
 
 
-def cached_map(build: Callable[..., View], *values: Any, **named: Any) -> View:
+def cached_map[View](build: Callable[..., View], *values: Any, **named: Any) -> View:
     """Build a map once for each set of arguments, since results never change."""
 
     def hashable(value: Any) -> Any:

@@ -8,7 +8,7 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.locks import locked
 from geoflux.campaign.merging import changed_keys, merged
 from geoflux.campaign.names import free_name
-from geoflux.campaign.schema import AnyEntry, DataFile, Entry
+from geoflux.campaign.schema import DataFile, Entry
 from geoflux.campaign.transaction import Edit, editing, free_path
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, settings_of
@@ -28,7 +28,7 @@ def store_file(campaign: Campaign, upload: Upload) -> str:
     return relative
 
 
-def add_with_files(
+def add_with_files[AnyEntry: Entry](
     campaign: Campaign, entry: AnyEntry, files: Mapping[str, Upload], simulated: bool = False
 ) -> AnyEntry:
     """Append an entry, under another id if its own is taken.
@@ -56,7 +56,7 @@ def add_with_files(
     return added
 
 
-def change_analysis(
+def change_analysis[AnyEntry: Entry](
     campaign: Campaign, entry: AnyEntry, change: Callable[[AnyEntry], AnyEntry]
 ) -> None:
     """Apply a change to an entry as it is on disk now."""
@@ -66,7 +66,7 @@ def change_analysis(
         edit.label = _entry_label(stored, changed)
 
 
-def save_entry(campaign: Campaign, base: AnyEntry, mine: AnyEntry) -> None:
+def save_entry[AnyEntry: Entry](campaign: Campaign, base: AnyEntry, mine: AnyEntry) -> None:
     """Save what differs between the two. Another's change to the same value is a `ConflictError`."""
     change_analysis(campaign, base, lambda stored: merged(base, mine, stored))
 
@@ -183,7 +183,7 @@ def _entry_label(before: Entry, after: Entry) -> str:
     return f"Changed {changed_labels(before, after)} of {_called(after)}"
 
 
-def _stored(edit: Edit, entry: AnyEntry) -> AnyEntry:
+def _stored[AnyEntry: Entry](edit: Edit, entry: AnyEntry) -> AnyEntry:
     for stored in edit.config.entries(type(entry)):
         if stored.id == entry.id:
             return stored

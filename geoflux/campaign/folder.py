@@ -6,7 +6,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from geoflux.campaign.schema import (
     FORMAT,
@@ -24,7 +24,6 @@ from geoflux.io.unpack import to_utf8
 
 CONFIG_NAME = "campaign.toml"
 RESULTS_FOLDER = "results"
-Full = TypeVar("Full", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ class Campaign:
         return (*self.config.analyses, *(entry for entry, _ in self.left_out))
 
 
-class Runs(Protocol[Full]):
+class Runs[Full](Protocol):
     """An entry, by the type of its full result."""
 
     def run(self, campaign: Campaign) -> Full: ...

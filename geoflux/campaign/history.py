@@ -104,7 +104,7 @@ def _read(path: Path) -> Change | None:
     try:
         status = path.stat()
         return _parsed(path, status.st_ino, status.st_mtime_ns, status.st_size)
-    except (OSError, ValidationError):
+    except OSError, ValidationError:
         return None
 
 

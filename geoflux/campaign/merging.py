@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeGuard, TypeVar
+from typing import TypeGuard
 
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options
 
-Model = TypeVar("Model", bound=Options)
 Place = tuple[str, ...]
 _ABSENT = object()
 _IDENTIFYING_KEYS = ("id", "path", "name")
@@ -40,7 +39,7 @@ class ConflictError(InputError):
         self.conflicts = tuple(conflicts)
 
 
-def merged(base: Model, mine: Model, theirs: Model) -> Model:
+def merged[Model: Options](base: Model, mine: Model, theirs: Model) -> Model:
     """Apply to ``theirs`` the changes that lead from ``base`` to ``mine``, or raise `ConflictError`."""
     result, conflicts = merged_over(base, mine, theirs)
     if conflicts:
@@ -48,7 +47,9 @@ def merged(base: Model, mine: Model, theirs: Model) -> Model:
     return result
 
 
-def merged_over(base: Model, mine: Model, theirs: Model) -> tuple[Model, list[Conflict]]:
+def merged_over[Model: Options](
+    base: Model, mine: Model, theirs: Model
+) -> tuple[Model, list[Conflict]]:
     """Merge as `merged` does, but let ``mine`` win each conflict, and return the conflicts too."""
     if base == theirs:
         return mine, []

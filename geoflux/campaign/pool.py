@@ -12,11 +12,10 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import Self, TypeVar
+from typing import Self
 
 from geoflux.core.threads import thread_count
 
-Value = TypeVar("Value")
 # Both are judgements: a worker holds some 500 MB, and must leave the cores to visitors' pages.
 _MOST_BACKGROUND_WORKERS, _BACKGROUND_NICENESS = 2, 15
 
@@ -60,7 +59,7 @@ class BackgroundPool:
         self._users = 0
         self._is_stopped = False
 
-    def call(self, function: Callable[..., Value], *arguments: object) -> Value:
+    def call[Value](self, function: Callable[..., Value], *arguments: object) -> Value:
         """Call a function in a worker. Raise its error, or `BrokenProcessPool` if a worker dies."""
         with self:
             try:

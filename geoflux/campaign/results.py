@@ -2,23 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from geoflux.campaign.analysing import implied_entries, why_failed
-from geoflux.campaign.folder import Campaign, Full, Runs
+from geoflux.campaign.folder import Campaign, Runs
 from geoflux.campaign.running import Outcome, run_campaigns, run_jobs
-from geoflux.campaign.schema import AnyEntry, Entry
+from geoflux.campaign.schema import Entry
 from geoflux.campaign.store import stored_result
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
 
-AnySummary = TypeVar("AnySummary", bound=Summary)
-Kept = TypeVar("Kept")
 ResultOf = Callable[[Campaign, Any], Any]  # runs an entry, perhaps through a cache
 MOST_IN_FULL = 4  # of a kind in a report; a browser draws only so many 3-D maps on one page
 
 
-def run_entry(campaign: Campaign, entry: Runs[Full]) -> Full:
+def run_entry[Full](campaign: Campaign, entry: Runs[Full]) -> Full:
     return entry.run(campaign)
 
 
@@ -29,7 +27,7 @@ def _run_and_store(campaign: Campaign, entry: Entry) -> Summary:
     return outcome.summary
 
 
-def latest(entries: Sequence[AnyEntry]) -> list[AnyEntry]:
+def latest[AnyEntry: Entry](entries: Sequence[AnyEntry]) -> list[AnyEntry]:
     """Return the last few entries of each kind."""
     kinds = dict.fromkeys(map(type, entries))
     return [
@@ -86,7 +84,7 @@ class Results:
             summary_of=_run_and_store,
         )
 
-    def once(self, key: str, make: Callable[[], Kept]) -> Kept:
+    def once[Kept](self, key: str, make: Callable[[], Kept]) -> Kept:
         """Return something that follows from these results, and keep it with them."""
         if key not in self._kept:
             self._kept.setdefault(key, make())
@@ -114,7 +112,7 @@ class Results:
             lambda: [(one, outcome(one)) for one in implied_entries(self.campaign, self.summaries)],
         )
 
-    def of(
+    def of[AnyEntry: Entry, AnySummary: Summary](
         self, kind: type[AnyEntry], summary_class: type[AnySummary]
     ) -> list[tuple[AnyEntry, AnySummary]]:
         """Return the entries of one kind, with their summaries."""
@@ -124,7 +122,7 @@ class Results:
             if isinstance(entry, kind) and isinstance(summary, summary_class)
         ]
 
-    def full(self, entry: Runs[Full]) -> Full:
+    def full[Full](self, entry: Runs[Full]) -> Full:
         """Compute an entry's whole result."""
         result: Full = self.result_of(self.campaign, entry)
         return result

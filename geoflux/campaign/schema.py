@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from types import GenericAlias
-from typing import ClassVar, Literal, Self, TypeVar
+from typing import ClassVar, Literal, Self
 
 from pydantic import ConfigDict, create_model
 
@@ -19,9 +19,7 @@ from geoflux.io.tables.options import ReadOptions
 
 FORMAT = 1
 LANDCOVER_KEYS = ("landcover", "legend", "class_field")
-AnyEntry = TypeVar("AnyEntry", bound="Entry")
 SITE_FILE_KEYS = ("features", "landcover", "legend", "terrain")
-AnyTable = TypeVar("AnyTable", bound=Options)
 
 
 class DataFile(ReadOptions):
@@ -57,7 +55,7 @@ class Entry(Options):
     def title(self) -> str:
         return self.name or self.id
 
-    def inputs(self, config: "CampaignFile") -> Iterator[str]:
+    def inputs(self, config: CampaignFile) -> Iterator[str]:
         """Yield the files that its result depends on."""
         files: tuple[DataFile, ...] = getattr(self, "files", ())
         yield from (file.path for file in files)
@@ -71,7 +69,7 @@ class Entry(Options):
         """Return the ids of the entries without which it is left out too."""
         return ()
 
-    def context(self, config: "CampaignFile") -> Sequence[Options]:
+    def context(self, config: CampaignFile) -> Sequence[Options]:
         """Return the campaign's other tables and entries that its result depends on."""
         return ()
 
@@ -86,7 +84,7 @@ class TomlTable:
     key: str
     kind: type[Options]
     default: Options | None = None
-    check: "Callable[[CampaignFile], None] | None" = None
+    check: Callable[[CampaignFile], None] | None = None
 
     @property
     def is_list(self) -> bool:
@@ -177,10 +175,10 @@ class CampaignFile(_Top):
 
     model_config = ConfigDict(extra="allow")
 
-    def entries(self, kind: type[AnyEntry]) -> tuple[AnyEntry, ...]:
+    def entries[AnyEntry: Entry](self, kind: type[AnyEntry]) -> tuple[AnyEntry, ...]:
         return tuple(getattr(self, home_of(kind)[1].key))
 
-    def table(self, kind: type[AnyTable]) -> AnyTable | None:
+    def table[AnyTable: Options](self, kind: type[AnyTable]) -> AnyTable | None:
         found: AnyTable | None = getattr(self, home_of(kind)[1].key)
         return found
 

@@ -68,7 +68,7 @@ def stored_result(campaign: Campaign, entry: Entry) -> Summary | None:
         if any(record[key] != value for key, value in origin.items()):
             return None
         return entry.summary_class.model_validate(record["result"])
-    except (OSError, ValueError, KeyError, TypeError):
+    except OSError, ValueError, KeyError, TypeError:
         return None
 
 

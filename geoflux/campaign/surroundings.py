@@ -51,7 +51,7 @@ def _track(folder: Path, entry_id: str, _origin: str) -> list[Place]:
         entries = {one.id: one for one in campaign.all_entries if isinstance(one, FlownEntry)}
         data = load_flight(entries[entry_id], cells_in(campaign)).data
         track = data[["latitude", "longitude"]].dropna().round(6)
-    except (InputError, KeyError):  # a profile may have no positions
+    except InputError, KeyError:  # a profile may have no positions
         return []
     return list(track.iloc[:: math.ceil(len(track) / _TRACK_POINTS) or 1].itertuples(False, None))
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 
-    def in_file(self, name: str) -> "InputError":
+    def in_file(self, name: str) -> InputError:
         """Return the same error with the file's name in front."""
         if not str(self).startswith(name):
             self.args = (f"{name}: {self}",)

@@ -48,7 +48,7 @@ class Repeat:
         systematic = in_quadrature(*(terms.get(name, 0.0) for name in shared))
         return cls(value, (interval_95[0], interval_95[1]), systematic)
 
-    def negated(self) -> "Repeat":
+    def negated(self) -> Repeat:
         low, high = self.interval_95
         shared = self.shared_95 and (self.shared_95[1], self.shared_95[0])
         return Repeat(-self.value, (-high, -low), self.systematic, shared_95=shared)

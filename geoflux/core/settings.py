@@ -123,7 +123,7 @@ class Setting:
         return [value for kind in literals for value in get_args(kind)]
 
     @property
-    def inner(self) -> "type[Options] | None":
+    def inner(self) -> type[Options] | None:
         """The class of a table of settings, or of a list of them."""
         kind = self.types[0]
         kind = get_args(kind)[0] if get_origin(kind) is tuple else kind
@@ -167,7 +167,7 @@ def _alternatives(kind: Any) -> Iterator[Any]:
 
 
 @cache
-def settings_of(kind: "type[Options]") -> Mapping[str, Setting]:
+def settings_of(kind: type[Options]) -> Mapping[str, Setting]:
     return {key: Setting(key, info) for key, info in kind.model_fields.items()}
 
 

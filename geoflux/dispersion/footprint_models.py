@@ -60,7 +60,7 @@ class FFP(Model):
     A, B, C, D = 1.4524, -1.9914, 1.4622, 0.1359
 
     @classmethod
-    def of(cls, records: pd.DataFrame, height_m: float, roughness_m: float | None = None) -> "FFP":
+    def of(cls, records: pd.DataFrame, height_m: float, roughness_m: float | None = None) -> FFP:
         """Work out each record's scales, s = z Π/(1 − z/h) with Π = κ ū/u*, and w = z σ_v/(u* p).
 
         p = min(1, 10⁻⁵ |L|/z + p₀), with p₀ = 0.80 in unstable air and 0.55 in stable.
@@ -120,7 +120,7 @@ class KormannMeixner(Model):
     KAPPA = 0.41
 
     @classmethod
-    def of(cls, records: pd.DataFrame, height_m: float) -> "KormannMeixner":
+    def of(cls, records: pd.DataFrame, height_m: float) -> KormannMeixner:
         """Match u ∝ z^m and K ∝ z^n to Businger-Dyer at the sensor's height z.
 
         m = u* φ_m/(κ ū), r = 2 + m − n, μ = (1 + m)/r and ξ = ū z φ_c/(r² κ u*).

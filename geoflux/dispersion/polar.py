@@ -40,7 +40,7 @@ class PolarGrid:
     spokes: int
 
     @classmethod
-    def for_model(cls, model: Model, ground: GroundGrid) -> "PolarGrid":
+    def for_model(cls, model: Model, ground: GroundGrid) -> PolarGrid:
         """Build a grid for the model's nearest peak and narrowest plume, out to the corners."""
         peaks, reach = model.peak_m, 1.5 * ground.edge_m
         far = np.minimum(_WIDTH_AT_PEAKS * peaks, reach)[:, None]

@@ -22,7 +22,7 @@ class GroundGrid:
     size: int
 
     @classmethod
-    def reaching(cls, plane: LocalPlane, extent_m: float, cell_m: float) -> "GroundGrid":
+    def reaching(cls, plane: LocalPlane, extent_m: float, cell_m: float) -> GroundGrid:
         size = 2 * round(extent_m / cell_m) + 1
         if not 3 <= size <= MAX_SIDE:
             raise InputError(
@@ -47,7 +47,7 @@ class GroundGrid:
     def transform(self) -> tuple[float, ...]:
         return self.cell_m, 0, -self.edge_m, 0, -self.cell_m, self.edge_m
 
-    def finer(self, factor: int) -> "GroundGrid":
+    def finer(self, factor: int) -> GroundGrid:
         return GroundGrid(self.plane, self.cell_m / factor, self.size * factor)
 
     def look_up(self, field: Array, easting: Array, northing: Array, outside: int) -> Array:

@@ -77,11 +77,11 @@ class Mesh:
             bearing = np.round(bearing / 90) * 90
         return np.array([compass_point(angle) for angle in bearing])
 
-    def lowered(self, top_m: float) -> "Mesh":
+    def lowered(self, top_m: float) -> Mesh:
         rows = max(int(self.lowest_row.max()) + 1, int(np.searchsorted(self.heights, top_m)))
         return replace(self, height_edges=self.height_edges[: rows + 1])
 
-    def sampled_by(self, screen: Screen, heights: Array) -> "Mesh":
+    def sampled_by(self, screen: Screen, heights: Array) -> Mesh:
         """Return the same cells, as far up and down as only some of the screen's samples reach."""
         lowest, highest = _envelope(screen, heights, self.along)
         raised = replace(self, lowest_m=np.maximum(lowest, self.lowest_m))

@@ -28,14 +28,14 @@ class GroundPath:
     closed: bool
 
     @classmethod
-    def ring(cls, vertices: Array) -> "GroundPath":
+    def ring(cls, vertices: Array) -> GroundPath:
         """Build a closed path, anticlockwise from the south-east corner."""
         if signed_area(vertices) < 0:
             vertices = vertices[::-1]
         start = int(np.argmax(vertices.real - vertices.imag))
         return cls(np.roll(vertices, -start), closed=True)
 
-    def reversed(self) -> "GroundPath":
+    def reversed(self) -> GroundPath:
         return GroundPath(self.vertices[::-1], self.closed)
 
     @cached_property
@@ -92,7 +92,7 @@ class GroundPath:
         rows, edge = np.arange(len(points)), squared.argmin(axis=1)
         return self.corner_distances[edge] + foot[rows, edge], np.sqrt(squared[rows, edge])
 
-    def between(self, start: float, stop: float) -> "GroundPath":
+    def between(self, start: float, stop: float) -> GroundPath:
         inner = self.corner_distances[1:-1]
         along = np.concatenate([[start], inner[(inner > start) & (inner < stop)], [stop]])
         return GroundPath(self.point_at(along), closed=False)

@@ -21,10 +21,10 @@ class Screen:
     pass_index: Array
     column_index: Array | None = None
 
-    def reversed(self) -> "Screen":
+    def reversed(self) -> Screen:
         return replace(self, path=self.path.reversed(), along_m=self.path.length - self.along_m)
 
-    def only(self, kept: Array) -> "Screen":
+    def only(self, kept: Array) -> Screen:
         """Return the screen with only some of its samples."""
         rows, along, passes = self.rows[kept], self.along_m[kept], self.pass_index[kept]
         columns = None if self.column_index is None else self.column_index[kept]

@@ -32,7 +32,7 @@ class Track:
     sample_cruising: Array  # whether it was taken on the move, rather than hovering or climbing
 
     @classmethod
-    def of(cls, seconds: Array, points: Array, heights: Array) -> "Track":
+    def of(cls, seconds: Array, points: Array, heights: Array) -> Track:
         second = np.unique(np.floor(seconds - seconds[0]), return_inverse=True)[1]
         time = group_means(second, seconds)
         east, north, up = (

@@ -30,7 +30,7 @@ class Variogram(Options):
         )
 
     @model_validator(mode="after")
-    def _nugget_below_sill(self) -> "Variogram":
+    def _nugget_below_sill(self) -> Variogram:
         if self.nugget >= self.sill:
             raise ValueError(
                 f"the nugget ({self.nugget:g}) must be below the sill ({self.sill:g})."

@@ -268,7 +268,7 @@ def refit_background(
 
 
 def _fit(
-    smoother: "_Smoother",
+    smoother: _Smoother,
     seconds: Array,
     values: Array,
     passes: Array,

@@ -232,7 +232,7 @@ class Agreement:
     offset_ppm: float
 
     @classmethod
-    def of(cls, values: Array, reference: Array) -> "Agreement":
+    def of(cls, values: Array, reference: Array) -> Agreement:
         """Compare two records of the same times."""
         both = np.isfinite(values) & np.isfinite(reference)
         if both.sum() < _FEWEST_PAIRS:

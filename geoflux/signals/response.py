@@ -35,7 +35,7 @@ class Kernel:
     arrived: Array
 
     @classmethod
-    def of(cls, response: Response) -> "Kernel":
+    def of(cls, response: Response) -> Kernel:
         """Tabulate a dead time, then 1 − a exp(−t/τ₁) − (1 − a) exp(−t/τ₂), then a blur.
 
         References
@@ -54,7 +54,7 @@ class Kernel:
         return cls(since + response.dead_time_s, arrived / arrived[-1])
 
     @classmethod
-    def from_pulse(cls, seconds: Array, values: Array) -> "Kernel":
+    def from_pulse(cls, seconds: Array, values: Array) -> Kernel:
         """Build it from the smoothed answer to a short pulse at the record's start.
 
         References

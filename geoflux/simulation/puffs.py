@@ -31,7 +31,7 @@ class Gusts:
     at_drone: Array
 
     @classmethod
-    def of(cls, weather: Weather, duration_s: float, rng: np.random.Generator) -> "Gusts":
+    def of(cls, weather: Weather, duration_s: float, rng: np.random.Generator) -> Gusts:
         seconds = np.arange(-_SPIN_UP_S, duration_s + 2)
 
         def eddies(memory_s: float) -> Array:

@@ -1,12 +1,10 @@
 """The sources, the weather and the instruments of a simulated flight."""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 from geoflux.core import air
 from geoflux.core.arrays import Array
 
-Distance = TypeVar("Distance", float, Array)
 _SOURCE_SIZE_M = 1.5  # a judgement, as are the defaults of the weather
 
 
@@ -51,10 +49,10 @@ class Weather:
         """The unit vector along the mean wind, eastward + i·northward."""
         return complex(*air.wind_components(1.0, self.wind_from_deg))
 
-    def sigma_y(self, distance_m: Distance) -> Distance:
+    def sigma_y[Distance: (float, Array)](self, distance_m: Distance) -> Distance:
         return _SOURCE_SIZE_M + self.growth_y * distance_m
 
-    def sigma_z(self, distance_m: Distance) -> Distance:
+    def sigma_z[Distance: (float, Array)](self, distance_m: Distance) -> Distance:
         return _SOURCE_SIZE_M + self.growth_z * distance_m
 
     def mean_wind(self, heights: Array) -> Array:

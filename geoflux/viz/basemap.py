@@ -38,16 +38,16 @@ class Basemap:
     terrain: Path | None = None
     terrain_modified: int = 0  # so that no cache outlives the file
 
-    def over(self, terrain: Path | None) -> "Basemap":
+    def over(self, terrain: Path | None) -> Basemap:
         """Return the same imagery with a raster of elevations."""
         return replace(self, terrain=terrain, terrain_modified=_modified(terrain))
 
     @classmethod
-    def satellite(cls, provider: str = "esri") -> "Basemap":
+    def satellite(cls, provider: str = "esri") -> Basemap:
         return cls(tiles=PROVIDERS[provider].address, credit=PROVIDERS[provider].credit)
 
     @classmethod
-    def from_address(cls, address: str, credit: str = "", key: str = "") -> "Basemap":
+    def from_address(cls, address: str, credit: str = "", key: str = "") -> Basemap:
         """Use a tile address. A faulty one gives plain ground and the reason, so that the map still shows."""
         try:
             tiles = tile_template(address, key)

@@ -36,7 +36,7 @@ class ColourScale:
     logarithmic: bool = False  # and fading out towards its low end
 
     @classmethod
-    def for_anomaly(cls, title: str, unit: str, values: Array, noise: float = 0.0) -> "ColourScale":
+    def for_anomaly(cls, title: str, unit: str, values: Array, noise: float = 0.0) -> ColourScale:
         """Choose a scale from zero up for a plume, from zero down for a depletion, and diverging for both."""
         low, high = np.nanquantile(values, [0.0005, 0.9995]).tolist()
         size = max(high, -low, 6 * noise, 1e-12)

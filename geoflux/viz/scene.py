@@ -111,7 +111,7 @@ class Scene:
         top_m: float = 0.0,
         bearing_deg: float = 0.0,
         pitch_deg: float = 56.0,
-    ) -> "Scene":
+    ) -> Scene:
         """Frame a scene so that the places, up to a height, fill the view from that bearing."""
         right = complex(np.exp(-1j * np.radians(bearing_deg)))
         seen = places / right

@@ -59,7 +59,7 @@ class RateUnit:
     per_kg_h: float
 
     @classmethod
-    def fitting(cls, *rates_kg_h: float) -> "RateUnit":
+    def fitting(cls, *rates_kg_h: float) -> RateUnit:
         size = max(map(abs, rates_kg_h))
         return (
             cls("t/h", 1e-3) if size >= 2000 else cls("g/h", 1e3) if size < 0.05 else cls("kg/h", 1)
@@ -90,18 +90,18 @@ class Figure:
     range: str = ""
 
     @classmethod
-    def below(cls, limit_kg_h: float) -> "Figure":
+    def below(cls, limit_kg_h: float) -> Figure:
         """Return an upper limit, for a source that was not detected."""
         return cls(*f"< {rate(limit_kg_h, 2)}".rsplit(" ", 1))
 
     @classmethod
-    def of_rate(cls, rate_kg_h: float, interval: tuple[float, float]) -> "Figure":
+    def of_rate(cls, rate_kg_h: float, interval: tuple[float, float]) -> Figure:
         unit = RateUnit.fitting(rate_kg_h, interval[0])
         value, span = with_range(*(x * unit.per_kg_h for x in (rate_kg_h, *interval)))
         return cls(value, unit.symbol, span)
 
     @classmethod
-    def of(cls, value: float, low: float, high: float, unit: str) -> "Figure":
+    def of(cls, value: float, low: float, high: float, unit: str) -> Figure:
         shown, span = with_range(value, low, high)
         return cls(shown, unit, span)
 

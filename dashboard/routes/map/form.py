@@ -33,7 +33,7 @@ class FlightDays:
     gases: list[str]
 
     @classmethod
-    def of(cls, campaign: Campaign) -> "FlightDays":
+    def of(cls, campaign: Campaign) -> FlightDays:
         days, gases = set[dt.date](), []
         for entry in usual_map().context(campaign.config):
             with suppress(InputError):

@@ -231,7 +231,7 @@ def _invert(
     estimate = estimate_map(flights, alignments, layout, balances)
     attribution = Attribution(estimate, layout)
     (total, interval), (parts, elsewhere) = attribution.total(), attribution.parts()
-    fits = list(map(_fit, tracks, screens, estimate.modelled_ppm))
+    fits = list(map(_fit, tracks, screens, estimate.modelled_ppm, strict=True))
     findings += map_findings(estimate, fits, parts, any(f.significant_ppm.any() for f in flights))
     findings += inherited_findings(estimate, [one for own in screens for one in own.warnings])
     steady = "Each source is taken as steady through all the flights, and its plume as following the ground."

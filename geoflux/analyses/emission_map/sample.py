@@ -113,7 +113,9 @@ def _as_logged(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def write(folder: Path) -> None:
-    diffuse = [leak for leaks in map(seepage, CELLS.values(), SEEPAGE_KG_H) for leak in leaks]
+    diffuse = [
+        leak for leaks in map(seepage, CELLS.values(), SEEPAGE_KG_H, strict=True) for leak in leaks
+    ]
     routes = {
         "box": (_from_the_pad(_laps([2, 5, 9, 14, 21, 30, 42, 58])), 9.0),
         "survey": (_from_the_pad(simulation.lawnmower_route(OUTLINE, 18, 1.5)), 5.0),

@@ -79,7 +79,7 @@ class ObservedTrack:
     times: tuple[dt.datetime, dt.datetime]
     notes: Sequence[Finding]
 
-    def corrected(self, lag_s: float, wind_factor: complex) -> "ObservedTrack":
+    def corrected(self, lag_s: float, wind_factor: complex) -> ObservedTrack:
         """Observe it again with a lag taken off, and its wind times a factor of east + i·north."""
         if (lag_s, wind_factor) == (0, 1):
             return self

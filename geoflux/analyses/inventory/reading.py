@@ -61,7 +61,7 @@ def deposits_of(table: pd.DataFrame) -> tuple[Deposit, ...]:
     return tuple(deposits)
 
 
-def _column(raw: RawTable, header: str) -> "pd.Series[float]":
+def _column(raw: RawTable, header: str) -> pd.Series[float]:
     cells = raw.cells[header]
     # Nobody weighs a year's waste to the kilogram, so 50,000 is fifty thousand.
     with_comma = [text for text in cells.dropna().astype("str").str.strip() if "," in text]

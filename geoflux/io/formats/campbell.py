@@ -100,7 +100,7 @@ def _read_header(content: bytes) -> tuple[_Header, bytes]:
         frames = _frames(rows[1]) if framed else None
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError, csv.Error):
+    except ValueError, LookupError, TypeError, csv.Error:
         raise InputError(_DAMAGED) from None
     if frames and frames.size < _HEAD + record.itemsize + _FOOT:
         raise InputError(_DAMAGED)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +78,7 @@ def _as_table(dataset: "xr.Dataset") -> RawTable:
     return RawTable(frame, CONTAINER, units, notes=notes, aliases=aliases)
 
 
-def _clock(dataset: "xr.Dataset") -> "xr.Variable":
+def _clock(dataset: "xr.Dataset") -> "xr.Variable[Any, Any]":
     clocks = {
         str(name): variable
         for name, variable in dataset.variables.items()
@@ -93,7 +93,7 @@ def _clock(dataset: "xr.Dataset") -> "xr.Variable":
 
 
 def _columns(
-    name: str, variable: "xr.Variable", axis: str, dataset: "xr.Dataset", so_far: int
+    name: str, variable: "xr.Variable[Any, Any]", axis: str, dataset: "xr.Dataset", so_far: int
 ) -> Iterator[tuple[str, Array]]:
     """Yield one column, one for each of a tower's levels, or none for a grid."""
     from geoflux.io.geodata.netcdf import check_size
@@ -124,7 +124,7 @@ def _are_heights(dataset: "xr.Dataset", dimension: str) -> bool:
     return levels.dtype.kind in "fiu" and levels.attrs.get("units") == "m"
 
 
-def _alias(name: str, variable: "xr.Variable") -> str | None:
+def _alias(name: str, variable: "xr.Variable[Any, Any]") -> str | None:
     """Return a header that says what the variable is, by its standard or else its long name."""
     standard = str(variable.attrs.get("standard_name", "")).strip()
     pattern = r"(dry_)?(?:atmosphere_)?(?:mole_fraction|(?:mass|mole)_concentration)_of_(\w+?)(?:_in_(dry_)?air)?"
@@ -135,7 +135,7 @@ def _alias(name: str, variable: "xr.Variable") -> str | None:
     return None if match_header(name) else str(variable.attrs.get("long_name", "")) or None
 
 
-def _unit(variable: "xr.Variable", meaning: str) -> str:
+def _unit(variable: "xr.Variable[Any, Any]", meaning: str) -> str:
     """Return the variable's unit, which CF writes as a number for a fraction: 1e-9 for ppb."""
     unit = str(variable.attrs.get("units", ""))
     try:

@@ -103,7 +103,7 @@ def _midnight(message: "NMEAMessage") -> float | None:
     if message.msgID == "ZDA":
         try:
             day = dt.date(message.year, message.month, message.day)
-        except (ValueError, TypeError, AttributeError, OverflowError):
+        except ValueError, TypeError, AttributeError, OverflowError:
             return None
     return (day - dt.date(1970, 1, 1)).days * SECONDS_PER_DAY if isinstance(day, dt.date) else None
 

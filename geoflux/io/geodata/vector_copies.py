@@ -87,7 +87,7 @@ def _from_text(content: bytes, scratch: Path) -> str:
         root = ElementTree.fromstring(text.decode())
     except _ExternalReferenceError:
         raise
-    except (ValueError, ElementTree.ParseError, RecursionError):
+    except ValueError, ElementTree.ParseError, RecursionError:
         raise InputError(_UNKNOWN) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

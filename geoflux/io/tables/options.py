@@ -101,7 +101,7 @@ def parse_timezone(name: str) -> dt.tzinfo:
             return dt.timezone(size if offset[1] == "+" else -size)
     try:
         return dt.UTC if name.upper() in ("UTC", "Z", "GMT") else ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
+    except ZoneInfoNotFoundError, ValueError, OSError:
         raise InputError(
             f"'{name}' is not a time zone. Give a name like Europe/Zurich or an offset like +01:00."
         ) from None

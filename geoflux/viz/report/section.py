@@ -32,7 +32,7 @@ class Section:
     map_card: Card | None = None  # its map's verdict, where its first card is the round's
 
     @classmethod
-    def telling(cls, chapter: Chapter) -> "Section":
+    def telling(cls, chapter: Chapter) -> Section:
         story = chapter.story
         section = cls(chapter.title, story.answer, story.detail, story.cards)
         if chapter.view:

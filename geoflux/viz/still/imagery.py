@@ -53,7 +53,7 @@ def draw_imagery(canvas: Canvas, address: str) -> bool:
         own = own.replace("{y}", str(place[1])).replace("{-y}", str(count - 1 - place[1]))
         try:
             return Image.open(io.BytesIO(_fetch(own))).convert("RGB")
-        except (OSError, http.client.HTTPException):
+        except OSError, http.client.HTTPException:
             return None
 
     if tile((math.floor(x), math.floor(y))) is None:

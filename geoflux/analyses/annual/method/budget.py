@@ -148,7 +148,7 @@ class _FilledFlux:
     long_gaps: list[tuple[slice, float]]
 
     @classmethod
-    def of(cls, series: TowerSeries, measured: Array, thresholds: Array) -> "_FilledFlux":
+    def of(cls, series: TowerSeries, measured: Array, thresholds: Array) -> _FilledFlux:
         drivers = series.drivers
         best, *others = (calm_nights.without_calm_nights(series, measured, t) for t in thresholds)
         flux, weights = gap_filling.fill_gaps(best, drivers)

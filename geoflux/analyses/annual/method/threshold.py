@@ -29,7 +29,7 @@ class Nights:
     temperature: Array
     season: Array
 
-    def rows(self, rows: Array) -> "Nights":
+    def rows(self, rows: Array) -> Nights:
         return Nights(self.flux[rows], self.ustar[rows], self.temperature[rows], self.season[rows])
 
 

@@ -31,17 +31,17 @@ class _Fluctuations:
     known: Array
 
     @classmethod
-    def of(cls, values: Array) -> "_Fluctuations":
+    def of(cls, values: Array) -> _Fluctuations:
         known = np.isfinite(values)
         mean = float(values[known].mean()) if known.any() else np.nan
         return cls(mean, np.where(known, values - mean, 0.0), known)
 
-    def covariance(self, other: "_Fluctuations") -> float:
+    def covariance(self, other: _Fluctuations) -> float:
         count = np.count_nonzero(self.known & other.known)
         total = np.einsum("i,i", self.fluctuation, other.fluctuation)
         return float(total / count) if count else np.nan
 
-    def in_slices(self, other: "_Fluctuations") -> Array:
+    def in_slices(self, other: _Fluctuations) -> Array:
         """Return the covariance in each short slice, scaled so that their mean is the period's."""
         count = len(self.known)
         edges = np.linspace(0, count, min(_SLICES, count), endpoint=False).astype(int)

@@ -84,7 +84,7 @@ def _chunk(
     options: ReadOptions,
     metadata: Metadata,
     reader: ChannelReader,
-    clock: "_ChunkClock",
+    clock: _ChunkClock,
 ) -> Chunk | None:
     settings, notes = reader.settings, reader.notes
     if metadata.wind_format != "uvw":

@@ -47,7 +47,7 @@ class Alignment:
     is_reversed: bool = False  # whether the files give where the wind blows to
 
     @classmethod
-    def none(cls) -> "Alignment":
+    def none(cls) -> Alignment:
         """Return that of flights that need no search."""
         return cls(0.0, 0.0, np.zeros(DRAWS), np.zeros(DRAWS), is_lag_known=False)
 
@@ -133,7 +133,7 @@ class _CoarseFlight:
     bands: Array  # of height
 
     @classmethod
-    def of(cls, flight: Observations, cell_m: float, lags_s: Array) -> "_CoarseFlight":
+    def of(cls, flight: Observations, cell_m: float, lags_s: Array) -> _CoarseFlight:
         spacing_m = max(flight.step_m, float(np.median(np.abs(np.diff(flight.places)))))
         stride = max(1, round(_STEP_CELLS * cell_m / spacing_m))
         # A plume must be broader than the gap between the lags tried, or the right one is missed.

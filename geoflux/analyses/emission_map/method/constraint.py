@@ -37,7 +37,7 @@ class MassBalanceConstraint:
         shared = np.abs(np.log([max(1 - below / rate, 1e-3), 1 + above / rate])) / Z_95
         shared = np.maximum(np.minimum(shared, whole), _SYSTEMATIC_ERROR)
         random = np.sqrt(np.maximum(whole**2 - shared**2, _MIN_LOG_VARIANCE)).mean()
-        return random, *shared
+        return float(random), float(shared[0]), float(shared[1])
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class Displacements:
     moves: Array
 
     @classmethod
-    def none(cls) -> "Displacements":
+    def none(cls) -> Displacements:
         return cls(np.zeros(1, complex), np.zeros((DRAWS, 1), complex))
 
     def at(self, places: Array) -> Array:

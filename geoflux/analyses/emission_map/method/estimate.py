@@ -182,7 +182,7 @@ def _clusters(
     if not mean.any() or scale.may_be_zero:
         return [], []
     # Beside a large neighbour, a small leak on the site may be no more than the fit's error.
-    total = max(mean @ model.on_site, _MIN_ON_SITE_SHARE * mean.sum())
+    total = max(float(mean @ model.on_site), _MIN_ON_SITE_SHARE * float(mean.sum()))
     compact, places = posterior.compact_draws[:, near] * scale.factor, model.sources.places[near]
     on_site, off_site = list[SourceCluster](), list[SourceCluster]()
     # Beyond the boundary, a leak may lie anywhere between sources that stand further apart.

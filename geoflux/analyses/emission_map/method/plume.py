@@ -53,10 +53,10 @@ class Sources:
     def __len__(self) -> int:
         return len(self.places)
 
-    def take(self, which: Array) -> "Sources":
+    def take(self, which: Array) -> Sources:
         return Sources(self.places[which], self.heights_m[which], self.sizes_m[which])
 
-    def joined(self, other: "Sources") -> "Sources":
+    def joined(self, other: Sources) -> Sources:
         return Sources(
             np.append(self.places, other.places),
             np.append(self.heights_m, other.heights_m),

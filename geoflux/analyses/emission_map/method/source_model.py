@@ -47,7 +47,7 @@ class Grid:
     columns: Array
 
     @classmethod
-    def over(cls, outline: shapely.Geometry, cell_m: float | None) -> "Grid":
+    def over(cls, outline: shapely.Geometry, cell_m: float | None) -> Grid:
         west, south, east, north = outline.bounds
         if cell_m is None:
             area = max(outline.area, (east - west) * (north - south) / _MAX_ELONGATION)

@@ -84,7 +84,7 @@ class Activity:
     unit: ActivityUnit
 
     @classmethod
-    def parse(cls, text: str) -> "Activity":
+    def parse(cls, text: str) -> Activity:
         """Read a number and a unit. A comma before three digits groups thousands."""
         found = re.fullmatch(_NUMBER, text, re.DOTALL)
         if not found or not found[2]:

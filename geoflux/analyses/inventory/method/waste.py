@@ -18,11 +18,11 @@ class Ranged(NamedTuple):
     def interval(self) -> tuple[float, float]:
         return self.low, self.high
 
-    def times(self, scale: float) -> "Ranged":
+    def times(self, scale: float) -> Ranged:
         return Ranged(*(scale * end for end in self))
 
     @classmethod
-    def within(cls, value: float, share: float) -> "Ranged":
+    def within(cls, value: float, share: float) -> Ranged:
         """Return the value, give or take a share of it."""
         return cls(value, value * (1 - share), value * (1 + share))
 

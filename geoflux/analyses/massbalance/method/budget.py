@@ -39,7 +39,7 @@ class AirFlow:
     @classmethod
     def down_to_ground(
         cls, mesh: Mesh, wind: Array, density: Array, density_trend: float, roughness_m: float
-    ) -> "AirFlow":
+    ) -> AirFlow:
         """Extend the wind to the ground by a log profile, and the density by its scale height."""
         base = mesh.lowest_row[None, :]
         height, lowest = mesh.heights[:, None], mesh.heights[base]
@@ -72,7 +72,7 @@ class AirFlow:
         """The air that leaves through the lid, E_air,V = −∬ ρ U⊥ ds dz − dM_air/dt, in kg/s."""
         return -float(self.outflow.sum()) - self.gain if self.mesh.path.closed else 0.0
 
-    def lowered(self, top_m: float) -> "AirFlow":
+    def lowered(self, top_m: float) -> AirFlow:
         mesh = self.mesh.lowered(top_m)
         rows = len(mesh.heights)
         return replace(self, mesh=mesh, wind=self.wind[:rows], density=self.density[:rows])

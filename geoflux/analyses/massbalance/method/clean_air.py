@@ -116,7 +116,7 @@ def end_slope(screen: Screen, excess: Array, gas: str) -> float:
         slope = sign * offsets @ excess[near] / (offsets @ offsets)
         error = noise / np.linalg.norm(offsets)
         levels.append(sign * excess[near].mean() - slope * inward[near].mean())
-        rises.append((slope - _SIGMAS * error) / 8)
+        rises.append(float(slope - _SIGMAS * error) / 8)
         # A puff that strays to an end on a few passes leaves the others in clean air.
         by_pass = np.bincount(passes, sign * offsets * excess[near], len(strong))
         clear = by_pass > noise * np.sqrt(np.bincount(passes, offsets**2, len(strong)))

@@ -36,7 +36,7 @@ class WallNoise:
     weights: Array
 
     @classmethod
-    def of(cls, wall: Wall, field: GasField) -> "WallNoise":
+    def of(cls, wall: Wall, field: GasField) -> WallNoise:
         levels, mesh, on_wall = wall.levels_m, wall.mesh, wall.gases[field.gas]
         middles = (levels[1:] + levels[:-1]) / 2
         depths = np.diff([levels[0], *middles, max(mesh.height_edges[-1], levels[-1])])

@@ -42,7 +42,7 @@ class GasField:
     @classmethod
     def of(
         cls, wall: Wall, gas: str, plane: LocalPlane, lags_s: tuple[float, ...] = ()
-    ) -> "GasField":
+    ) -> GasField:
         on_wall = wall.gases[gas]
         return cls(
             gas,

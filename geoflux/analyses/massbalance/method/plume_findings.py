@@ -185,12 +185,13 @@ def _edge_findings(noise: WallNoise, plumes: Sequence[Plume]) -> Iterator[Findin
     if not mesh.path.closed:
         by_column = amount.sum(axis=0) / mesh.widths
         ends = max(1, len(by_column) // _END_PARTS)
-        side = max(by_column[:ends].mean(), by_column[-ends:].mean()) / max(by_column.max(), 1e-300)
+        higher_end = max(float(by_column[:ends].mean()), float(by_column[-ends:].mean()))
+        side = higher_end / max(float(by_column.max()), 1e-300)
         near_end = field.column("along_m") < mesh.path.length / _END_PARTS
-        at_end = side * by_column.max() / np.ptp(mesh.height_edges)
+        at_end = higher_end / float(np.ptp(mesh.height_edges))
         yield from judge(
             "open_side",
-            0 if at_end < _EDGE_SDS * noise.sd_of(near_end / max(near_end.sum(), 1)) else side,
+            0 if at_end < _EDGE_SDS * noise.sd_of(near_end / max(int(near_end.sum()), 1)) else side,
             f"The {name} plume is open at the side: the curtain's end has {side:.0%} of its peak.",
             "Lengthen the legs until both ends are in clean air.",
         )

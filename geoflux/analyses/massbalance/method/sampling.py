@@ -204,7 +204,7 @@ def _predictors(field: GasField, plume: Plume, inside: Array) -> tuple[float, fl
     shape_misfit = np.sqrt(max(0, misfits.sum()) / squares.sum())
     width_scatter = np.sqrt(np.cov(np.log(widths), aweights=amounts, ddof=0))
     # A slanting wall skews every crossing; what a steady plume explains does not count.
-    return float(min(shape_misfit, plume.misfit)), float(min(width_scatter, plume.misfit))
+    return min(float(shape_misfit), plume.misfit), min(float(width_scatter), plume.misfit)
 
 
 def best_gaussian(field: GasField, places: Array, rates: Array) -> Callable[[Array], Array]:

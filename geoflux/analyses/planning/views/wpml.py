@@ -3,7 +3,6 @@
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
 from xml.etree import ElementTree
 
 from geoflux.analyses.planning.result import Waypoint
@@ -29,7 +28,7 @@ _TAKE_OFF_RANGE_M = 1.2, 1500.0
 _STOP_AT_TURNS = "toPointAndStopWithDiscontinuityCurvature"
 _HEADING = {"waypointHeadingMode": "followWayline", "waypointHeadingPathMode": "followBadArc"}
 
-Node: TypeAlias = "str | float | Mapping[str, Node] | list[Node]"
+type Node = str | float | Mapping[str, Node] | list[Node]
 
 
 def dji_kmz(
