@@ -251,3 +251,17 @@ def test_spaces_group_thousands_beside_decimal_commas():
     rows = [f"2025-06-23 10:00:0{second};2,{second}5;1\u00a0000,{second}" for second in range(9)]
     text = "\n".join(["time;CH4 (ppm);Pressure (hPa)", *rows])
     assert read_table(Upload("a.csv", text.encode())).data["pressure_hpa"].iloc[-1] == 1000.8
+
+
+def test_rows_of_several_sensors_keep_their_names_and_their_common_stamps(tmp_path):
+    path = tmp_path / "fence.csv"
+    path.write_text(
+        "time,Sensor ID,ch4_ppm,reflector_lat\n2024-05-01T10:01Z,2,2.2,47.1\n2024-05-01T10:01Z,1,2.3,47.2\n"
+        "2024-05-01T10:00Z,1,2.0,47.2\n2024-05-01T10:00Z,2,2.1,47.1\n"
+    )
+    table = read_table(path)
+    assert list(table.sensors) == ["1", "2", "2", "1"]
+    assert table.data["ch4_ppm"].tolist() == [2.0, 2.1, 2.2, 2.3]
+    assert table.data["time"].nunique() == 2
+    assert "latitude" not in table.data
+    assert table.data["reflector_latitude"].tolist() == [47.2, 47.1, 47.1, 47.2]

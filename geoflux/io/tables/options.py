@@ -44,7 +44,7 @@ class ReadOptions(Options):
     @classmethod
     def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
         named = {_NAME_OF_COLUMN.get(k.lower(), k.lower()): v for k, v in columns.items()}
-        for name in named.keys() - {"time", *QUANTITIES, *STATED_DATUMS}:
+        for name in named.keys() - {"time", "sensor", *QUANTITIES, *STATED_DATUMS}:
             raise ValueError(f"'{name}' is not a quantity. Use time, {', '.join(QUANTITIES)}.")
         if sum(bool(named.get(name)) for name in ("height_agl", *STATED_DATUMS)) > 1:
             raise ValueError(f"give only one of height_agl, {' and '.join(STATED_DATUMS)}.")

@@ -106,6 +106,15 @@ _ALL = [
         "longitude", "longitude", "Longitude", "coordinate",
         ("longitude|lon|long|lng|longtitude|longitud|gglon|l(?:ä|ae)ngengrad|经度",), (), (-180, 360),
     ),
+    # The far end of an open path.
+    Quantity(
+        "reflector_latitude", "reflector_latitude", "Reflector's latitude", "coordinate",
+        ("(?:retro)?reflectorlat(?:itude)?|lat(?:itude)?(?:retro)?reflector",), (), (-90, 90),
+    ),
+    Quantity(
+        "reflector_longitude", "reflector_longitude", "Reflector's longitude", "coordinate",
+        ("(?:retro)?reflectorlon(?:g|gitude)?|lon(?:g|gitude)?(?:retro)?reflector",), (), (-180, 360),
+    ),
     Quantity(
         "height_agl", "height_agl_m", "Height above ground", "length",
         (

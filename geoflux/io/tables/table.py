@@ -20,6 +20,7 @@ from geoflux.io.tables.flux_flags import screen_fluxes
 from geoflux.io.tables.options import ReadOptions
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import RawTable
+from geoflux.io.tables.sensors import sensor_header, sensor_names
 from geoflux.io.tables.summary import ColumnSummary, TableSummary
 from geoflux.io.unpack import Source, load, unpack
 
@@ -48,6 +49,8 @@ class Table(Noted):
     # The headers that were passed over for each quantity that has no column, with the reasons.
     unused: dict[str, dict[str, str]] = field(default_factory=dict)
     height_datum: HeightDatum | None = None  # of ``height_agl_m``, where the file or the user says
+    # Which sensor each row is from, under its column's header. ``data`` holds only numbers.
+    sensors: pd.Series | None = None
 
     @property
     def date_is_sure(self) -> bool:
@@ -92,6 +95,9 @@ class Table(Noted):
             if name != "time" and len(values):
                 low, median, high = values.agg(["min", "median", "max"]).astype(float).tolist()
                 columns[name].update({"min": low, "median": median, "max": high})
+        if self.sensors is not None:
+            named = int(self.sensors.count())
+            columns["sensor"] = {"source": str(self.sensors.name), "unit": "", "valid": named}
         return {
             "file": self.name,
             "format": self.format,
@@ -151,7 +157,8 @@ def _interpret(
     for source in stated.values():
         options = options.model_copy(update={"columns": options.columns | {"height_agl": source}})
     reader = ColumnReader(raw, dialect, options, notes)
-    columns = reader.read_all(set(clock.headers))
+    sensor = sensor_header(raw, options)
+    columns = reader.read_all({*clock.headers, *filter(None, [sensor])})
     screen_fluxes(raw, columns, notes)
     derive.resolve_position(columns, notes)
     derive.resolve_air(columns, notes)
@@ -169,10 +176,14 @@ def _interpret(
         notes.add("units_assumed", f"Units that the file does not state are taken so: {listed}.")
     data = pd.DataFrame({"time": clock.times} | {k: c.values for k, c in found.items()}, copy=False)
     origins = {k: Origin(c.header, c.unit.symbol, c.passed_over) for k, c in found.items()}
+    if sensor:
+        data["sensor"] = sensor_names(raw.cells[sensor])
+    data = _in_time_order(data, notes)
+    sensors = data.pop("sensor").rename(sensor) if sensor else None
     return Table(
         name,
         dialect.name,
-        _in_time_order(data, notes),
+        data,
         {"time": Origin(" + ".join(clock.headers), "UTC", clock.passed_over)} | origins,
         tuple(raw.cells.columns),
         tuple(notes),
@@ -180,6 +191,7 @@ def _interpret(
         options.timezone,
         reader.unused,
         height_datum(columns["height_agl"].header, stated) if "height_agl" in columns else None,
+        sensors,
     )
 
 
@@ -201,7 +213,7 @@ def _in_time_order(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         notes.add("rows_sorted", "The rows were not in time order, and are sorted.")
         data = data.sort_values("time", kind="stable")
     data = data.reset_index(drop=True)
-    if _are_inlets_read_at_once(data):
+    if _are_inlets_read_at_once(data) or ("sensor" in data and data["sensor"].nunique() > 1):
         return data
     return data.assign(time=spread_repeated_times(data["time"], notes))
 
@@ -222,4 +234,4 @@ def join_tables(tables: Sequence[Table]) -> Table:
     notes = tuple(note.about(table.name) for table in tables for note in table.notes)
     origins = {name: origin for table in tables[::-1] for name, origin in table.origins.items()}
     name = " + ".join(table.name for table in tables)
-    return replace(tables[0], name=name, data=data, origins=origins, notes=notes)
+    return replace(tables[0], name=name, data=data, origins=origins, notes=notes, sensors=None)
