@@ -7,12 +7,12 @@ import shapely
 
 from geoflux.analyses.emission_map.method.alignment import Alignment
 from geoflux.analyses.emission_map.method.estimate import estimate_map
-from geoflux.analyses.emission_map.method.layout import SiteLayout
 from geoflux.analyses.emission_map.method.likelihood import PASS_STEPS
-from geoflux.analyses.emission_map.method.observations import Observations, WindHistory
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
-from geoflux.analyses.emission_map.method.source_model import Grid, KnownPoint, build_source_model
-from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer
+from geoflux.analyses.emission_map.method.observations import Observations
+from geoflux.dispersion.layout import SiteLayout
+from geoflux.dispersion.plume import PlumeParameters, Sources, WindHistory, compute_coupling
+from geoflux.dispersion.source_model import Grid, KnownPoint, build_source_model
+from geoflux.dispersion.surface_layer import SurfaceLayer
 from geoflux.signals.noise import NoiseSpectrum
 
 NEUTRAL = SurfaceLayer(0.05, None, 1.0, 0.4)

@@ -6,10 +6,10 @@ import numpy as np
 
 from geoflux.analyses.emission_map.method import coverage
 from geoflux.analyses.emission_map.method.alignment import Alignment, align
-from geoflux.analyses.emission_map.method.layout import SiteLayout
-from geoflux.analyses.emission_map.method.source_model import coarse_site, point_sources
 from geoflux.analyses.emission_map.tracks import ObservedTrack
 from geoflux.core.quality import Finding
+from geoflux.dispersion.layout import SiteLayout
+from geoflux.dispersion.source_model import coarse_site, point_sources
 
 _LARGE_ROTATION_DEG = 10  # a judgement: beyond this, the flights' own mass balances are off too
 

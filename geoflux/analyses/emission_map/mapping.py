@@ -16,9 +16,7 @@ from geoflux.analyses.emission_map.method.attribution import Attribution, rounde
 from geoflux.analyses.emission_map.method.estimate import estimate_map
 from geoflux.analyses.emission_map.method.exceedances import decimate_by_peak, positions_of
 from geoflux.analyses.emission_map.method.findings import inherited_findings, map_findings
-from geoflux.analyses.emission_map.method.layout import SiteLayout, lay_out
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.analyses.emission_map.result import EmissionMap
 from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.analyses.emission_map.summary import FlightFit, MapFigures, Trace
@@ -36,6 +34,8 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Finding, Notes, Quality
 from geoflux.core.summary import JsonObject
 from geoflux.core.threads import one_blas_thread
+from geoflux.dispersion.layout import SiteLayout, lay_out
+from geoflux.dispersion.source_model import KnownPoint
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
 from geoflux.signals.flight import Flight

@@ -21,10 +21,10 @@ from geoflux.analyses.emission_map.method.estimate import (
     _clusters,
 )
 from geoflux.analyses.emission_map.method.findings import inherited_findings
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior
-from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.core.quality import Finding
+from geoflux.dispersion.hot_spots import SourceCluster, draw_shifts, find_clusters
+from geoflux.dispersion.source_model import KnownPoint
 
 CURTAIN, DRAWS = curtain(), 1000
 PLACES = (np.arange(-15, 16)[:, None] * 1j + np.arange(-15, 16)).ravel()  # cells of 1 m

@@ -13,8 +13,8 @@ from geoflux.analyses.emission_map.method.displacement import (
     find_displacements,
     survey_shift_covariance,
 )
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources
 from geoflux.analyses.emission_map.simulation import Leak
+from geoflux.dispersion.plume import PlumeParameters, Sources
 
 LEAK = Leak(-20 + 10j, 10.0)
 

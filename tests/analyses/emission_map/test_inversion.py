@@ -8,12 +8,13 @@ import shapely
 from exact_plumes import curtain, model_of, plume_at, points, reading, square, track
 from scipy import signal, stats
 
-from geoflux.analyses.emission_map.method import inversion, likelihood, sampler
+from geoflux.analyses.emission_map.method import likelihood
 from geoflux.analyses.emission_map.method.constraint import pool
 from geoflux.analyses.emission_map.method.inversion import invert
 from geoflux.analyses.emission_map.method.likelihood import PASS_STEPS
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, compute_coupling
+from geoflux.dispersion import chains, sampler
+from geoflux.dispersion.plume import PlumeParameters, compute_coupling
 
 CURTAIN = curtain()
 PLUME = 10 * plume_at(CURTAIN)
@@ -179,14 +180,14 @@ def test_an_exact_fit_leaves_some_doubt_and_a_surveys_leaves_more():
 
 
 def test_the_first_iterations_are_loose_so_that_no_early_guess_sticks(monkeypatch):
-    scatter, draw = [], inversion._Chains.draw
+    scatter, draw = [], chains.Chains.draw
 
     def watched(chains, count, bootstrap):
         draws, compact = draw(chains, count, bootstrap=bootstrap)
         scatter.append(np.std(draws[:, 0] / draws.sum(axis=1)))
         return draws, compact
 
-    monkeypatch.setattr(inversion._Chains, "draw", watched)
+    monkeypatch.setattr(chains.Chains, "draw", watched)
     invert([reading(CURTAIN, 10 * (plume_at(CURTAIN, 30j) + plume_at(CURTAIN, -30j)))], TWO_POINTS)
     assert scatter[1] > 2 * scatter[-1]
 
@@ -194,8 +195,8 @@ def test_the_first_iterations_are_loose_so_that_no_early_guess_sticks(monkeypatc
 def test_a_map_that_the_chains_cannot_move_is_shifted_onto_the_readings(monkeypatch):
     model, maps = model_of(square()), []
     stuck = 10.0 * (model.sources.places == 5 + 5j)[None]
-    monkeypatch.setattr(inversion._Chains, "draw", lambda *_, **__: (stuck, stuck))
-    monkeypatch.setattr(inversion._Chains, "set_likelihood", lambda *given: maps.append(given[-1]))
+    monkeypatch.setattr(chains.Chains, "draw", lambda *_, **__: (stuck, stuck))
+    monkeypatch.setattr(chains.Chains, "set_likelihood", lambda *given: maps.append(given[-1]))
     flights = [curtain(heading=1j**turn) for turn in range(4)]
     flights = [reading(flight, 10 * plume_at(flight, 8 + 1j, size=3.5)) for flight in flights]
     # Four winds, each trusted to 3° at 80 m, place the map to a few metres.
@@ -218,9 +219,7 @@ def test_annealing_crosses_between_two_maps_that_fit_alike():
     precision, crossed = coupling.T @ coupling, []
     for seed in range(40):
         start = [0, 1, 2, 3] * 6, [1, 1, 0, 0] + [0] * 20
-        basis, rates = chain(
-            precision, precision @ [1, 1, 0, 0], *start, inversion._ANNEALING, seed
-        )
+        basis, rates = chain(precision, precision @ [1, 1, 0, 0], *start, chains._ANNEALING, seed)
         crossed.append(rates[-1] @ (basis[-1] >= 2) / 2)
     assert np.mean(crossed) == pytest.approx(0.5, abs=0.2)
 

@@ -11,13 +11,13 @@ from scipy import integrate, stats
 from small_site import PLANE
 
 from geoflux.analyses.emission_map.method.change import RateChange
-from geoflux.analyses.emission_map.method.observations import WindHistory, build_observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
-from geoflux.analyses.emission_map.method.sampler import nearest_neighbours, run_chain
-from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer, estimate_roughness
+from geoflux.analyses.emission_map.method.observations import build_observations
 from geoflux.analyses.emission_map.simulation import Leak, PuffWeather, fly
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.dispersion.plume import PlumeParameters, Sources, WindHistory, compute_coupling
+from geoflux.dispersion.sampler import nearest_neighbours, run_chain
+from geoflux.dispersion.surface_layer import SurfaceLayer, estimate_roughness
 
 
 def wall(layer, downwind, across, up, heading):

@@ -13,9 +13,9 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
-from geoflux.analyses.emission_map.method.source_model import CoarseSite
 from geoflux.core.arrays import Array
+from geoflux.dispersion.plume import PlumeParameters, Sources, compute_coupling
+from geoflux.dispersion.source_model import CoarseSite
 
 DRAWS = 32
 _LAGS_S = np.concatenate([[-4, -2], np.arange(0, 12), np.arange(12, 22, 1.5), np.arange(23, 32, 2)])

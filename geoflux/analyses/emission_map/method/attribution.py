@@ -7,11 +7,11 @@ import shapely
 
 from geoflux.analyses.emission_map.method.alignment import DRAWS
 from geoflux.analyses.emission_map.method.estimate import MapEstimate
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster
-from geoflux.analyses.emission_map.method.layout import SiteLayout
-from geoflux.analyses.emission_map.method.source_model import KnownPoint
 from geoflux.analyses.emission_map.summary import Cells, FeatureRate, HotSpot, RangedRate
 from geoflux.core.arrays import Array
+from geoflux.dispersion.hot_spots import SourceCluster
+from geoflux.dispersion.layout import SiteLayout
+from geoflux.dispersion.source_model import KnownPoint
 from geoflux.geometry.projection import LocalPlane
 
 # These are judgements.

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import find_peaks
 
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster
 from geoflux.analyses.emission_map.method.likelihood import whiten, whitening_matrices
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
 from geoflux.core.arrays import Array
+from geoflux.dispersion.hot_spots import SourceCluster
+from geoflux.dispersion.plume import PlumeParameters, Sources, compute_coupling
 
 # These are judgements, tuned on simulated sites.
 _MIN_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis

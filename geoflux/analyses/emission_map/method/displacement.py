@@ -8,8 +8,8 @@ import numpy as np
 from geoflux.analyses.emission_map.method.alignment import DRAWS, Alignment
 from geoflux.analyses.emission_map.method.likelihood import whiten, whitening_matrices
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
 from geoflux.core.arrays import Array
+from geoflux.dispersion.plume import PlumeParameters, Sources, compute_coupling
 
 _STEP_M, _STEP_S, _STEP_RAD = 0.5, 0.05, 0.003  # of finite differences
 # These are judgements. The damping keeps a source from sliding along a wind that cannot place it.

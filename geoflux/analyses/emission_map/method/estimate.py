@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from geoflux.analyses.emission_map.method import constraint, coverage, source_model
+from geoflux.analyses.emission_map.method import constraint, coverage
 from geoflux.analyses.emission_map.method.alignment import DRAWS, Alignment
 from geoflux.analyses.emission_map.method.constraint import MapScale, MassBalanceConstraint
 from geoflux.analyses.emission_map.method.displacement import (
@@ -15,15 +15,16 @@ from geoflux.analyses.emission_map.method.displacement import (
     find_displacements,
     survey_shift_covariance,
 )
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.analyses.emission_map.method.inversion import Posterior, invert
-from geoflux.analyses.emission_map.method.layout import SiteLayout
 from geoflux.analyses.emission_map.method.likelihood import thin_rates
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, compute_coupling
-from geoflux.analyses.emission_map.method.source_model import SourceModel, point_sources
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.dispersion import source_model
+from geoflux.dispersion.hot_spots import SourceCluster, draw_shifts, find_clusters
+from geoflux.dispersion.layout import SiteLayout
+from geoflux.dispersion.plume import PlumeParameters, compute_coupling
+from geoflux.dispersion.source_model import SourceModel, point_sources
 
 # These are judgements, tuned on simulated sites.
 _MODEL_ERROR, _UNKNOWN_DEPTH_ERROR = 0.1, 0.2  # of the scale, which more flights do not shrink

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from geoflux.analyses.emission_map.method.observations import SMOOTHING_STEPS, Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, compute_coupling
-from geoflux.analyses.emission_map.method.source_model import SourceModel
 from geoflux.core.arrays import Array
+from geoflux.dispersion.plume import PlumeParameters, compute_coupling
+from geoflux.dispersion.source_model import SourceModel
 
 # These are judgements, tuned on simulated sites. Lengths are in steps of the track.
 PASS_STEPS = 48  # errors are correlated within a pass, and independent between passes

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from geoflux.analyses.emission_map.method import surface_layer
-from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means, runs
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.dispersion import surface_layer
+from geoflux.dispersion.plume import Receptors, WindHistory
+from geoflux.dispersion.surface_layer import SurfaceLayer
 from geoflux.signals.airborne import wind_of
 from geoflux.signals.background import Background, fit_background
 from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum
@@ -30,30 +31,13 @@ _LOWEST_ANEMOMETER_M, _MIN_SHARE_ALOFT = 1.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class WindHistory:
-    """The wind as a share of the flight's mean profile, east + i·north, at even ticks."""
+class Observations(Receptors):
+    """Samples averaged over even steps of the track."""
 
-    tick_s: float
-    run: Array  # the wind run: its integral over time, from the first sample
-    running_mean: Array  # over some minutes, at each step of the track
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Samples averaged over even steps of the track. Places are east + i·north, in metres."""
-
-    seconds: Array
-    places: Array
-    velocities: Array
-    heights_m: Array
     enhancement_ppm: Array
-    ppm_per_kg_m3: Array
     noise_ppm: float  # the scatter about the background, with the sensor's wander
     noise: NoiseSpectrum  # by step
     background_ppm: float
-    step_m: float
-    layer: SurfaceLayer
-    wind: WindHistory
     wind_on_board: bool
 
     @property

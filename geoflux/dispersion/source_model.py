@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from scipy import ndimage, sparse
 
-from geoflux.analyses.emission_map.method.plume import Sources
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
+from geoflux.dispersion.plume import Sources
 
 # These are judgements. The numbers of cells bound the time and the memory.
 _MIN_CELLS, _USUAL_CELLS, _MAX_CELLS = 4, 900, 2500

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geoflux.analyses.emission_map.method.source_model import Grid, KnownPoint
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.dispersion.source_model import Grid, KnownPoint
 from geoflux.io.geodata.site_features import SiteFeature
 
 _OUTLINE_NAMES = ("boundary", "site boundary", "outline", "site outline", "site", "fence")

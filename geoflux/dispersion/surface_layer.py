@@ -1,4 +1,4 @@
-"""The wind profile of one flight, and how fast a plume deepens in it."""
+"""The wind profile of a surface layer, and how fast a plume deepens in it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,7 @@ _MIN_HEIGHT_RATIO, _MIN_ANEMOMETER_Z0 = 2.5, 3  # what fitting z₀ needs: highe
 
 @dataclass(frozen=True)
 class SurfaceLayer:
-    """A flight's wind profile. ``inverse_obukhov`` is 1/L in 1/m, or None if it is not known."""
+    """A wind profile. ``inverse_obukhov`` is 1/L in 1/m, or None if it is not known."""
 
     roughness_m: float
     inverse_obukhov: float | None

@@ -1,15 +1,15 @@
 """The coupling matrix: what each sample would read of 1 kg/h from each source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 from scipy.special import gamma
 
-from geoflux.analyses.emission_map.method.observations import Observations
 from geoflux.core.air import SECONDS_PER_HOUR
 from geoflux.core.arrays import Array
+from geoflux.dispersion.surface_layer import SurfaceLayer
 
 _DISTANCES = 40  # in each table, evenly spaced in √distance
 _DEPTHS = np.linspace(-1, 1, 41) ** 3 * 8 + np.linspace(-1, 1, 41)  # the nodes of ∫ u f dz
@@ -24,7 +24,7 @@ _MIN_WIND_SHARE = 0.3  # of the mean wind, which bounds the concentration in a l
 
 
 class PlumeParameters(NamedTuple):
-    """How one flight's plumes depart from the standard one. All are 0 for no departure."""
+    """How the plumes of one flight or record depart from the standard one. All are 0 for no departure."""
 
     wind_rotation: float = 0.0  # anticlockwise, in radians
     meander: float = 0.0  # added to the share of the measured gusts that plumes follow
@@ -64,35 +64,63 @@ class Sources:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class WindHistory:
+    """The wind as a share of the surface layer's profile, east + i·north, at even ticks."""
+
+    tick_s: float
+    run: Array  # the wind run: its integral over time, from the first sample
+    running_mean: Array  # over some minutes, at each receptor's time
+
+
+@dataclass(frozen=True, eq=False)
+class Receptors:
+    """Where and when air was sampled, along a track or at fixed sensors, and in what wind.
+
+    Places are east + i·north, in metres. Each sample is a mean over ``step_m`` of ground, and
+    follows the wind of at least ``averaging_s``.
+    """
+
+    seconds: Array
+    places: Array
+    velocities: Array
+    heights_m: Array
+    ppm_per_kg_m3: Array
+    step_m: float
+    layer: SurfaceLayer
+    wind: WindHistory
+    averaging_s: float = field(default=_MIN_AVERAGING_S, kw_only=True)
+
+
 def compute_coupling(
-    observations: Observations, sources: Sources, plume: PlumeParameters, *, relative: bool = False
+    receptors: Receptors, sources: Sources, plume: PlumeParameters, *, relative: bool = False
 ) -> Array:
-    """Return K in ppm per kg/h, with a row for each step of the track and a column for each source.
+    """Return K in ppm per kg/h, with a row for each receptor and a column for each source.
 
         K = exp(−y²/2σ_y²) / (√(2π) σ_y) · f(z) / ∫ u f dz
         f = exp(−|(z − h)/b|^s) + exp(−|(z + h)/b|^s)
 
-    The integral makes every plume carry its whole rate in the flight's own wind profile. The
+    The integral makes every plume carry its whole rate in the measured wind profile. The
     plume's axis follows the wind of the time that the air took to arrive. The depth b comes
     from van Ulden's mean height near the ground, where s = 1.5, and from Taylor's theory
     aloft, where s = 2. A ``relative`` concentration is a share of that on the plume's axis.
     """
-    wind = observations.wind
+    wind = receptors.wind
     downwind = wind.running_mean / np.maximum(np.abs(wind.running_mean), 0.1)
-    places = observations.places - plume.lag * observations.velocities
+    places = receptors.places - plume.lag * receptors.velocities
     places = places + plume.virtual_source_offset * downwind
     centre = places.mean()
     reach = np.abs(places - centre).max() + np.abs(sources.places - centre).max(initial=0) + 1
     distances = np.linspace(0, np.sqrt(reach), _DISTANCES) ** 2
     heights, kinds = np.unique(sources.heights_m, return_inverse=True)
     raised = heights * np.exp(plume.rise)
-    tables = [_plume_table(observations, distances, height, plume) for height in raised]
+    tables = [_plume_table(receptors, distances, height, plume) for height in raised]
     turn = np.exp(1j * plume.wind_rotation)
     matrix = _evaluate(
         (
             places,
-            observations.heights_m,
-            observations.seconds / wind.tick_s,
+            receptors.heights_m,
+            receptors.seconds / wind.tick_s,
             wind.running_mean * turn,
         ),
         (sources.places, sources.sizes_m, kinds, raised),
@@ -100,19 +128,19 @@ def compute_coupling(
         (_DISTANCES - 1) / np.sqrt(reach),
         wind.run * turn / wind.tick_s,
         _MEANDER + plume.meander,
-        observations.step_m**2 / 12,
+        receptors.step_m**2 / 12,
         relative,
     )
     if not relative:
-        matrix *= observations.ppm_per_kg_m3[:, None] * np.exp(plume.gain) / SECONDS_PER_HOUR
+        matrix *= receptors.ppm_per_kg_m3[:, None] * np.exp(plume.gain) / SECONDS_PER_HOUR
     return np.asarray(matrix)
 
 
 def _plume_table(
-    flight: Observations, distances: Array, height: float, plume: PlumeParameters
+    receptors: Receptors, distances: Array, height: float, plume: PlumeParameters
 ) -> Array:
     """Tabulate σ_y, b, s, ∫ u f dz, and the ticks of wind to average over, at each distance."""
-    layer, distances = flight.layer, np.maximum(distances, 1.0)
+    layer, distances = receptors.layer, np.maximum(distances, 1.0)
     stretch, initial = distances / _REFERENCE_M, _INITIAL_DEPTH_M * np.exp(plume.initial_depth)
     mean_height = layer.mean_plume_height(distances) * np.exp(plume.depth)
     mean_height = np.hypot(mean_height * stretch**plume.depth_exponent, initial)
@@ -133,8 +161,8 @@ def _plume_table(
     flow = speed * 2 * depth * gamma(1 + 1 / exponent)
     sigma_y = _WIDTH_RATIO * _REFERENCE_M * np.exp(plume.width)
     sigma_y = sigma_y * stretch ** (_WIDTH_EXPONENT + plume.width_exponent)
-    averaging_s = np.hypot(distances / speed * np.exp(plume.averaging_time), _MIN_AVERAGING_S)
-    return np.column_stack([sigma_y, depth, exponent, flow, averaging_s / flight.wind.tick_s])
+    averaging_s = np.hypot(distances / speed * np.exp(plume.averaging_time), receptors.averaging_s)
+    return np.column_stack([sigma_y, depth, exponent, flow, averaging_s / receptors.wind.tick_s])
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
