@@ -18,6 +18,8 @@ from .analyses.inventory import landfill_methane as landfill_methane
 from .analyses.massbalance import MassBalanceSettings as MassBalanceSettings
 from .analyses.massbalance import Patch as Patch
 from .analyses.massbalance import mass_balance as mass_balance
+from .analyses.monitoring import MonitorSettings as MonitorSettings
+from .analyses.monitoring import monitor as monitor
 from .analyses.night import ColumnSettings as ColumnSettings
 from .analyses.night import NightSettings as NightSettings
 from .analyses.night import night_budget as night_budget

@@ -63,9 +63,14 @@ ANALYSES = [
         Page("emissions", "Emissions", "factory", HOW_MUCH, ("flights",)),
     ),
     Analysis(
+        "geoflux.analyses.monitoring",
+        {"monitor": "When, where and how much a site emits, from fixed sensors."},
+        Page("monitoring", "Monitoring", "sensors", HOW_MUCH, ("monitors",)),
+    ),
+    Analysis(
         "geoflux.analyses.timeline",
         {"timeline": "A site over time: its rounds, its leaks, and each year's total."},
-        Page("timeline", "Over time", "timeline", HOW_MUCH, ("flights", "surveys")),
+        Page("timeline", "Over time", "timeline", HOW_MUCH, ("flights", "surveys", "monitors")),
     ),
     Analysis(
         "geoflux.analyses.footprints",
@@ -113,7 +118,7 @@ ANALYSES = [
             "Measured vs IPCC",
             "balance",
             INVENTORY,
-            ("flights", "surveys", "nights", "maps", "towers", "budgets", "boxes"),
+            ("flights", "surveys", "monitors", "nights", "maps", "towers", "budgets", "boxes"),
         ),
     ),
     Analysis(

@@ -286,3 +286,13 @@ def _patches(grid: Grid, cells: Array, size: float) -> Array:
     squared = ((rows[:, None] - middle[0]) ** 2 + (columns[:, None] - middle[1]) ** 2) / size**2
     patches = np.where(squared < _PATCH_EDGE, np.exp(-squared / 2), 0.0)
     return np.asarray(patches / patches.sum(axis=0))
+
+
+def thin_rates(rates: Array, count: int) -> Array:
+    """Pool the faint sources by systematic resampling, so that at most ``count`` remain."""
+    least = rates.sum() / count
+    faint = np.flatnonzero(rates < least)
+    marks = np.arange(0.5, rates[faint].sum() / max(least, 1e-300) - 1e-6) * least
+    pooled = np.where(rates < least, 0.0, rates)
+    np.add.at(pooled, faint[np.searchsorted(np.cumsum(rates[faint]), marks)], least)
+    return pooled

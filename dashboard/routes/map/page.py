@@ -99,7 +99,7 @@ def _show_campaign(campaign: Campaign) -> None:
     with st.container():
         results = results_of(campaign)
         current_of(results)
-        rounds = timeline_of(results).rounds[::-1]
+        rounds = timeline_of(results).visits[::-1]
         # A flight that gives no mass balance can still be in a round's map.
         mapped = {one.id for found in rounds for one in found.members}
         for entry, why in results.failures:

@@ -1,5 +1,7 @@
 """How has the site changed, and what does a year come to?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from dashboard.routes.campaign.history import undo_buttons
@@ -80,9 +82,9 @@ def _show_record(campaign: Campaign, timeline: Timeline) -> None:
                     forms.intervention_form(campaign, timeline)
     with pieces.panel("Rounds", "A gap of over a week, or an intervention, starts a new round."):
         pieces.show_table(tables.rounds_table(timeline), "rounds")
-        if not read_only() and sum(len(one.members) for one in timeline.rounds) > 1:
+        if not read_only() and sum(len(one.members) for one in timeline.visits) > 1:
             with st.expander("Split or join rounds", icon=":material/call_split:"):
-                forms.round_forms(campaign, timeline)
+                forms.round_forms(campaign, replace(timeline, rounds=tuple(timeline.visits)))
 
 
 def _show_timeline(results: Results, timeline: Timeline) -> None:

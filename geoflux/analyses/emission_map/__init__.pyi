@@ -4,6 +4,9 @@ from .entry import SurveyEntry as SurveyEntry
 from .entry import recorded_span as recorded_span
 from .entry import usual_map as usual_map
 from .mapping import emission_map as emission_map
+from .method.attribution import ellipse as ellipse
+from .method.attribution import grid_cells as grid_cells
+from .method.attribution import rounded as rounded
 from .method.change import Circle as Circle
 from .method.change import RateChange as RateChange
 from .method.change import compare_maps as compare_maps
@@ -11,11 +14,15 @@ from .method.change import match_circles as match_circles
 from .method.change import metres_between as metres_between
 from .method.change import rules_out as rules_out
 from .result import EmissionMap as EmissionMap
+from .settings import KnownSource as KnownSource
 from .settings import MapSettings as MapSettings
 from .settings import SurveySettings as SurveySettings
+from .summary import Cells as Cells
 from .summary import HotSpot as HotSpot
 from .summary import MapSummary as MapSummary
 from .summary import RoundMapSummary as RoundMapSummary
 from .views.campaign import map_chapter as map_chapter
 from .views.campaign import shared_scale as shared_scale
+from .views.maps import add_heat_map as add_heat_map
+from .views.maps import cells_scale as cells_scale
 from .views.tables import spot_place as spot_place

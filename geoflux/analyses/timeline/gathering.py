@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from geoflux.analyses.emission_map import MapSummary, RoundMapSummary
+from geoflux.analyses.monitoring import MonitorEntry, MonitoringSummary
 from geoflux.analyses.timeline.entry import RoundPlan, plan_rounds, timeline_settings
 from geoflux.analyses.timeline.method.leaks import track_leaks
+from geoflux.analyses.timeline.method.periods import monitored_rounds
 from geoflux.analyses.timeline.method.rates import in_sequence, rate_round
 from geoflux.analyses.timeline.method.variation import daily_variation
 from geoflux.analyses.timeline.method.years import year_total
@@ -38,15 +40,15 @@ def site_timeline(campaign: Campaign | str | os.PathLike[str], gas: str | None =
     Raises
     ------
     InputError
-        If the campaign has no flight or survey that can be read, or none of that gas.
+        If the campaign has no flight, survey or fixed sensor that can be read, or none of that gas.
     """
     if not isinstance(campaign, Campaign):
         campaign = open_campaign(Path(campaign))
     results = Results.brought_up_to_date(campaign)
-    if not _mapped_plans(results):
+    if not (_mapped_plans(results) or results.of(MonitorEntry, MonitoringSummary)):
         failures = "".join(f" {entry.title}: {why}" for entry, why in results.failures)
         raise InputError(
-            f"{campaign.folder} has no flight or survey to form a round from. Add one.{failures}"
+            f"{campaign.folder} has no flight, survey or fixed sensor to form a round from. Add one.{failures}"
         )
     if gas is not None and gas.lower() not in (gases := gases_of(results)):
         raise InputError(f"no round measured '{gas}'. Set `gas` to one of {', '.join(gases)}.")
@@ -80,6 +82,7 @@ def gases_of(results: Results) -> list[str]:
     for plan, mapped, _ in _mapped_plans(results):
         gases += [gas for one in plan.members if one.balance for gas in one.balance.site.gases]
         gases += [mapped.gas] if mapped else []
+    gases += [summary.gas for _, summary in results.of(MonitorEntry, MonitoringSummary)]
     return list(dict.fromkeys(gases))
 
 
@@ -98,6 +101,12 @@ def _timeline(results: Results, gas: str) -> Timeline:
         one = rate_round(plan.members, gas, None if other_gas else mapped)
         why = f"its map is of {other_gas}." if other_gas else problem
         rated.append(replace(one, map_id=plan.map.id, map_problem=why))
+    for entry, summary in results.of(MonitorEntry, MonitoringSummary):
+        rated += (
+            monitored_rounds(entry.id, entry.title, summary, settings) if summary.gas == gas else ()
+        )
+    if any(one.basis == "sensors" for one in rated):
+        rated.sort(key=lambda one: one.end)
     rounds = tuple(in_sequence(rated, settings))
     interventions = tuple(sorted(settings.interventions, key=lambda one: one.moment))
     variation = daily_variation(rounds, settings.daily_variation_pct)
@@ -108,7 +117,7 @@ def _timeline(results: Results, gas: str) -> Timeline:
     )
     notes.add(
         "same_instruments",
-        "All rounds are taken to use the same instruments, whose errors cancel in a change.",
+        "All flights are taken to use the same instruments, whose errors cancel in a change.",
     )
     notes.add(
         "round_stands",

@@ -25,7 +25,7 @@ REST_OF_SITE = "Elsewhere on the site"
 
 @dataclass(frozen=True)
 class RoundMember:
-    """A flight or a survey, with the time that it spans."""
+    """A flight, a survey or a period of monitoring, with the time that it spans."""
 
     id: str
     title: str
@@ -39,13 +39,14 @@ class Round:
     """The measurements of one visit, with their rate of one gas in kg/h, and their map.
 
     ``rate`` is the mass balance's, or the map's where that is the better. ``parts`` has the map's
-    areas and points, scaled to that rate, and ``daily`` the mass balance of each day.
+    areas and points, scaled to that rate, and ``daily`` the mass balance of each day. A round
+    of fixed sensors has no map, and lists the days that they ``watched``.
     """
 
     members: tuple[RoundMember, ...]
     rate: Repeat | None
     quality: Quality
-    basis: Literal["flights", "map"] = "flights"
+    basis: Literal["flights", "map", "sensors"] = "flights"
     detected: bool = True
     explanation: str = ""
     map: MapSummary | None = field(default=None, repr=False)
@@ -54,6 +55,7 @@ class Round:
     parts: Mapping[str, Repeat] = field(default_factory=dict, repr=False)
     daily: Mapping[dt.date, Repeat] = field(default_factory=dict, repr=False)
     change: RoundChange | None = None
+    watched: tuple[dt.date, ...] = field(default=(), repr=False)
 
     @property
     def start(self) -> dt.datetime:
@@ -70,7 +72,9 @@ class Round:
     @property
     def days(self) -> list[dt.date]:
         """The days that its rate comes from."""
-        return sorted(self.daily or {member.start.date() for member in self.members})
+        return sorted(
+            self.daily or self.watched or {member.start.date() for member in self.members}
+        )
 
     @property
     def flights(self) -> list[MassBalanceSummary]:
@@ -111,6 +115,11 @@ class Timeline(Result):
     @property
     def usable(self) -> list[Round]:
         return [one for one in self.rounds if one.usable_rate]
+
+    @property
+    def visits(self) -> list[Round]:
+        """The rounds of flights and surveys, which alone can be mapped, split and joined."""
+        return [one for one in self.rounds if one.basis != "sensors"]
 
     @property
     def current(self) -> Round | None:

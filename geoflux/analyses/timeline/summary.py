@@ -38,7 +38,7 @@ class RoundSummary(Summary):
     interval_95_kg_h: Pair | None
     verdict: Verdict
     findings: list[Finding]
-    measured_by: Literal["flights", "map"]
+    measured_by: Literal["flights", "map", "sensors"]
     measurements: list[str]  # their ids
     map_problem: str | None
     change: RoundChange | None

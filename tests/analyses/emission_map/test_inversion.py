@@ -13,7 +13,7 @@ from geoflux.analyses.emission_map.method.constraint import pool
 from geoflux.analyses.emission_map.method.inversion import invert
 from geoflux.analyses.emission_map.method.likelihood import PASS_STEPS
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.dispersion import chains, sampler
+from geoflux.dispersion import chains, sampler, source_model
 from geoflux.dispersion.plume import PlumeParameters, compute_coupling
 
 CURTAIN = curtain()
@@ -97,7 +97,7 @@ def test_a_step_far_from_the_answer_is_damped_and_bounded():
 
 def test_thinning_keeps_the_total_and_the_centre_of_a_map():
     rates = np.random.default_rng(0).lognormal(0, 1, 900)
-    thin, places = likelihood.thin_rates(rates, 60), np.arange(900)
+    thin, places = source_model.thin_rates(rates, 60), np.arange(900)
     assert np.count_nonzero(thin) <= 61
     assert (thin.sum(), thin @ places) == pytest.approx((rates.sum(), rates @ places), rel=0.02)
 

@@ -11,7 +11,7 @@ from geoflux.analyses.emission_map.summary import Cells, FeatureRate, HotSpot, R
 from geoflux.core.arrays import Array
 from geoflux.dispersion.hot_spots import SourceCluster
 from geoflux.dispersion.layout import SiteLayout
-from geoflux.dispersion.source_model import KnownPoint
+from geoflux.dispersion.source_model import Grid, KnownPoint
 from geoflux.geometry.projection import LocalPlane
 
 # These are judgements.
@@ -213,15 +213,20 @@ class Attribution:
         rates = np.bincount(cell[cell >= 0], self.estimate.mean[cell >= 0], len(grid.rows))
         # A stack may be seen where the ground beneath it is not.
         unseen = ~self.estimate.seen_cells & (rates <= _NEGLIGIBLE_SHARE * rates.sum())
-        image = np.full((len(grid.northing), len(grid.easting)), np.nan)
-        image[grid.rows, grid.columns] = np.where(unseen, np.nan, rates)
-        return Cells(
-            cell_m=grid.cell_m,
-            west_m=float(grid.easting[0] - grid.cell_m / 2),
-            south_m=float(grid.northing[0] - grid.cell_m / 2),
-            rate_kg_h=[[None if np.isnan(v) else rounded(v) for v in row] for row in image],
-            unseen=np.column_stack([grid.rows, grid.columns])[unseen].tolist(),
-        )
+        return grid_cells(grid, rates, unseen)
+
+
+def grid_cells(grid: Grid, rates: Array, unseen: Array) -> Cells:
+    """Lay out the rates of a grid's cells for storing."""
+    image = np.full((len(grid.northing), len(grid.easting)), np.nan)
+    image[grid.rows, grid.columns] = np.where(unseen, np.nan, rates)
+    return Cells(
+        cell_m=grid.cell_m,
+        west_m=float(grid.easting[0] - grid.cell_m / 2),
+        south_m=float(grid.northing[0] - grid.cell_m / 2),
+        rate_kg_h=[[None if np.isnan(v) else rounded(v) for v in row] for row in image],
+        unseen=np.column_stack([grid.rows, grid.columns])[unseen].tolist(),
+    )
 
 
 def ellipse(centre: complex, long_m: float, short_m: float, bearing_deg: float) -> shapely.Polygon:

@@ -16,7 +16,6 @@ from geoflux.analyses.emission_map.method.displacement import (
     survey_shift_covariance,
 )
 from geoflux.analyses.emission_map.method.inversion import Posterior, invert
-from geoflux.analyses.emission_map.method.likelihood import thin_rates
 from geoflux.analyses.emission_map.method.observations import Observations
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
@@ -24,7 +23,7 @@ from geoflux.dispersion import source_model
 from geoflux.dispersion.hot_spots import SourceCluster, draw_shifts, find_clusters
 from geoflux.dispersion.layout import SiteLayout
 from geoflux.dispersion.plume import PlumeParameters, compute_coupling
-from geoflux.dispersion.source_model import SourceModel, point_sources
+from geoflux.dispersion.source_model import SourceModel, point_sources, thin_rates
 
 # These are judgements, tuned on simulated sites.
 _MODEL_ERROR, _UNKNOWN_DEPTH_ERROR = 0.1, 0.2  # of the scale, which more flights do not shrink

@@ -12,7 +12,7 @@ from geoflux.analyses.emission_map.method.observations import Observations
 from geoflux.core.arrays import Array
 from geoflux.dispersion.chains import FINAL_CHAINS, FITTING_CHAINS, Chains
 from geoflux.dispersion.plume import PlumeParameters, compute_coupling
-from geoflux.dispersion.source_model import SourceModel
+from geoflux.dispersion.source_model import SourceModel, thin_rates
 
 # These are judgements, tuned on simulated sites.
 # The relative error has a floor in each iteration. It starts high, so that no early guess sticks.
@@ -107,7 +107,7 @@ def _close_mass(
     With it come the standard deviation of its logarithm, the flights' reduced χ², and the plumes,
     whose gains take up what each flight differs by.
     """
-    rates = likelihood.thin_rates(rates, _CLOSURE_SOURCES)
+    rates = thin_rates(rates, _CLOSURE_SOURCES)
     sources, rates = model.sources.take(rates > 0), rates[rates > 0]
     ratios, variances = np.zeros((2, len(flights)))
     for index, (flight, term, plume) in enumerate(zip(flights, terms, plumes, strict=True)):

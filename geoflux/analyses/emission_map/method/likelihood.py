@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from geoflux.analyses.emission_map.method.observations import SMOOTHING_STEPS, Observations
 from geoflux.core.arrays import Array
 from geoflux.dispersion.plume import PlumeParameters, compute_coupling
-from geoflux.dispersion.source_model import SourceModel
+from geoflux.dispersion.source_model import SourceModel, thin_rates
 
 # These are judgements, tuned on simulated sites. Lengths are in steps of the track.
 PASS_STEPS = 48  # errors are correlated within a pass, and independent between passes
@@ -248,16 +248,6 @@ def _differentiate(
     shifted = [replace(sources, places=sources.places + step) for step in steps]
     changes = [compute_coupling(flight, one, plume) @ rates - base for one in shifted]
     return slopes / _DIFFERENCE_SDS, np.column_stack(changes) / _DIFFERENCE_M
-
-
-def thin_rates(rates: Array, count: int) -> Array:
-    """Pool the faint sources by systematic resampling, so that at most ``count`` remain."""
-    least = rates.sum() / count
-    faint = np.flatnonzero(rates < least)
-    marks = np.arange(0.5, rates[faint].sum() / max(least, 1e-300) - 1e-6) * least
-    pooled = np.where(rates < least, 0.0, rates)
-    np.add.at(pooled, faint[np.searchsorted(np.cumsum(rates[faint]), marks)], least)
-    return pooled
 
 
 def _in_passes(values: Array) -> Array:

@@ -37,12 +37,15 @@ _MOST_MARKED = 200
 def rate_scale(*summaries: MapSummary) -> ColourScale | None:
     """Return one scale for some maps, so that they can be set side by side."""
     grids = [one.cells for one in map(presentable, summaries) if one.cells and one.detected]
-    if not grids:
-        return None
+    return cells_scale(grids, summaries[0].gas) if grids else None
+
+
+def cells_scale(grids: Sequence[Cells], gas: str) -> ColourScale:
+    """Return one scale for the rates of some grids."""
     highest = max(float(_smoothed(cells, 2).max()) for cells in grids)
     unit = words.RateUnit.fitting(highest)
     high = words.significant(highest * unit.per_kg_h, 1)
-    title = f"{GASES[summaries[0].gas].formula} from each {grids[0].cell_m:g} m square"
+    title = f"{GASES[gas].formula} from each {grids[0].cell_m:g} m square"
     return ColourScale(title, unit.symbol, high / 1000, high, opacity=0.9, logarithmic=True)
 
 
@@ -132,21 +135,9 @@ def flat_emission_map(
     summary, plane = presentable(summary), plane_of(summary)
     scale = (scale or rate_scale(summary)) if summary.detected else None
     scene = _flat_scene(plane, _extent(summary), basemap)
-    if summary.cells:
-        scene.add_picture("Emission", _corners(summary.cells), heat_image(summary.cells, scale), 1)
-        if summary.cells.unseen:
-            scene.keys.append((_HATCH_KEY, _UNSEEN))
-    scene.add_features({feature.name: feature.shape for feature in features})
+    add_heat_map(scene, summary.cells, scale, summary.hot_spots, features)
     if not small:
         _label_areas(scene, summary, features)
-    if summary.hot_spots:
-        style = {"color": WHITE, "weight": 1.5, "fill": True, "fill_opacity": 0}
-        numbered = list(enumerate(summary.hot_spots, 1))
-        regions = [(spot_region(spot, plane), _spot_tip(n, spot), style) for n, spot in numbered]
-        group = scene.add_shapes("Hot spots", regions)
-        for n, spot in numbered:
-            scene.add_pin(group, str(n), spot.latitude, spot.longitude, _spot_tip(n, spot))
-        scene.keys.append((WHITE, _WITHIN))
     if outside := off_site_spots(summary):
         style = {"color": OFF_SITE_COLOUR, "weight": 2, "dash_array": "3 5", "fill": True}
         tips = [(spot_region(spot, plane), _off_site_tip(n, spot), style) for n, spot in outside]
@@ -156,6 +147,34 @@ def flat_emission_map(
             scene.add_pin(group, name, spot.latitude, spot.longitude, tip, off_site=True)
         scene.keys.append((OFF_SITE_COLOUR, _off_site_key(summary)))
     return scene.finish(scale, controls=not small)
+
+
+def add_heat_map(
+    scene: FlatScene,
+    cells: Cells | None,
+    scale: ColourScale | None,
+    hot_spots: Sequence[HotSpot],
+    features: Sequence[SiteFeature],
+    unseen: str = _UNSEEN,
+) -> None:
+    """Add the rates, the hatching of unseen ground, the site's features and the numbered hot spots."""
+    if cells:
+        scene.add_picture(
+            "Emission" if scale else "Unseen ground", _corners(cells), heat_image(cells, scale), 1
+        )
+        if cells.unseen:
+            scene.keys.append((_HATCH_KEY, unseen))
+    scene.add_features({feature.name: feature.shape for feature in features})
+    if hot_spots:
+        style = {"color": WHITE, "weight": 1.5, "fill": True, "fill_opacity": 0}
+        numbered = list(enumerate(hot_spots, 1))
+        regions = [
+            (spot_region(spot, scene.plane), _spot_tip(n, spot), style) for n, spot in numbered
+        ]
+        group = scene.add_shapes("Hot spots", regions)
+        for n, spot in numbered:
+            scene.add_pin(group, str(n), spot.latitude, spot.longitude, _spot_tip(n, spot))
+        scene.keys.append((WHITE, _WITHIN))
 
 
 def _label_areas(scene: FlatScene, summary: MapSummary, features: Sequence[SiteFeature]) -> None:

@@ -5,7 +5,7 @@ from math import hypot, sqrt
 from geoflux.analyses.timeline.method.variation import variance_share
 from geoflux.analyses.timeline.result import Round
 from geoflux.analyses.timeline.summary import RoundChange
-from geoflux.core.repeats import Z_95, total_of
+from geoflux.core.repeats import Z_95, Repeat, total_of
 
 
 def judge_change(before: Round, after: Round, variation: float) -> RoundChange | None:
@@ -18,6 +18,9 @@ def judge_change(before: Round, after: Round, variation: float) -> RoundChange |
     old, new = before.usable_rate, after.usable_rate
     if old is None or new is None:
         return None
+    if (before.basis == "sensors") != (after.basis == "sensors"):
+        # Fixed sensors and a drone share no error.
+        old, new = (Repeat(one.value, one.interval_95) for one in (old, new))
     difference = total_of([new, old.negated()])
     low, high = difference.interval_95
     reach = abs(difference.value - (low if difference.value > 0 else high))

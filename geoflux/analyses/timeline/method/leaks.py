@@ -54,6 +54,10 @@ def track_leaks(
     """
     trails: list[_Trail] = []
     for number, one in enumerate(rounds):
+        if one.basis == "sensors":
+            for trail in trails:
+                trail.states.append(None)  # They make no map to follow a hot spot in.
+            continue
         mapped = one.map if one.map and one.map.quality.verdict != "unusable" else None
         spots = mapped.hot_spots if mapped else []
         pairs = match_circles([t.best_circle for t in trails], [spot.circle for spot in spots])
@@ -135,7 +139,7 @@ def _listed(number: int, trail: _Trail, rounds: Sequence[Round]) -> TrackedLeak:
         "latitude": latitude,
         "longitude": longitude,
         "radius_95_m": radius_m,
-        "state": next(reversed(trail.states), None) or "unseen",
+        "state": next(filter(None, reversed(trail.states)), "unseen"),
         "states": trail.states,
         "is_open": bool(trail.spots) and not trail.is_gone,
     }

@@ -86,8 +86,8 @@ def _measured(sources: Sequence[str], roles: Sequence[str]) -> set[str]:
 
 
 def _sources(earlier: Round, later: Round) -> tuple[set[str], set[str]]:
-    """Return the sources that each of two rounds measured. A map is taken to be of the whole site."""
-    if "map" in (earlier.basis, later.basis):
+    """Return the sources that each of two rounds measured. A map and fixed sensors are taken to see the whole site."""
+    if (earlier.basis, later.basis) != ("flights", "flights"):
         return set(), set()
     site = site_of_flights([*earlier.flights, *later.flights])
     count = sum(len(flight.screens) for flight in earlier.flights)

@@ -9,7 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from geoflux.analyses.timeline.method.variation import variance_share
-from geoflux.analyses.timeline.result import Round
+from geoflux.analyses.timeline.result import REST_OF_SITE, Round
 from geoflux.analyses.timeline.settings import Intervention
 from geoflux.analyses.timeline.summary import PartTotal, YearTotal
 from geoflux.core.arrays import Array
@@ -160,7 +160,7 @@ def year_total(
             for one, rate in zip(rounds, rates, strict=True)
         ]
 
-    rounds = _bearing_on(year, [one for one in rounds if one.usable_rate], interventions)
+    rounds = _bearing_on(year, _without_overlaps(rounds), interventions)
     calendar = _Year(
         length, sorted((day(one.moment), one.kind) for one in interventions), variation
     )
@@ -173,7 +173,7 @@ def year_total(
         )
         named = [one.map.areas[name] for one in rounds if one.map and name in one.map.areas]
         parts[name] = PartTotal(
-            kind=named[0].kind if named else "area",
+            kind=named[0].kind if named else "area" if name == REST_OF_SITE else "point",
             tonnes=part,
             interval_95_t=(interval[0], max(part, min(interval[1], high))),
         )
@@ -190,6 +190,18 @@ def year_total(
         parts=parts,
         quality=QualitySummary.of(Quality.of(_findings(rounds, visits, calendar))),
     )
+
+
+def _without_overlaps(rounds: Sequence[Round]) -> list[Round]:
+    """Return the usable rounds, less those within a time that fixed sensors already account for."""
+    kept: list[Round] = []
+    for one in sorted(rounds, key=lambda one: (one.basis != "sensors", one.start - one.end)):
+        watched = (other for other in kept if other.basis == "sensors")
+        if one.usable_rate and not any(
+            one.start < other.end and other.start < one.end for other in watched
+        ):
+            kept.append(one)
+    return sorted(kept, key=lambda one: one.start)
 
 
 def _bearing_on(
@@ -222,7 +234,7 @@ def _part_rate(name: str, found: Round, rounds: Sequence[Round]) -> Repeat:
 
 def _findings(rounds: Sequence[Round], visits: Sequence[Visit], year: _Year) -> Iterator[Finding]:
     if len(rounds) == 1:
-        message = "The year's total rests on one visit, which cannot show how the site changes."
+        message = "The year's total rests on one round, which cannot show how the site changes."
         yield Finding("one_round", "caution", message, "Measure again in another season.")
     cuts = [-np.inf, *(at for at, _ in year.interventions), np.inf]
     unmeasured = sum(

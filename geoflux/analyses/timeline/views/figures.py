@@ -29,7 +29,7 @@ def _is_limit(found: Round, rate: Repeat) -> bool:
 def _figure(found: Round) -> words.Figure:
     if found.rate is None:
         return words.Figure("", "")
-    if not found.detected and found.basis == "map":
+    if not found.detected and found.basis != "flights":
         return words.Figure.below(found.rate.interval_95[1])
     return words.Figure.of_rate(found.rate.value, found.rate.interval_95)
 
@@ -73,7 +73,8 @@ def round_titles(rounds: Sequence[Round]) -> list[str]:
 
 def previous_round(timeline: Timeline, found: Round) -> Round | None:
     """Return the last usable round before one."""
-    return next((one for one in reversed(timeline.usable) if one.start < found.start), None)
+    earlier = timeline.rounds[: timeline.rounds.index(found)]
+    return next((one for one in reversed(earlier) if one.usable_rate), None)
 
 
 def change_words(found: Round) -> str:
@@ -141,7 +142,7 @@ def _is_firm(leak: TrackedLeak) -> bool:
 
 
 def _last_told(states: Sequence[str | None]) -> str | None:
-    return next((state for state in reversed(states) if state != "unseen"), None)
+    return next((state for state in reversed(states) if state not in (None, "unseen")), None)
 
 
 def _since(timeline: Timeline, found: Round) -> list[str]:
@@ -174,6 +175,11 @@ def round_figure(timeline: Timeline, found: Round, is_landfill: bool = False) ->
     since = _since(timeline, found) if found is timeline.current else []
     card, flights = round_card(timeline, found), [one.id for one in found.members if one.balance]
     own = [found.map_id] if found.basis == "map" else flights if len(flights) == 1 else []
+    if (
+        found.basis == "sensors"
+        and sum(one.members[0].id == found.members[0].id for one in timeline.rounds) == 1
+    ):
+        own = [found.members[0].id]
     changed = change_sentence(timeline, found, is_landfill), leak_news(timeline, found)
     scale = next((unit.per_kg_h for unit in words.RATE_UNITS if unit.symbol == card.unit), 1.0)
     trend = tuple(

@@ -37,7 +37,7 @@ def rounds_table(timeline: Timeline) -> pd.DataFrame:
     rows = []
     for one in timeline.rounds:
         card = round_card(timeline, one)
-        basis = "Map" if one.basis == "map" else "Mass balance"
+        basis = {"map": "Map", "flights": "Mass balance", "sensors": "Fixed sensors"}[one.basis]
         rows.append(
             {
                 "Round": card.date,

@@ -1,0 +1,1 @@
+"""The maps, charts and words of fixed sensors."""
