@@ -10,16 +10,18 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.shell.visit import Visit
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import Conflict, merged_over
 from geoflux.campaign.schema import CampaignFile, Entry
 from geoflux.core.settings import Options
 
+DRAFT_KEY = "draft-"
 _DRAFTS = "drafts"
 
 
 def _new_key() -> str:
-    return f"draft-{uuid.uuid4().hex[:8]}"
+    return f"{DRAFT_KEY}{uuid.uuid4().hex[:8]}"
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Draft[Model: Options]:
     key: str = field(default_factory=_new_key)
     after_own_edit: bool = False
     warned_of: Model | None = None  # the saved version whose conflicts the visitor was shown
+    has_error: bool = False  # whether the form has refused a value in this run
+    is_invalid: bool = False  # whether it did when it was last drawn whole
 
     @property
     def changed(self) -> bool:
@@ -81,6 +85,7 @@ class Draft[Model: Options]:
     def restart(self, mine: Model) -> None:
         """Start fresh controls, which hold ``mine`` as a change to what is saved now."""
         self.base, self.start, self.mine, self.key = self.saved, mine, mine, _new_key()
+        self.is_invalid = False
 
     def _merged(self) -> tuple[Model, list[Conflict]]:
         return merged_over(self.base, self.mine, self.saved)
@@ -95,24 +100,24 @@ class Drafts:
 
     @classmethod
     def of(cls, campaign: Campaign) -> Drafts:
-        by_folder = st.session_state.setdefault(_DRAFTS, {})
+        by_folder = Visit.current().state.setdefault(_DRAFTS, {})
         return cls(campaign, by_folder.setdefault(campaign.folder, {}))
 
     def unsaved(self) -> list[Draft[Any]]:
-        """Return the drafts that would change the campaign."""
+        """Return the drafts that would change the campaign, or that hold an invalid value."""
         found = []
         for draft in list(self.by_part.values()):
             saved = draft.part.within(self.campaign.config)
             if type(saved) is type(draft.saved):
                 current = replace(draft, saved=saved)
-                if current.shown != saved:
+                if current.shown != saved or draft.is_invalid:
                     found.append(current)
         return found
 
     def applied(self) -> Campaign:
-        """Return the campaign as this visitor's pages show it."""
+        """Return the campaign as this visitor's pages show it. An invalid form counts as saved."""
         config = self.campaign.config
-        for draft in self.unsaved():
+        for draft in (one for one in self.unsaved() if not one.is_invalid):
             config = draft.part.replaced(
                 config, replace(draft, saved=draft.part.within(config)).shown
             )
@@ -122,7 +127,7 @@ class Drafts:
         """Let the forms take in the visitor's own edit, which may have gone to a copy of a sample."""
         for draft in self.by_part.values():
             draft.after_own_edit = True
-        by_folder = st.session_state[_DRAFTS]
+        by_folder = Visit.current().state[_DRAFTS]
         by_folder[edited.folder] = by_folder.pop(self.campaign.folder)
 
 
@@ -145,11 +150,11 @@ def _opened[Model: Options](campaign: Campaign, part: Part, saved: Model) -> Dra
     if part not in drafts or type(drafts[part].saved) is not type(saved):
         drafts[part] = Draft(campaign, part, saved, saved, saved, saved)
     draft: Draft[Model] = drafts[part]
-    draft.campaign, draft.saved = campaign, saved
+    draft.campaign, draft.saved, draft.has_error = campaign, saved, False
     # Controls that are on screen are left alone: the visitor may be typing in them.
     if draft.after_own_edit or draft.marker not in st.session_state:
         draft.after_own_edit = False
-        if draft.saved == draft.base or draft.conflicts:
+        if draft.saved == draft.base or draft.conflicts or draft.is_invalid:
             draft.start = draft.mine
         else:
             draft.restart(draft.shown)

@@ -4,22 +4,31 @@ import streamlit as st
 
 from dashboard.shell import background
 from dashboard.shell.access import admitted
+from dashboard.shell.actions import presses_answered
 from dashboard.shell.drafts import Drafts
 from dashboard.shell.navigation import applies, main_page, navigation, pages, script
 from dashboard.shell.new_campaign import new_campaign_button
 from dashboard.shell.saving import show_announcement
 from dashboard.shell.sharing import report_buttons
+from dashboard.shell.visit import Visit
+from dashboard.shell.waiting import hold_waiting
 from dashboard.shell.workspace import Workspace, choose_campaign, choose_next
 from dashboard.widgets.pieces import plain
 from geoflux.viz.html import asset
-from geoflux.viz.words import listed
+from geoflux.viz.words import counted, listed
 
 
 @background.held_back()
 def run() -> None:
+    with presses_answered():
+        _draw()
+
+
+def _draw() -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('app.css')}</style>")
     with st.sidebar, st.container(key="unseen"):
-        st.html(f"<script>{asset('sidebar.js')}</script>", unsafe_allow_javascript=True)
+        scripts = f"<script>{asset('sidebar.js')}{asset('clicks.js')}</script>"
+        st.html(scripts, unsafe_allow_javascript=True)
     if not admitted():
         navigation(None, hidden=True)
         st.stop()
@@ -27,9 +36,14 @@ def run() -> None:
     asked = {st.session_state.get("campaign"), st.query_params.get("campaign")} - {None}
     campaign = choose_campaign()
     page = navigation(campaign)
+    waiting, visit = hold_waiting(), Visit.current()
+    asked_for = pages()[page.url_path or "overview"]
+    if visit.next_page not in ("", asked_for.route):
+        route, visit.next_page = visit.next_page, ""
+        st.switch_page(script(route))
+    visit.next_page = ""
     with st.sidebar:
         new_campaign_button("new-campaign", width="stretch")
-    asked_for = pages()[page.url_path or "overview"]
     if not applies(asked_for, campaign):
         # A bare address opens a campaign that fits its page; a chosen campaign opens a page that fits it.
         if not asked and (
@@ -46,6 +60,10 @@ def run() -> None:
     if st.user.get("is_logged_in"):
         st.sidebar.button("Log out", on_click=st.logout, type="tertiary", icon=":material/logout:")
     show_announcement()
+    if waiting.count and asked_for.route != "add_data":
+        st.sidebar.caption(
+            f":material/upload_file: Not saved yet: {counted(waiting.count, 'file')} on Add data."
+        )
     unsaved = st.sidebar.empty()
     page.run()
     if campaign:

@@ -5,10 +5,9 @@ from typing import Literal
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.navigation import script
-from dashboard.shell.saving import announce
+from dashboard.shell.actions import action_button, once
+from dashboard.shell.visit import Visit, announce
 from dashboard.shell.workspace import Workspace, choose_next
-from dashboard.widgets.pieces import errors_shown
 from geoflux.campaign.creating import create_campaign
 from geoflux.campaign.schema import Site
 from geoflux.core.errors import InputError
@@ -35,6 +34,8 @@ def is_asking() -> bool:
 
 @st.dialog("New campaign", on_dismiss="rerun")
 def _ask() -> None:
+    if Visit.current().next_page:  # A second click has cut short the run that created it.
+        st.rerun()
     with st.form("new-campaign-form", border=False):
         name = st.text_input("Name of the site", placeholder="North works").strip()
         place = st.text_input(
@@ -42,13 +43,12 @@ def _ask() -> None:
             placeholder="Latitude, longitude: 47.4025, 8.6131",
             help="The map opens there. If you leave it blank, your first flight tells.",
         ).strip()
-        pressed = st.form_submit_button("Create", type="primary")
-    with errors_shown():
-        if pressed:
+        pressed = action_button("Create", draw=st.form_submit_button, type="primary")
+    if pressed:
+        with once():
             if not name:
                 raise InputError("Give the site a name.")
             latitude, longitude = parse_corner(place) if place else (None, None)
             site = Site.checked(name=name, latitude=latitude, longitude=longitude)
             choose_next(create_campaign(Workspace.current().root, site))
-            announce(f"'{name}' is ready.")
-            st.switch_page(script("campaign"))
+            announce(f"'{name}' is ready.", "campaign")

@@ -1,16 +1,18 @@
 """Saving from a page to a campaign."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.actions import action_button, once
 from dashboard.shell.drafts import Draft, Drafts
 from dashboard.shell.results import summary_of
+from dashboard.shell.visit import Visit, announce
 from dashboard.shell.workspace import Workspace, choose_next
-from dashboard.widgets.pieces import errors_shown, plain
+from dashboard.widgets.pieces import plain, show_error
 from geoflux.campaign.editing import changed_labels, save_entry, save_table
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import ConflictError
@@ -18,49 +20,84 @@ from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, with_labels
 from geoflux.io.atomic import to_json
 
-_MESSAGE = "saved-message"
 
-
-def announce(message: str) -> None:
-    """Show a message on the next run, which may be another page's."""
-    st.session_state[_MESSAGE] = message
+class IncompleteError(InputError):
+    """A form that lacks something, as every form does while it is being filled in."""
 
 
 def show_announcement() -> None:
-    if message := st.session_state.pop(_MESSAGE, None):
-        st.toast(plain(message), icon=":material/check_circle:")
+    visit = Visit.current()
+    if visit.message:
+        st.toast(plain(visit.message), icon=":material/check_circle:")
+    elif visit.lost_campaign:
+        message = f"'{visit.lost_campaign}' is no longer there, so nothing was changed."
+        st.toast(plain(message), icon=":material/warning:", duration="long")
+    visit.message = ""
+
+
+def blank_key(form: str) -> str:
+    """Return the key of a form that adds something. It changes when `apply_edit` empties the form."""
+    return f"{form}-{Visit.current().turns[form]}"
 
 
 def apply_edit(
-    campaign: Campaign, edit: Callable[[Campaign], object], done: str = "Saved."
+    campaign: Campaign, edit: Callable[[Campaign], object], done: str = "Saved.", empties: str = ""
 ) -> None:
     """Edit the campaign, or the visitor's own copy of a sample, and run the page again.
 
-    It returns only if the edit was refused, with the reason on the page.
+    It returns only if the edit was refused, with the reason on the page. ``empties`` names a form
+    that is blank afterwards.
     """
-    with errors_shown():
+    with once():
+        visit = Visit.current()
+        if visit.lost_campaign:
+            raise InputError(f"'{visit.lost_campaign}' is no longer there, so nothing was changed.")
         with Workspace.current().editing(campaign) as target:
             edit(target)
         Drafts.of(campaign).follow_edit(target)
         if target.folder != campaign.folder:
             done += " You are now in your own copy of the sample."
+        visit.turns.update([empties] if empties else [])
         choose_next(target)
         announce(done)
-        st.rerun()
 
 
 def save_button(
-    campaign: Campaign, changed: bool, save: Callable[[Campaign], object], key: str = "save"
+    campaign: Campaign,
+    changed: bool,
+    save: Callable[[Campaign], object],
+    key: str = "save",
+    empties: str = "",
 ) -> None:
+    """Offer to save. ``key`` tells what is saved, and must change when that does."""
     if not read_only() and _save_pressed(campaign, changed, key):
-        apply_edit(campaign, save)
+        apply_edit(campaign, save, empties=empties)
 
 
 def _save_pressed(campaign: Campaign, changed: bool, key: str) -> bool:
     is_sample = Workspace.current().is_sample(campaign.folder)
     label = "Save to my own copy of this sample" if is_sample else "Save to the campaign"
-    kind: Any = "primary" if changed else "secondary"
-    return st.button(label, disabled=not changed, icon=":material/save:", key=key, type=kind)
+    kind = "primary" if changed else "secondary"
+    return action_button(label, key, disabled=not changed, icon=":material/save:", type=kind)
+
+
+@contextmanager
+def checking(draft: Draft[Any]) -> Iterator[None]:
+    """Show why a part of a form is invalid, and keep the draft from being saved while it is."""
+    try:
+        yield
+    except IncompleteError as error:
+        draft.has_error = True
+        st.info(plain(with_labels(str(error))), icon=":material/edit:")
+    except InputError as error:
+        draft.has_error = True
+        show_error(error)
+
+
+def require_valid(draft: Draft[Any]) -> None:
+    """Withhold a result while its form is invalid, since it would be that of other values."""
+    if draft.is_invalid:
+        raise InputError("There is no result until the settings are mended, or changes discarded.")
 
 
 def offer_draft[Model: Options](draft: Draft[Model], **values: Any) -> Model:
@@ -68,25 +105,29 @@ def offer_draft[Model: Options](draft: Draft[Model], **values: Any) -> Model:
 
     Call it on every run in which the form is drawn, even if a value was refused.
     """
-    with errors_shown():
+    with checking(draft):
         draft.keep(draft.mine.changed(**values))
+    draft.is_invalid = draft.has_error
     notes, conflicts = st.container(), draft.conflicts
     with st.container(horizontal=True):
-        saving = False
+        saving = insisting = False
         if not read_only():
-            saving = _save_pressed(draft.campaign, draft.changed, f"{draft.key}-save")
-        insisting = False
-        if conflicts and not read_only():
-            insisting = st.button("Save mine over theirs", key=f"{draft.key}-insist")
-        is_stale = draft.saved != draft.base
+            saving = _save_pressed(
+                draft.campaign, draft.changed and not draft.is_invalid, draft.key
+            )
+        if conflicts and not read_only() and not draft.is_invalid:
+            insisting = action_button("Save mine over theirs", draft.key)
+        is_stale = draft.saved != draft.base and not draft.is_invalid
         label = "Show the saved values" if is_stale else "Discard changes"
-        if st.button(
-            label, draft.marker, type="tertiary", disabled=not (draft.changed or is_stale)
-        ):
+        is_needed = draft.changed or is_stale or draft.is_invalid
+        if st.button(label, draft.marker, type="tertiary", disabled=not is_needed):
             draft.restart(draft.saved if conflicts or not is_stale else draft.shown)
             st.rerun()
     with notes:
-        if conflicts:
+        if draft.is_invalid:
+            if not read_only():
+                st.caption("Nothing is saved until this is mended. What you typed is kept.")
+        elif conflicts:
             st.warning(plain(with_labels(str(ConflictError(conflicts)))), icon=":material/group:")
             draft.warned_of = draft.warned_of if insisting else draft.saved
             if insisting:

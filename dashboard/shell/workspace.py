@@ -1,7 +1,7 @@
 """The campaigns that this server offers, and the one that a visitor has chosen."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +10,7 @@ import platformdirs
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.visit import Visit
 from dashboard.widgets.pieces import show_error
 from geoflux.campaign.bin import remove_for_good
 from geoflux.campaign.creating import copy_campaign
@@ -18,7 +19,7 @@ from geoflux.campaign.schema import Entry, all_tables
 from geoflux.core.errors import InputError
 from geoflux.core.resources import SAMPLES
 
-_NEXT_CHOICE, _CAMPAIGN = "next-choice", "open-campaign"
+_CAMPAIGN = "open-campaign"
 _FIRST_SAMPLE = "coking-plant"
 
 
@@ -87,7 +88,7 @@ class Workspace:
 
 def choose_next(campaign: Campaign, **others: str) -> None:
     """Set the selectors from the next run on: a widget cannot be changed once it is drawn."""
-    st.session_state[_NEXT_CHOICE] = {
+    Visit.current().choices = {
         "campaign": Workspace.current().key(campaign.folder),
         **others,
     }
@@ -95,13 +96,13 @@ def choose_next(campaign: Campaign, **others: str) -> None:
 
 def _asked_for(key: str) -> list[object]:
     """Return what a page, a selector and the address bar have chosen, in that order."""
-    wanted = st.session_state.get(_NEXT_CHOICE, {}).get(key)
+    wanted = Visit.current().choices.get(key)
     return [wanted, st.session_state.get(key), st.query_params.get(key)]
 
 
 def _linked(key: str, options: Sequence[str], usual: str | None = None) -> str:
     choice = next(str(one) for one in (*_asked_for(key), usual, options[0]) if one in options)
-    st.session_state.get(_NEXT_CHOICE, {}).pop(key, None)
+    Visit.current().choices.pop(key, None)
     if st.query_params.get(key) != choice:
         st.query_params[key] = choice
     return choice
@@ -136,6 +137,7 @@ def choose_campaign() -> Campaign | None:
         else campaign.config.site.name + " (sample)" * workspace.is_sample(campaign.folder)
         for key, campaign in opened.items()
     }
+    _note_if_gone(workspace, opened)
     with st.sidebar:
         chosen = opened[linked_choice("Campaign", "campaign", titles)] if opened else None
     # Kept here, so that a choice follows the visitor past pages that have no selector for it.
@@ -155,6 +157,13 @@ def choose_campaign() -> Campaign | None:
         chosen = None
     st.session_state[_CAMPAIGN] = chosen
     return chosen
+
+
+def _note_if_gone(workspace: Workspace, present: Collection[str]) -> None:
+    """Note if the campaign that was on screen is gone, since another is about to take its place."""
+    visit, last = Visit.current(), open_now()
+    is_gone = last is not None and workspace.key(last.folder) not in present
+    visit.lost_campaign = last.config.site.name if last and is_gone else ""
 
 
 def followed_kinds() -> list[type[Entry]]:

@@ -8,9 +8,9 @@ import streamlit as st
 from dashboard.shell.access import read_only
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
+from dashboard.widgets.uploading import one_upload
 from geoflux.core.errors import InputError
 from geoflux.core.settings import settings_of
-from geoflux.io.unpack import Upload
 from geoflux.signals.files import read_calibration
 from geoflux.signals.flight import Flight
 from geoflux.signals.settings import (
@@ -40,11 +40,15 @@ def corrections_form(saved: Corrections, key: str, roles: Collection[str]) -> Co
     values = form.values(Corrections, saved, lambda one: places.get(one.declared.group, wind))
     values |= {"inlet_lag_s": lag, "anemometer": _anemometer(form, wind, saved.anemometer)}
     if "aircore" in roles:
-        markers = form.values(AirCore, saved.aircore)
-        if not markers["markers_s"]:
-            raise InputError("Enter when the AirCore's markers began.")
-        values["aircore"] = AirCore.checked(**dict(saved.aircore or {}) | markers)
+        values["aircore"] = aircore_form(form, saved.aircore)
     return saved.changed(**values)
+
+
+def aircore_form(form: Form, saved: AirCore | None) -> AirCore:
+    markers = form.values(AirCore, saved)
+    if not markers["markers_s"]:
+        raise InputError("Enter when the AirCore's markers began.")
+    return AirCore.checked(**dict(saved or {}) | markers)
 
 
 def _inlet_lag(form: Form, place: Any, saved: float | str | None) -> object:
@@ -75,13 +79,14 @@ def _anemometer(form: Form, place: Any, saved: Anemometer | None) -> Anemometer 
     if not form.switch(place, settings_of(Corrections)["anemometer"].title, saved is not None):
         return None
     one = settings_of(InstrumentFiles)["wind_calibration"]
-    table = not read_only() and place.file_uploader(
-        one.title, ["csv"], key=f"{form.key}-calibration", help=one.declared.help
-    )
+    with place:
+        table = not read_only() and one_upload(
+            one.title, f"{form.key}-calibration", one.declared.help, ["csv"]
+        )
     fitted = form.settings(saved or Anemometer(), lambda _: place)
     if not table:
         return fitted
-    return fitted.changed(calibration=read_calibration(Upload(table.name, table.getvalue())))
+    return fitted.changed(calibration=read_calibration(table))
 
 
 @st.fragment

@@ -1,22 +1,23 @@
 """The controls for a flight's files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
+from dashboard.shell.waiting import own_key
 from dashboard.widgets.corrections import anemometer_is_on, corrections_form, turn_anemometer_on
+from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import Received, choose_role, receive
-from dashboard.widgets.pieces import show_cautions
+from dashboard.widgets.pieces import plain, show_cautions
 from geoflux.campaign.flown import FlightFile, FlownEntry, load_flight
+from geoflux.campaign.sorting import likely_role, name_after, rivals
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.settings import Options
-from geoflux.io.tables.table import Table
 from geoflux.io.unpack import Upload
-from geoflux.signals.flight import GAS_COLUMNS, Flight
+from geoflux.signals.flight import Flight
 from geoflux.signals.settings import Corrections
 
 FILES_HINT = "One table with everything, or the analyser's, autopilot's and mast's files together."
@@ -26,7 +27,7 @@ FLIGHT_QUANTITIES = (
     "yaw", "pitch", "roll", "air_forward", "air_right", "air_up", "wind_up", "ground_east", "ground_north",
     "altitude", *(f"{gas}_path" for gas in GASES),
 )  # fmt: skip
-_AIRCORE_READ_WITHIN = pd.Timedelta(minutes=25)  # of landing; a judgement
+INSTRUMENTS = "Sampler, slow sensor and moving anemometer"
 _ROLES = {
     "flight": "Recorded on the drone", "mast": "A mast's wind", "aircore": "An AirCore's trace",
     "pulse": "The answer to a pulse", "step": "The answer to a step", "reference": "A second analyser",
@@ -39,30 +40,37 @@ class UploadedFlight:
     files: dict[str, Received]  # by the path that the entry gives them
 
     @property
-    def _key(self) -> str:
+    def key(self) -> str:
         return " ".join([*(file.key for file in self.files.values()), self.entry.model_dump_json()])
 
     def flight(self) -> Flight:
-        return _flight(self._key, self)
+        return _flight(self.key, self)
 
     def result[Settings: Options, Full](
         self, method: Callable[[Flight, Settings], Full], settings: Settings
     ) -> Full:
-        key = f"{self._key} {method.__qualname__} {settings.model_dump_json()}"
+        key = f"{self.key} {method.__qualname__} {settings.model_dump_json()}"
         found: Full = _result(key, lambda: method(self.flight(), settings))
         return found
+
+    @property
+    def usual_name(self) -> str:
+        """The name of its first file that has a track."""
+        flown = [self.files[file.path] for file in self.entry.files if file.role == "flight"]
+        lead = next((file for file in flown if "latitude" in file.table.data), flown[0])
+        return name_after(lead.upload.name)
 
     @property
     def simulated(self) -> bool:
         return any(file.simulated for file in self.files.values())
 
 
-@st.cache_resource(max_entries=8, ttl=3600, show_spinner="Merging the files…")
+@st.cache_resource(max_entries=32, ttl=3600, show_spinner="Merging the files…")
 def _flight(key: str, _uploaded: UploadedFlight) -> Flight:
     return load_flight(_uploaded.entry, lambda path: _uploaded.files[path].cells)
 
 
-@st.cache_resource(max_entries=8, ttl=3600, show_spinner="Working out the result…", show_time=True)
+@st.cache_resource(max_entries=32, ttl=3600, show_spinner="Working out the result…", show_time=True)
 def _result(key: str, _work: Callable[[], Any]) -> Any:
     return _work()
 
@@ -70,51 +78,62 @@ def _result(key: str, _work: Callable[[], Any]) -> Any:
 def flight_from(files: dict[str, Upload]) -> UploadedFlight | None:
     """Show a card for each file, and return the flight once all are read and their roles are clear."""
     cards = receive(files, FLIGHT_QUANTITIES)
-    if not cards:
+    return flight_of(cards, choose_roles(cards)) if cards else None
+
+
+def choose_roles(cards: Sequence[tuple[Received, Any]]) -> list[str]:
+    if len(cards) == 1:
+        return ["flight"]
+    tables = [file.table for file, _ in cards]
+    return [
+        choose_role(file, room, _ROLES, likely_role(file.table, tables)) for file, room in cards
+    ]
+
+
+def flight_file(file: Received, role: str, room: Any, named: bool = False) -> FlightFile | None:
+    """Return how a file is read, once a mast's has its height. ``named`` says whose is asked for."""
+    if role != "mast":
+        return FlightFile.checked(role=role, **file.as_file)
+    with room.container():
+        height = Form(file.key).row(FlightFile, ["height_m"])
+        if height["height_m"] is None:
+            st.info(
+                plain(
+                    f"Enter the height of the anemometer of {file.upload.name}, to scale its wind."
+                ),
+                icon=":material/straighten:",
+            )
+            return None
+        if named:
+            st.caption(plain(f"Of {file.upload.name}, for every flight that it covers."))
+    return FlightFile.checked(role=role, **height, **file.as_file)
+
+
+def flight_of(cards: Sequence[tuple[Received, Any]], roles: Sequence[str]) -> UploadedFlight | None:
+    """Ask for the rest of what one flight needs, and return it."""
+    pairs = list(zip(cards, roles, strict=True))
+    if both := rivals([file.table for (file, _), role in pairs if role == "flight"]):
+        raise InputError(
+            f"{both[0].name} and {both[1].name} each hold a track and its gas for the same time, "
+            "so they are not one flight. On Add data, “A day's flights” sorts them."
+        )
+    entries = [flight_file(file, role, room) for (file, room), role in pairs]
+    if None in entries:
         return None
-    entries, received = [], {}
-    for file, room in cards:
-        role, height = "flight", None
-        if len(cards) > 1:
-            role = choose_role(
-                file, room, _ROLES, _likely_role(file.table, [other.table for other, _ in cards])
-            )
-        if role == "mast":
-            height = room.number_input(
-                "Mast height (m)",
-                0.3,
-                400.0,
-                None,
-                0.5,
-                key=f"{file.key}-height",
-                width=180,
-                placeholder="Above the ground",
-            )
-            if height is None:
-                st.info(
-                    "Enter the height of the mast's anemometer, to scale its wind to the drone's.",
-                    icon=":material/straighten:",
-                )
-                return None
-        entries.append(FlightFile.checked(role=role, height_m=height, **file.as_file))
-        received[file.path] = file
-    roles = {entry.role for entry in entries}
-    notice = st.container()
-    with st.expander(
-        "Sampler, slow sensor and moving anemometer",
-        "aircore" in roles or anemometer_is_on("upload"),
-        icon=":material/speed:",
-    ):
-        corrections = corrections_form(Corrections(), "upload", roles)
+    notice, key = st.container(), own_key("upload")
+    is_open = "aircore" in roles or anemometer_is_on(key)
+    with st.expander(INSTRUMENTS, is_open, icon=":material/speed:"):
+        corrections = corrections_form(Corrections(), key, roles)
     uploaded = UploadedFlight(
-        FlownEntry.checked(id="upload", files=entries, corrections=corrections), received
+        FlownEntry.checked(id="upload", files=entries, corrections=corrections),
+        {file.path: file for file, _ in cards},
     )
     with notice:
-        _show_flight_cautions(uploaded)
+        show_flight_cautions(uploaded)
     return uploaded
 
 
-def _show_flight_cautions(uploaded: UploadedFlight) -> None:
+def show_flight_cautions(uploaded: UploadedFlight, offer_correction: bool = True) -> None:
     """Show the flight's cautions that its files' cards do not, and offer to correct its wind."""
     try:
         flight = uploaded.flight()
@@ -122,19 +141,6 @@ def _show_flight_cautions(uploaded: UploadedFlight) -> None:
         return  # the page that asks for the flight shows why
     shown = {one.code for file in uploaded.files.values() for one in file.table.quality.reasons}
     show_cautions(one for one in flight.quality.reasons if one.code not in shown)
-    if flight.has_note("wind_heading") and uploaded.entry.corrections.anemometer is None:
-        st.button("Correct the wind", on_click=turn_anemometer_on, args=("upload", flight))
-
-
-def _likely_role(table: Table, tables: list[Table]) -> str:
-    columns, times = set(table.data), table.data["time"]
-    tracks = [other.data["time"] for other in tables if "latitude" in other.data]
-    if "latitude" in columns:
-        return "flight"
-    if not columns & set(GAS_COLUMNS):
-        return "mast" if "wind_east_m_s" in columns else "flight"
-    for role in ("pulse", "step"):
-        if role in table.name.lower():
-            return role
-    after = tracks and pd.Timedelta(0) <= times.iloc[0] - tracks[0].iloc[-1] < _AIRCORE_READ_WITHIN
-    return "aircore" if after or "aircore" in table.name.lower() else "flight"
+    is_uncorrected = uploaded.entry.corrections.anemometer is None
+    if offer_correction and is_uncorrected and flight.has_note("wind_heading"):
+        st.button("Correct the wind", on_click=turn_anemometer_on, args=(own_key("upload"), flight))

@@ -1,25 +1,31 @@
 """Forms made from the settings' declarations, which start at saved values."""
 
-from collections.abc import Callable, Collection, Mapping
+import datetime as dt
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
+from dashboard.shell.drafts import DRAFT_KEY, Draft
+from dashboard.shell.waiting import kept, waiting_here
+from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
-_COLUMNS = 3
+_COLUMNS, _ROW_CONTROL_PX = 3, 190
 
 
-def folded(label: str, icon: str) -> tuple[Any, bool]:
+def folded(label: str, icon: str, draft: Draft[Any] | None = None) -> tuple[Any, bool]:
     """Return an expander, and whether to fill it: dozens of unseen controls take a browser a second.
 
     Once opened it stays filled while it is on screen, so that its controls keep what was typed.
+    So it does while its ``draft`` is invalid.
     """
     key = f"folded-{label}"
     was_filled = key in st.session_state and st.session_state.get(f"filled-{label}", False)
-    panel = st.expander(label, icon=icon, key=key, on_change="rerun")
-    st.session_state[f"filled-{label}"] = is_filled = bool(was_filled or panel.open)
+    is_invalid = bool(draft and draft.is_invalid)
+    panel = st.expander(label, is_invalid, icon=icon, key=key, on_change="rerun")
+    st.session_state[f"filled-{label}"] = is_filled = bool(was_filled or is_invalid or panel.open)
     return panel, is_filled
 
 
@@ -33,12 +39,15 @@ class Form:
         The keys of settings that get no control, or one that cannot be used.
     titles
         By key, the choices of settings that depend on the campaign.
+    zone
+        The time zone that was stated for the files, in which times are typed.
     """
 
     key: str
     leave: Collection[str] = ()
     disabled: Collection[str] = ()
     titles: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    zone: str | None = None
 
     def settings[Settings: Options](
         self, saved: Settings, place_of: Callable[[Setting], Any] | None = None
@@ -68,6 +77,20 @@ class Form:
                     place_of(one), one, start, lacking and not one.declared.group
                 )
                 lacking |= one.info.is_required() and values[key] is None
+        _check_limits(kind, values, saved)
+        return values
+
+    def row(
+        self, kind: type[Options], keys: Sequence[str], saved: Options | None = None
+    ) -> dict[str, Any]:
+        """Draw the controls of some settings side by side, and return their values."""
+        room, values = st.container(horizontal=True), {}
+        for key in keys:
+            one = settings_of(kind)[key]
+            default = None if one.info.is_required() else one.info.default
+            start = getattr(saved, key) if saved else default
+            values[key] = self.control(room.container(width=_ROW_CONTROL_PX), one, start)
+        _check_limits(kind, values, saved)
         return values
 
     def _table(
@@ -86,6 +109,9 @@ class Form:
         more = {"help": declared.help or None, "disabled": disabled or one.key in self.disabled}
         if one.shape == "switch":
             return self.switch(place, one.title, value, **more)
+        if one.key in ("latitude", "longitude"):
+            blank = declared.blank or f"{'South' if one.key == 'latitude' else 'West'} is negative"
+            return self.number(place, one.title, value, blank, step=1e-4, format="%.6f", **more)
         if one.shape == "number":
             return self.number(
                 place, one.title, value, declared.blank, step=float(declared.step or 1), **more
@@ -96,7 +122,9 @@ class Form:
             }
             blank = {None: declared.blank} if one.optional else {}
             return self.choice(place, one.title, value, {**blank, **titles}, **more)
-        text = self.text(place, one.title, value, declared.blank, **more)
+        is_zoned = self.zone and dt.datetime in one.types
+        title = f"{one.title} ({self.zone})" if is_zoned else one.title
+        text = self.text(place, title, value, declared.blank, **more)
         if text == as_text(value):
             return value
         return () if text is None and one.shape == "numbers" and not one.optional else text
@@ -105,33 +133,43 @@ class Form:
         self, place: Any, label: str, value: float | None, blank: str = "From the data", **more: Any
     ) -> Any:
         shown = None if value is None else float(value)
-        return place.number_input(
-            label, value=shown, placeholder=blank, key=f"{self.key}-{label}", format="%g", **more
-        )
+        more = {"format": "%g"} | self._keyed(label) | more
+        return place.number_input(label, value=shown, placeholder=blank, **more)
 
     def text(self, place: Any, label: str, value: object, blank: str, **more: Any) -> str | None:
         typed = place.text_input(
-            label, as_text(value), placeholder=blank, key=f"{self.key}-{label}", **more
+            label, as_text(value), placeholder=blank, **self._keyed(label) | more
         )
         return str(typed).strip() or None
 
     def choice(
         self, place: Any, label: str, value: object, titles: Mapping[Any, str], **more: Any
     ) -> Any:
-        options = list(titles)
-        key = f"{self.key}-{label}"
+        options, more = list(titles), self._keyed(label) | more
         return place.selectbox(
-            label,
-            options,
-            options.index(value),
-            titles.get,
-            key,
-            placeholder=titles[options[0]],
-            **more,
+            label, options, options.index(value), titles.get, placeholder=titles[options[0]], **more
         )
 
     def switch(self, place: Any, label: str, value: bool, **more: Any) -> bool:
-        return bool(place.toggle(label, value, key=f"{self.key}-{label}", **more))
+        return bool(place.toggle(label, value, **self._keyed(label) | more))
+
+    def _keyed(self, label: str) -> dict[str, Any]:
+        """Key a control. One whose value waits to be saved keeps it, even if it is invalid."""
+        key = f"{self.key}-{label}"
+        return kept(key) if waiting_here() or key.startswith(DRAFT_KEY) else {"key": key}
+
+
+def _check_limits(kind: type[Options], values: Mapping[str, Any], saved: Options | None) -> None:
+    """Refuse a new value beyond a setting's ``limits``. One that is saved already may stay."""
+    for key, value in values.items():
+        one = settings_of(kind)[key]
+        if one.declared.limits and value not in (None, getattr(saved, key, None)):
+            low, high = one.declared.limits
+            if not low <= value <= high:
+                span = f"{low:,g} and {high:,g} {one.declared.unit}".strip()
+                raise InputError(
+                    f"“{one.declared.label}”: it must be between {span}, not {value:,g}."
+                )
 
 
 def _in_columns() -> Callable[[Setting], Any]:

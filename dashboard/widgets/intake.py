@@ -9,21 +9,21 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dashboard.shell.waiting import kept
+from dashboard.widgets.columns import columns_form, use_column
+from dashboard.widgets.forms import Form
 from dashboard.widgets.pieces import errors_shown, plain, show_error, show_lines
 from dashboard.widgets.reading import show_passed_over, show_reading, show_rivals
-from geoflux.campaign.names import free_name
+from dashboard.widgets.uploading import uploads
 from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.settings import with_labels
-from geoflux.io.tables.counters import NOTATIONS
 from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
-from geoflux.io.tables.units import unit_symbols
 from geoflux.io.unpack import Upload
 
-_AUTOMATIC, _NOT_USED = "As recognised", "Leave out"
-_DATE_ORDERS = {None: _AUTOMATIC, "dmy": "Day first", "mdy": "Month first"}
+__all__ = ["Received", "choose_role", "path_for", "receive", "uploads"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,11 @@ class Received:
         return path_for(self.upload)
 
     @property
+    def reading_key(self) -> str:
+        """A key that changes with the file, and with how it is read."""
+        return f"{self.key} {self.options.model_dump_json()}"
+
+    @property
     def as_file(self) -> dict[str, object]:
         return {"path": self.path, **dict(self.options)}
 
@@ -52,22 +57,12 @@ def path_for(upload: Upload) -> str:
     return re.sub(r"[\\/:]", "_", upload.name).lstrip(".")
 
 
-def uploads(label: str, key: str, hint: str) -> dict[str, Upload]:
-    """Ask for files, and return them under distinct names, by a key that changes with the file."""
-    files = st.file_uploader(label, accept_multiple_files=True, key=key, help=hint)
-    found: dict[str, Upload] = {}
-    for file in files:
-        name = free_name(file.name, [upload.name for upload in found.values()])
-        found[file.file_id] = Upload(name, file.getvalue())
-    return found
-
-
-@st.cache_resource(max_entries=12, ttl=3600, show_spinner="Reading the file…")
+@st.cache_resource(max_entries=96, ttl=3600, show_spinner="Reading the file…")
 def _cells(key: str, _upload: Upload) -> RawTable:
     return read_cells(_upload)
 
 
-@st.cache_resource(max_entries=24, ttl=3600, show_spinner=False)
+@st.cache_resource(max_entries=192, ttl=3600, show_spinner=False)
 def _table(
     key: str, options: str, near: str, _upload: Upload, _near: Sequence[pd.Timestamp]
 ) -> Table:
@@ -109,7 +104,7 @@ def receive(
                 options, table = answered
                 show_reading(f"{key} {options.model_dump_json()} {near}", table, cells)
             with others:
-                show_passed_over(key, table, cells, [*quantities, "time"], partial(_use, key))
+                show_passed_over(key, table, cells, [*quantities, "time"], partial(use_column, key))
             with notes:
                 show_lines(table.assumptions)
             received.append((Received(key, upload, cells, options, table), extras))
@@ -123,8 +118,8 @@ def choose_role(file: Received, room: Any, roles: Mapping[str, str], guess: str)
             list(roles),
             list(roles).index(guess),
             roles.get,
-            f"{file.key}-role",
             width=280,
+            **kept(f"{file.key}-role-{len(roles)}"),
         )
     )
 
@@ -137,7 +132,7 @@ def _answered(
     quantities: Sequence[str],
 ) -> tuple[ReadOptions, Table] | None:
     """Ask about each thing that is ambiguous, until the file can be read."""
-    for question in range(len(QUANTITIES)):
+    for _ in range(len(QUANTITIES)):
         try:
             return options, _table(
                 key, restrict_to(options, quantities).model_dump_json(), str(near), upload, near
@@ -150,8 +145,8 @@ def _answered(
                 list(error.choices),
                 None,
                 plain,
-                f"{key}-question-{question}",
                 horizontal=True,
+                **kept(f"{key}-question-{list(error.choices)}"),
             )
             if answer is None:
                 return None
@@ -165,62 +160,7 @@ def _answered(
     return None
 
 
-def _use(key: str, name: str, header: str) -> None:
-    """Fill in the correction for one quantity, as the visitor would."""
-    corrected = st.session_state.get(f"{key}-columns", [])
-    st.session_state[f"{key}-columns"] = list(dict.fromkeys([*corrected, name]))
-    st.session_state[f"{key}-{name}"] = header
-
-
 def _corrections(key: str, cells: RawTable, quantities: Sequence[str]) -> ReadOptions:
-    headers = list(cells.cells.columns)
-    labels = {name: QUANTITIES[name].label for name in quantities} | {"time": "Time"}
-    chosen = st.multiselect(
-        "Columns",
-        list(labels),
-        format_func=lambda name: labels[name],
-        key=f"{key}-columns",
-        placeholder="Choose what to correct",
-    )
-    columns = {}
-    for name in chosen:
-        left, right = st.columns([2, 1])
-        header = left.selectbox(
-            f"{labels[name]}: column", [_AUTOMATIC, *headers, _NOT_USED], key=f"{key}-{name}"
-        )
-        units = unit_symbols(QUANTITIES[name].dimension) if name != "time" else list(NOTATIONS)
-        unit = right.selectbox(
-            f"{labels[name]}: unit",
-            [_AUTOMATIC, *units],
-            key=f"{key}-{name}-unit",
-            disabled=header not in headers,
-        )
-        if header == _NOT_USED:
-            columns[name] = ""
-        elif header != _AUTOMATIC:
-            columns[name] = header if unit == _AUTOMATIC else f"{header}:{unit}"
-    zone, lag, order, date = st.columns(4)
-    return ReadOptions.checked(
-        columns=columns,
-        timezone=zone.text_input(
-            "Time zone", key=f"{key}-zone", placeholder="UTC", help="Europe/Zurich, or +01:00"
-        ).strip()
-        or None,
-        lag_s=lag.number_input(
-            "Clock lag (s)",
-            value=0.0,
-            step=1.0,
-            key=f"{key}-lag",
-            help="How late this file's times are.",
-        ),
-        date_order=order.selectbox(
-            "Date order",
-            list(_DATE_ORDERS),
-            format_func=lambda o: _DATE_ORDERS[o],
-            key=f"{key}-order",
-            placeholder=_AUTOMATIC,
-        ),
-        date=date.date_input(
-            "Date", None, "1980-01-01", key=f"{key}-date", help="For times of day with no date."
-        ),
-    )
+    columns = columns_form({}, list(cells.cells.columns), quantities, key)
+    clock = Form(key).row(ReadOptions, ("timezone", "lag_s", "date_order", "date"))
+    return ReadOptions.checked(columns=columns, **clock)

@@ -1,10 +1,10 @@
-"""Fetch land cover for a site that has none."""
+"""Fetch land cover for a site, and ask first if it has one."""
 
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.saving import announce
-from dashboard.shell.workspace import Workspace, choose_next
+from dashboard.shell.actions import action_button
+from dashboard.shell.saving import apply_edit
 from dashboard.widgets.pieces import plain
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.site import keep_worldcover
@@ -18,20 +18,26 @@ _LEAST_MARGIN, _MOST_MARGIN, _USUAL_RADIUS_M = 1.1, 2.5, 5000
 
 def offer_landcover(campaign: Campaign, grid: GroundGrid) -> None:
     hint = "Reads this window of ESA WorldCover (10 m) and keeps it in the campaign. It needs a network."
-    if read_only() or not st.button(
-        "Get land cover for this site", icon=":material/public:", help=hint
-    ):
+    icon = ":material/public:"
+    if read_only():
+        return
+    if own := campaign.config.site.landcover:
+        with st.popover("Land cover", icon=icon):
+            st.write(
+                plain(f"The site's land cover is {own}. Undo brings it back if you replace it.")
+            )
+            pressed = action_button("Replace it with ESA WorldCover", own, help=hint)
+    else:
+        pressed = action_button("Get land cover for this site", icon=icon, help=hint)
+    if not pressed:
         return
     edge_m = grid.edge_m
     try:
         with st.spinner("Reading ESA WorldCover…"):
             radius = min(_MOST_MARGIN * edge_m, max(_LEAST_MARGIN * edge_m, _USUAL_RADIUS_M))
             content = fetch_worldcover(grid.plane.latitude, grid.plane.longitude, radius)
-        target = Workspace.current().editable(campaign)
-        keep_worldcover(target, content)
     except InputError as error:
         st.warning(plain(str(error)), icon=":material/cloud_off:")
         return
-    choose_next(target)
-    announce("Land cover is now in the campaign.")
-    st.rerun()
+    done = "Land cover is now in the campaign."
+    apply_edit(campaign, lambda target: keep_worldcover(target, content), done)

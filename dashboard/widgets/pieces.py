@@ -9,6 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
+from dashboard.shell.access import read_only
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
@@ -21,6 +22,7 @@ from geoflux.viz.charts import Chart
 from geoflux.viz.html import piece
 
 _MOST_ERRORS_UNFOLDED = 2
+_NOTHING_TO_SHOW = "There is nothing to show here yet, and this app is read-only."
 
 
 def plain(text: str) -> str:
@@ -133,5 +135,6 @@ def show_table(table: pd.DataFrame, name: str | None = None) -> None:
 
 
 def empty_page(title: str, advice: str) -> None:
+    """Say what a page lacks, and what to do about it unless the visitor can do nothing."""
     st.header(title, anchor=False)
-    st.info(advice, icon=":material/lightbulb:")
+    st.info(_NOTHING_TO_SHOW if read_only() else advice, icon=":material/lightbulb:")

@@ -9,7 +9,7 @@ from typing import Self
 
 from geoflux.campaign.editing import files_of
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.schema import Entry
+from geoflux.campaign.schema import Doubt, Entry
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Place, Summary, known_place
 from geoflux.viz import words
@@ -39,23 +39,32 @@ def site_places(campaign: Campaign, occasions: Sequence[Occasion]) -> list[Place
     places = [known_place(site.latitude, site.longitude)]
     with suppress(InputError):
         places += [(shape.centroid.y, shape.centroid.x) for shape in campaign.features().values()]
-    if stated := [place for place in places if place]:
-        return stated
+    return [place for place in places if place] or central_place(occasions)
+
+
+def central_place(occasions: Sequence[Occasion]) -> list[Place]:
+    """Return the place of the measurement that has most others near it, if any has a place."""
     measured = [one.place for one in occasions if one.place][:_MOST_COMPARED]
     neighbours = [sum(distance_km(one, other) < FAR_KM for other in measured) for one in measured]
     return [measured[neighbours.index(max(neighbours))]] if measured else []
 
 
-def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
-    """Say what speaks against counting a measurement beside the others."""
-    found = []
+def doubts(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> dict[Doubt, str]:
+    """Say what speaks against counting a measurement beside the others, unless it was accepted."""
+    found: dict[Doubt, str] = {}
     if new.place and site and (km := min(distance_km(new.place, one) for one in site)) > FAR_KM:
-        found.append(f"This {new.entry.noun} is {words.number(km, 2)} km from the site.")
+        found["far"] = f"This {new.entry.noun} is {words.number(km, 2)} km from the site."
     twin = next((other for other in others if _is_same(new, other)), None)
     # An entry with no files of its own is worked out from others, and may well repeat their times.
     if twin and files_of(new.entry):
-        found.append(f"This {new.entry.noun} has the same time and place as '{twin.entry.title}'.")
-    return found
+        found["twin"] = (
+            f"This {new.entry.noun} has the same time and place as '{twin.entry.title}'."
+        )
+    return {doubt: why for doubt, why in found.items() if doubt not in new.entry.accepted}
+
+
+def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
+    return list(doubts(new, site, others).values())
 
 
 def distance_km(first: Place, second: Place) -> float:

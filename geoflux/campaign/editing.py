@@ -8,7 +8,7 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.locks import locked
 from geoflux.campaign.merging import changed_keys, merged
 from geoflux.campaign.names import free_name
-from geoflux.campaign.schema import DataFile, Entry
+from geoflux.campaign.schema import CampaignFile, DataFile, Entry, checked_config
 from geoflux.campaign.transaction import Edit, editing, free_path
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, settings_of
@@ -96,6 +96,53 @@ def files_of(entry: Entry) -> tuple[DataFile, ...]:
     return tuple(getattr(entry, "files", ()))
 
 
+def sharing_files(entries: Sequence[Entry], entry: Entry) -> list[Entry]:
+    """List the entries that are one measurement with this one, such as a tower's budget.
+
+    They follow a change of its files, and of those ``shared_keys`` in which they agree with it.
+    """
+    paths = {file.path for file in files_of(entry)}
+    return [
+        other
+        for other in entries
+        if entry.shared_keys and other.shared_keys and type(other) is not type(entry)
+        if {file.path for file in files_of(other)} == paths
+    ]
+
+
+def set_file(campaign: Campaign, entry: Entry, key: str, upload: Upload | None) -> None:
+    """Give, replace or remove the single file that one of an entry's keys names."""
+    with editing(campaign) as edit:
+        path = upload and edit.keep(upload)
+        change_analysis(campaign, entry, lambda stored: stored.changed(**{key: path}))
+
+
+def change_kind(campaign: Campaign, entry: Entry, kind: type[Entry]) -> None:
+    """Make an entry one of another kind, as when a survey was saved as a flight."""
+    with editing(campaign) as edit:
+        stored = _stored(edit, entry)
+        edit.config = as_kind(edit.config, stored, kind)
+        edit.label = f"Made {_called(stored)} a {kind.noun}"
+
+
+def as_kind(config: CampaignFile, entry: Entry, kind: type[Entry]) -> CampaignFile:
+    """Return the campaign with an entry as another kind, which keeps the settings that both have."""
+    values = _known_to(kind, entry.model_dump(exclude_defaults=True))
+    entries = [kind.checked(**values) if one.id == entry.id else one for one in config.analyses]
+    return checked_config(dict(config.with_entries(entries)))
+
+
+def _known_to(kind: type[Options], values: Mapping[str, Any]) -> dict[str, Any]:
+    known = settings_of(kind)
+    return {
+        key: _known_to(inner, value)
+        if (inner := known[key].inner) and isinstance(value, dict)
+        else value
+        for key, value in values.items()
+        if key in known
+    }
+
+
 def remove_file(campaign: Campaign, entry: Entry, file: DataFile) -> None:
     with editing(campaign) as edit:
         entry = _stored(edit, entry)
@@ -173,6 +220,8 @@ def _entry_label(before: Entry, after: Entry) -> str:
         if after.left_out:
             return f"Left out {_called(after)}: {after.left_out}"
         return f"Included {_called(after)}"
+    if keys == ["accepted"]:
+        return f"Accepted the warnings about {_called(after)}"
     if keys == ["name"]:
         return f"Renamed {_called(before)} to '{after.title}'"
     files = [
@@ -191,8 +240,16 @@ def _stored[AnyEntry: Entry](edit: Edit, entry: AnyEntry) -> AnyEntry:
 
 
 def _put(edit: Edit, entry: Entry) -> Entry:
-    entries = [entry if one.id == entry.id else one for one in edit.config.analyses]
-    edit.config = edit.config.with_entries(entries)
+    before, changed = _stored(edit, entry), {entry.id: entry}
+    for other in sharing_files(edit.config.analyses, before):
+        keys = [key for key in entry.shared_keys if getattr(other, key) == getattr(before, key)]
+        values = {key: getattr(entry, key) for key in keys}
+        if files_of(entry) != files_of(before):
+            values["files"] = files_of(entry)
+        changed[other.id] = other.changed(**values)
+    edit.config = edit.config.with_entries(
+        [changed.get(one.id, one) for one in edit.config.analyses]
+    )
     return entry
 
 

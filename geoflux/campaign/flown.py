@@ -18,7 +18,16 @@ class FlightFile(DataFile):
     role: Literal["flight", "mast", "aircore", "pulse", "step", "reference"] = setting(
         "flight", "Role"
     )
-    height_m: float | None = setting(None, "Mast height", "m", "Of a mast's anemometer.", gt=0)
+    height_m: float | None = setting(
+        None,
+        "Mast height",
+        "m",
+        "Of a mast's anemometer.",
+        blank="Above the ground",
+        step=0.5,
+        limits=(0.3, 400),
+        gt=0,
+    )
 
 
 def check_roles(roles: Sequence[str]) -> None:

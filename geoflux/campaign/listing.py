@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from geoflux.campaign.belonging import Occasion, objections, site_places
+from geoflux.campaign.belonging import Occasion, doubts, site_places
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
-from geoflux.campaign.schema import Entry
+from geoflux.campaign.schema import Doubt, Entry
 from geoflux.campaign.views import cards_of
 from geoflux.core.quality import VERDICTS
 from geoflux.core.settings import with_labels
@@ -25,6 +25,7 @@ class Row:
     cards: Sequence[Card]
     left_out: str | None
     problems: Sequence[str]  # why it has no result, or why it may not belong
+    doubts: tuple[Doubt, ...] = ()
 
 
 def rows_of(campaign: Campaign, outcomes: Mapping[str, Summary | str]) -> list[Row]:
@@ -42,9 +43,11 @@ def rows_of(campaign: Campaign, outcomes: Mapping[str, Summary | str]) -> list[R
         if isinstance(outcome, str):
             rows.append(Row(entry, None, (), reason, [with_labels(outcome)]))
             continue
-        problems = objections(occasions[entry.id], site, earlier)
+        found = doubts(occasions[entry.id], site, earlier)
         start = min(outcome.times(), default=None)
-        rows.append(Row(entry, start, cards_of(entry, outcome), reason, problems))
+        rows.append(
+            Row(entry, start, cards_of(entry, outcome), reason, [*found.values()], (*found,))
+        )
         if reason is None:
             earlier.append(occasions[entry.id])
     return sorted(rows, key=lambda row: (row.start is None, row.start or 0, row.entry.id))
@@ -82,7 +85,7 @@ def contents_sentence(results: Results) -> str:
     if not results.campaign.all_entries:
         return "This campaign has no measurements yet."
     verb = "counts" if len(counted) <= 1 else "count"
-    sentences = [f"{_contents(counted) or 'Nothing'} {verb} in this campaign."]
+    sentences = [f"{contents(counted) or 'Nothing'} {verb} in this campaign."]
     if left_out:
         sentences.append(f"{len(left_out)} {'is' if len(left_out) == 1 else 'are'} left out.")
     if failures := len(results.failures):
@@ -90,7 +93,7 @@ def contents_sentence(results: Results) -> str:
     return " ".join(sentences)
 
 
-def _contents(entries: Sequence[Entry]) -> str:
+def contents(entries: Sequence[Entry]) -> str:
     """Count the entries of each kind, as in "3 flights and 1 tower"."""
     nouns = [entry.noun for entry in entries]
     return words.listed([words.counted(nouns.count(noun), noun) for noun in dict.fromkeys(nouns)])

@@ -17,6 +17,7 @@ from geoflux.core.summary import JsonObject, Summary
 from geoflux.io.geodata.legends import BUILT_IN
 from geoflux.io.tables.options import ReadOptions
 
+Doubt = Literal["far", "twin"]
 FORMAT = 1
 LANDCOVER_KEYS = ("landcover", "legend", "class_field")
 SITE_FILE_KEYS = ("features", "landcover", "legend", "terrain")
@@ -44,12 +45,23 @@ class Entry(Options):
         on_page=False,
         min_length=1,
     )
+    accepted: tuple[Doubt, ...] = setting(
+        (),
+        "Accepted warnings",
+        "",
+        "Those that are no longer shown: far, from the site, or twin, of another measurement.",
+        blank="None",
+        flag=None,
+        on_page=False,
+    )
 
     noun: ClassVar[str]  # what one is called, and its key in the address bar
     summary_class: ClassVar[type[Summary]]
     site_keys: ClassVar[tuple[str, ...]] = ()  # those of [site] that its result depends on
     file_keys: ClassVar[tuple[str, ...]] = ("path",)  # its keys, at any depth, that name files
     follows_visitor: ClassVar[bool] = False  # whether a choice among these holds on every page
+    # The keys that it has in common with an entry of another kind which reads the same files.
+    shared_keys: ClassVar[tuple[str, ...]] = ()
 
     @property
     def title(self) -> str:

@@ -1,6 +1,7 @@
 """A site's land cover, terrain, boundary and imagery."""
 
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +10,13 @@ import shapely
 
 from geoflux.campaign.editing import changed_labels
 from geoflux.campaign.folder import Campaign
-from geoflux.campaign.transaction import editing
+from geoflux.campaign.schema import LANDCOVER_KEYS
+from geoflux.campaign.transaction import editing, safe_name
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Finding, Notes
 from geoflux.core.summary import Place, known_place
-from geoflux.dispersion.landcover import LandCoverFile
+from geoflux.dispersion.landcover import LandCoverFile, read_landcover
+from geoflux.geometry.grid import GroundGrid
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata import worldcover
 from geoflux.io.geodata.elevation import GIVE_ELEVATIONS, middle_of, sample_elevations
@@ -22,6 +26,7 @@ from geoflux.io.unpack import Upload
 
 # These are judgements. A place is covered if it is this near a raster's data.
 _NEAR_DATA_M, _LEAST_COVERED, _GRID_SIDE, _AROUND_A_POINT_M = 10.0, 0.9, 40, 5.0
+_LANDCOVER_REACH_M = 2000.0  # a judgement: most of a tower's footprint lies within this
 
 
 def site_landcover(campaign: Campaign) -> LandCoverFile | None:
@@ -60,6 +65,38 @@ def change_layers(
 def keep_worldcover(campaign: Campaign, content: bytes) -> None:
     values = {"legend": "worldcover", "class_field": None, "landcover_credit": worldcover.CREDIT}
     change_layers(campaign, values, {"landcover": Upload("worldcover.tif", content)})
+
+
+def remove_landcover(campaign: Campaign) -> None:
+    with editing(campaign) as edit:
+        edit.config = edit.config.with_site(**dict.fromkeys(LANDCOVER_KEYS), landcover_credit="")
+        edit.label = "Removed the site's land cover"
+
+
+def check_landcover(campaign: Campaign, upload: Upload, measured: Sequence[Place] = ()) -> None:
+    """Refuse a file that holds no classes around the site. A site with no place takes any."""
+    if (outline := _outline(campaign, measured)) is None:
+        return
+    plane = LocalPlane(outline.centroid.y, outline.centroid.x)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, safe_name(upload.name))
+        path.write_bytes(upload.content)
+        ground = GroundGrid.reaching(plane, _LANDCOVER_REACH_M, _LANDCOVER_REACH_M / 100)
+        read_landcover(LandCoverFile(path), ground, Notes())
+
+
+def over_landcover[Found](
+    campaign: Campaign, compute: Callable[[LandCoverFile | None], Found]
+) -> tuple[Found, tuple[Finding, ...]]:
+    """Compute a footprint over the site's land cover, or else without it and with a caution."""
+    try:
+        return compute(site_landcover(campaign)), ()
+    except InputError as error:
+        if campaign.config.site.landcover is None:
+            raise
+        message = f"The land cover is left out: {error}"
+    advice = "Replace or remove the site's land cover."
+    return compute(None), (Finding("landcover_left_out", "caution", message, advice),)
 
 
 @dataclass(frozen=True)

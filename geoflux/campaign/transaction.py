@@ -9,6 +9,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
@@ -47,6 +48,9 @@ class Edit:
         return relative
 
 
+_UNDER_WAY: ContextVar[Edit | None] = ContextVar("edit", default=None)
+
+
 def safe_name(name: str) -> str:
     """Return a name that every system can give to a file."""
     name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", PureWindowsPath(name).name).lstrip(". ") or "file"
@@ -68,11 +72,16 @@ def free_path(campaign: Campaign, upload: Upload) -> str:
 
 @contextmanager
 def editing(campaign: Campaign) -> Iterator[Edit]:
+    """Make one edit. Those that are begun inside it join it, and are one step of Undo with it."""
+    if (outer := _UNDER_WAY.get()) and outer.campaign.folder == campaign.folder:
+        yield outer
+        return
     with locked(campaign.folder):
         settle(campaign)
         before = config_text(campaign.folder)
         edit = Edit(open_campaign(campaign.folder), parse_config(before))
-        yield edit
+        with _UNDER_WAY.set(edit):
+            yield edit
         after = edit.text or rewritten(before, edit.config)
         if after == before and edit.undoes is None:
             take_from_bin(campaign, edit.kept)

@@ -8,6 +8,7 @@ import datetime as dt
 import difflib
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -23,6 +24,32 @@ from geoflux.core.errors import InputError
 Shape = Literal["number", "numbers", "choice", "switch", "names", "file", "table", "text"]
 _MENTION = re.compile(r'`([a-z][\w.]*)(?:\[\d+\])*(?: = "([^`]*)")?`')
 _UNIT_SUFFIX = re.compile(r"_(m_s|g_s|kg_h|m|s|deg|min|h|hpa|c|pct|ppm)$")
+# Both go by pydantic's types of error: the first by the whole name, and the second by its first word.
+_REQUIREMENTS = {
+    "greater_than": "it must be greater than {gt}",
+    "greater_than_equal": "it must be at least {ge}",
+    "less_than": "it must be less than {lt}",
+    "less_than_equal": "it must be at most {le}",
+    "too_short": "it needs {min_length} or more values",
+    "too_long": "it takes at most {max_length} values",
+    "string_too_short": "it needs {min_length} or more characters",
+    "string_too_long": "it takes at most {max_length} characters",
+    "literal_error": "it must be {expected}",
+}
+_FAMILIES = {
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text",
+    "date": "a date, such as 2025-06-03",
+    "datetime": "a date or a time, such as 2025-06-03 12:30",
+    "time": "a time, such as 12:30",
+    "tuple": "a list",
+    "list": "a list",
+    "dict": "a table",
+    "model": "a table",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +63,7 @@ class Declaration:
     titles: Mapping[Any, str] = field(default_factory=dict)
     flag: str | None = ""
     on_page: bool = True
+    limits: tuple[float, float] | None = None
 
 
 def setting(
@@ -50,6 +78,7 @@ def setting(
     titles: Mapping[Any, str] | None = None,
     flag: str | None = "",
     on_page: bool = True,
+    limits: tuple[float, float] | None = None,
     **bounds: Any,
 ) -> Any:
     """Declare a field of an `Options` class.
@@ -68,12 +97,14 @@ def setting(
         What a form calls each choice.
     flag
         By default the key without its unit. None keeps it off the command line.
+    limits
+        The least and greatest value that a form takes. A stored one may lie beyond them.
     bounds
         pydantic's ``gt``, ``ge``, ``lt``, ``le``, ``min_length`` and ``max_length``.
     """
     info: Any = Field(default, **bounds)
     info.metadata.append(
-        Declaration(label, unit, help, blank, group, step, titles or {}, flag, on_page)
+        Declaration(label, unit, help, blank, group, step, titles or {}, flag, on_page, limits)
     )
     return info
 
@@ -187,7 +218,10 @@ class Options(BaseModel):
                 close = difflib.get_close_matches(str(key), known, n=1, cutoff=0.5)
                 hint = f"did you mean '{close[0]}'?" if close else "remove it."
                 raise ValueError(f"unknown key '{key}'; {hint}")
-        return {key: _from_text(known.get(key), value) for key, value in values.items()}
+        return {
+            key: _to_end_of_day(known.get(key), _from_text(known.get(key), value))
+            for key, value in values.items()
+        }
 
     @classmethod
     def checked(cls, **values: Any) -> Self:
@@ -210,18 +244,44 @@ def _from_text(one: Setting | None, value: object) -> object:
     return rows if len(rows) > 1 else rows[0]
 
 
+def _to_end_of_day(one: Setting | None, value: object) -> object:
+    """Let an ``end`` that is a bare date take in the whole of that day."""
+    if one is None or one.key != "end" or dt.datetime not in one.types:
+        return value
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = dt.date.fromisoformat(value.strip())
+    return dt.datetime.combine(value, dt.time(23, 59, 59)) if type(value) is dt.date else value
+
+
+def _requirement(problem: ErrorDetails) -> str:
+    """Say what a value must be, in place of the validator's own words."""
+    kind, context = problem["type"], problem.get("ctx", {})
+    if kind in _REQUIREMENTS:
+        return _REQUIREMENTS[kind].format(**{key: as_text(one) for key, one in context.items()})
+    family = _FAMILIES.get(kind.partition("_")[0])
+    return f"it must be {family}" if family else problem["msg"].replace("Input should", "it must")
+
+
 def _describe(problem: ErrorDetails) -> str:
     # pydantic adds the name of each type that it tried.
     parts = [p for p in problem["loc"] if not re.search(r"\[|^(float|datetime|time)$", str(p))]
     place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
     message = problem["msg"].removeprefix("Value error, ")
     if problem["type"] == "missing":
-        message = "it needs more values." if place.endswith("]") else "this key is required."
+        message = "it needs more values." if place.endswith("]") else "it is required."
+    elif problem["type"].endswith("too_short") and not problem["input"]:
+        message = "it cannot be empty."
     elif problem["type"] != "value_error":
-        message = f"{message[0].lower()}{message[1:]}, not {problem['input']!r}."
+        message = f"{_requirement(problem)}, not {_as_typed(problem['input'])}."
     # A place within one of campaign.toml's lists stays as it is, to be found in the file.
     named = f"`{place}`" if _MENTION.fullmatch(f"`{place}`") else place
     return f"{named}: {message}" if place else message
+
+
+def _as_typed(value: object) -> str:
+    value = tuple(value) if isinstance(value, list) else value
+    return repr(value) if isinstance(value, str) else as_text(value) or "blank"
 
 
 def reworded(message: str, name_of: Callable[[str, str | None], str | None]) -> str:

@@ -5,14 +5,16 @@ from importlib import import_module
 
 import streamlit as st
 
+from dashboard.routes.add_data.day import add_day
 from dashboard.routes.add_data.site import add_campaign, add_site
 from dashboard.shell.navigation import analysis_pages, script
+from dashboard.shell.waiting import hold_waiting, keeping, kept
 from dashboard.shell.workspace import followed_kinds
 from dashboard.widgets import pieces
 from geoflux.campaign.schema import home_of
 
-KINDS: dict[str, Callable[[], None]] = {}
-# The kinds that follow a visitor from page to page are the usual ones, so they are offered first.
+KINDS: dict[str, Callable[[], None]] = {"A day's flights": add_day}
+# The kinds that follow a visitor from page to page are the usual ones, so they are offered next.
 usual = [home_of(kind)[0].page for kind in followed_kinds()]
 for page in sorted(analysis_pages(), key=lambda page: page not in usual):
     if script(page.route).with_name("adding.py").exists():
@@ -24,6 +26,7 @@ pieces.heading(
     "Drop in the files as your instruments wrote them.",
     "geoflux shows what it recognises and asks about the rest. Your files are kept unchanged, once you save them here.",
 )
-kind = st.pills("What do you have?", list(KINDS), default=next(iter(KINDS)), required=True)
-with pieces.errors_shown():
-    KINDS[kind]()
+with keeping(), pieces.errors_shown():
+    usual_kind, key = next(iter(KINDS)), kept("kind")
+    KINDS[st.pills("What do you have?", list(KINDS), default=usual_kind, required=True, **key)]()
+hold_waiting()

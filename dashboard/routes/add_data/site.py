@@ -1,12 +1,13 @@
 """Add a site's features, terrain, imagery and land cover, or a whole campaign."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
+from dashboard.shell.actions import action_button, once
 from dashboard.shell.navigation import script
 from dashboard.shell.new_campaign import new_campaign_button
-from dashboard.shell.saving import announce, apply_edit, save_button
+from dashboard.shell.results import results_of
+from dashboard.shell.saving import apply_edit, blank_key, save_button
+from dashboard.shell.visit import Visit, announce
 from dashboard.shell.workspace import Workspace, choose_next, open_now
 from dashboard.widgets import pieces
 from geoflux.campaign.archive import from_zip, to_zip
@@ -15,7 +16,9 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.site import (
     TerrainCover,
     change_layers,
+    check_landcover,
     checked_terrain,
+    remove_landcover,
     set_terrain,
     terrain_cover,
 )
@@ -27,7 +30,6 @@ from geoflux.io.geodata.tiles import is_tile_address, tile_template
 from geoflux.io.unpack import Upload
 
 _VECTORS = [suffix for suffix in VECTOR_SUFFIXES if suffix != ".shp"]
-_SAVES = "site-saves"  # in the forms' keys, so that they are blank again after a save
 _KEEP, _ADDRESS, _IMAGE = "As it is", "A tile address", "My own GeoTIFF"
 
 
@@ -55,7 +57,7 @@ def upload_features(campaign: Campaign) -> None:
     file = st.file_uploader(
         "Named features",
         _VECTORS,
-        key=_key("features"),
+        key=blank_key("features"),
         help="GeoJSON, GeoPackage, KML or a zipped shapefile. The attributes name, kind and height_m are read.",
     )
     st.caption("They are added to those that the site has.")
@@ -63,49 +65,41 @@ def upload_features(campaign: Campaign) -> None:
     def add(target: Campaign) -> None:
         if file:
             add_features_from(target, Upload(file.name, file.getvalue()))
-            _count_save("features")
 
-    if st.button("Add these features", icon=":material/add:", disabled=file is None):
-        apply_edit(campaign, add, "Added to the site.")
+    if action_button("Add these features", icon=":material/add:", disabled=file is None):
+        apply_edit(campaign, add, "Added to the site.", "features")
 
 
-def terrain_form(campaign: Campaign, measured: Sequence[Place] = ()) -> None:
+def terrain_form(campaign: Campaign) -> None:
     """Show the site's terrain, and offer to add, replace or remove it."""
     current = campaign.config.site.terrain
     if campaign.terrain is None:
         st.caption("The ground is taken as level. On a hill or a slope, add its elevations.")
     else:
         with pieces.errors_shown():
-            cover = terrain_cover(campaign, campaign.terrain, measured)
+            cover = terrain_cover(campaign, campaign.terrain, _measured_places(campaign))
             st.markdown(_in_words(f"Flights, maps and plans use {campaign.terrain.name}", cover))
     file = st.file_uploader(
         "Another elevation raster" if current else "An elevation raster",
         ["tif", "tiff", "jp2", "hgt"],
-        key=_key("terrain"),
+        key=blank_key("terrain"),
         help="A drone's survey of the site, or a public elevation model, in any projection.",
     )
     upload = None
     if file:
         with pieces.errors_shown():
             offered = Upload(file.name, file.getvalue())
-            cover = checked_terrain(campaign, offered, measured)
+            cover = checked_terrain(campaign, offered, _measured_places(campaign))
             st.markdown(_in_words(f"{file.name} can be used", cover))
             upload = offered
 
-    def save(target: Campaign) -> None:
-        set_terrain(target, upload, current)
-        _count_save("terrain")
-
-    # The keys name the terrain, so that a press meant for one cannot replace another.
     with st.container(horizontal=True):
         label = "Replace the terrain" if current else "Add this terrain"
-        if st.button(
-            label, f"set-terrain-{current}", icon=":material/landscape:", disabled=not upload
-        ):
-            apply_edit(campaign, save)
-        if current and st.button(
-            "Remove it", f"remove-terrain-{current}", icon=":material/delete:"
-        ):
+        if action_button(label, current, icon=":material/landscape:", disabled=not upload):
+            apply_edit(
+                campaign, lambda target: set_terrain(target, upload, current), empties="terrain"
+            )
+        if current and action_button("Remove it", current, icon=":material/delete:"):
             apply_edit(campaign, lambda target: set_terrain(target, None, current), "Removed.")
 
 
@@ -121,7 +115,7 @@ def _in_words(opening: str, cover: TerrainCover) -> str:
 
 
 def imagery_form(campaign: Campaign) -> None:
-    site, key = campaign.config.site, _key("layers")
+    site, key = campaign.config.site, blank_key("layers")
     left, right = st.columns(2)
     with left:
         values, files = _choose_imagery(key)
@@ -133,10 +127,18 @@ def imagery_form(campaign: Campaign) -> None:
             key=f"{key}-cover",
             help="A classified raster or polygons, in any projection.",
         )
+        is_refused = bool(cover)
         if cover:
-            files["landcover"] = Upload(cover.name, cover.getvalue())
-            values |= {"legend": None, "class_field": None, "landcover_credit": ""}
-            st.caption(pieces.plain(f"This becomes the site's land cover.{now}"))
+            with pieces.errors_shown():
+                files["landcover"] = Upload(cover.name, cover.getvalue())
+                check_landcover(campaign, files["landcover"], _measured_places(campaign))
+                values |= {"legend": None, "class_field": None, "landcover_credit": ""}
+                st.caption(pieces.plain(f"This becomes the site's land cover.{now}"))
+                is_refused = False
+        elif site.landcover:
+            st.caption(pieces.plain(f"The site's land cover is {site.landcover}."))
+            if action_button("Remove the land cover", site.landcover, icon=":material/delete:"):
+                apply_edit(campaign, remove_landcover, "Removed.")
         legend = st.file_uploader(
             "Its legend",
             ["csv"],
@@ -153,9 +155,9 @@ def imagery_form(campaign: Campaign) -> None:
         elif is_tile_address(address := values.get("imagery") or ""):
             tile_template(address, key="to be given")
         change_layers(target, values, files)
-        _count_save("layers")
 
-    save_button(campaign, bool(values or files), save, "save-layers")
+    is_ready = bool(values or files) and not is_refused
+    save_button(campaign, is_ready, save, f"layers {site.imagery} {site.landcover}", "layers")
 
 
 def _choose_imagery(key: str) -> tuple[dict[str, str | None], dict[str, Upload]]:
@@ -182,22 +184,19 @@ def _choose_imagery(key: str) -> tuple[dict[str, str | None], dict[str, Upload]]
     return credit | {"imagery": address} if address else {}, {}
 
 
-def _key(form: str) -> str:
-    return f"{form}-{st.session_state.get(f'{_SAVES}-{form}', 0)}"
-
-
-def _count_save(form: str) -> None:
-    st.session_state[f"{_SAVES}-{form}"] = st.session_state.get(f"{_SAVES}-{form}", 0) + 1
+def _measured_places(campaign: Campaign) -> list[Place]:
+    return [place for _, one in results_of(campaign).summaries if (place := one.place())]
 
 
 def add_campaign() -> None:
     workspace = Workspace.current()
     if workspace.takes_new_campaigns:
-        file = st.file_uploader("A campaign's zip", ["zip"])
-        if st.button("Open it", type="primary", disabled=file is None) and file:
-            choose_next(from_zip(Upload(file.name, file.getvalue()), workspace.root))
-            announce("The campaign is now in your list.")
-            st.rerun()
+        file = st.file_uploader("A campaign's zip", ["zip"], key=blank_key("zip"))
+        if action_button("Open it", type="primary", disabled=file is None) and file:
+            with once():
+                choose_next(from_zip(Upload(file.name, file.getvalue()), workspace.root))
+                Visit.current().turns["zip"] += 1
+                announce("The campaign is now in your list.")
     if campaign := open_now():
         pieces.download(
             "The open campaign as a zip", f"{campaign.folder.name}.zip", lambda: to_zip(campaign)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from dashboard.routes.campaign.files import add_file_form, files_form
 from dashboard.shell.access import read_only
+from dashboard.shell.actions import action_button
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.navigation import script
 from dashboard.shell.results import headline_of, state_of, summary_of
@@ -15,11 +17,22 @@ from dashboard.shell.saving import apply_edit, offer_draft
 from dashboard.shell.workspace import choose_next
 from dashboard.widgets import pieces
 from dashboard.widgets.current import current_of
-from geoflux.campaign.editing import delete_entry, files_of, include, leave_out
+from dashboard.widgets.entry_form import entry_form, note_sharing
+from dashboard.widgets.forms import folded
+from geoflux.campaign.editing import (
+    as_kind,
+    change_kind,
+    delete_entry,
+    files_of,
+    include,
+    leave_out,
+    save_entry,
+)
+from geoflux.campaign.flown import FlownEntry
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.listing import Row, rows_of, rows_table
 from geoflux.campaign.results import Results
-from geoflux.campaign.schema import home_of
+from geoflux.campaign.schema import Entry, all_tables, home_of
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Summary
 from geoflux.io.spreadsheets import csv_bytes
@@ -32,10 +45,11 @@ _CHART_HEIGHT = 170
 def show_analyses(results: Results) -> None:
     campaign = results.campaign
     if not campaign.all_entries:
-        st.info(
-            "Add a first flight, or draw the site on the next tab.", icon=":material/lightbulb:"
-        )
-        if not read_only():
+        if read_only():
+            st.info("Nothing has been measured here yet.", icon=":material/lightbulb:")
+        else:
+            advice = "Add a first flight, or draw the site on the next tab."
+            st.info(advice, icon=":material/lightbulb:")
             st.page_link(script("add_data"), label="Add data", icon=":material/upload_file:")
         return
     rows = rows_of(campaign, _outcomes(results))
@@ -43,15 +57,22 @@ def show_analyses(results: Results) -> None:
         _show_headline(_headline(results))
         doubtful = [row for row in rows if row.problems and row.cards and not row.left_out]
         for row in doubtful[:_MOST_WARNINGS]:
-            warning = (
-                f"{row.entry.title}: {' '.join(row.problems)} It counts until you leave it out."
-            )
-            st.warning(pieces.plain(warning), icon=":material/warning:")
+            _show_doubts(campaign, row)
     key = f"chosen-entry-{campaign.folder}"
     _show_table(rows_table(rows), key)
     if not read_only():
         with st.container(border=True):
-            _edit(campaign, _choose(rows, key))
+            if chosen := _choose(rows, key):
+                _edit(campaign, chosen)
+
+
+def _show_doubts(campaign: Campaign, row: Row) -> None:
+    entry, line = row.entry, st.container(horizontal=True, vertical_alignment="center")
+    warning = f"{entry.title}: {' '.join(row.problems)} It counts until it is left out."
+    line.warning(pieces.plain(warning), icon=":material/warning:")
+    if not read_only() and action_button("It belongs here", entry, row.doubts, draw=line.button):
+        accepted = entry.changed(accepted=(*entry.accepted, *row.doubts))
+        apply_edit(campaign, lambda target: save_entry(target, entry, accepted), "Accepted.")
 
 
 def _outcomes(results: Results) -> dict[str, Summary | str]:
@@ -114,25 +135,27 @@ def _show_table(table: pd.DataFrame, choice_key: str) -> None:
     )  # fmt: skip
 
 
-def _choose(rows: Sequence[Row], key: str) -> Row:
+def _choose(rows: Sequence[Row], key: str) -> Row | None:
     by_id, titles = {row.entry.id: row for row in rows}, [row.entry.title for row in rows]
     labels = {
         id_: f"{title} ({id_})" if titles.count(title) > 1 else title
         for id_, title in zip(by_id, titles, strict=True)
     }
-    chosen = st.session_state.get(key)
-    st.session_state[key] = chosen if chosen in by_id else rows[0].entry.id
-    return by_id[
-        st.selectbox(
-            "Change",
-            list(by_id),
-            format_func=lambda id_: labels.get(id_, id_),
-            key=key,
-            help="Or click its line in the table.",
-            width=420,
-            persist_state="session",
-        )
-    ]
+    # When the chosen one is gone, no other takes its place under the buttons.
+    chosen = st.session_state.get(key, rows[0].entry.id)
+    st.session_state[key] = chosen if chosen in by_id else None
+    chosen = st.selectbox(
+        "Change",
+        list(by_id),
+        None,
+        lambda id_: labels.get(id_, id_),
+        key,
+        "Or click its line in the table.",
+        placeholder="Choose a measurement",
+        width=420,
+        persist_state="session",
+    )
+    return by_id.get(chosen or "")
 
 
 def _edit(campaign: Campaign, row: Row) -> None:
@@ -146,10 +169,37 @@ def _edit(campaign: Campaign, row: Row) -> None:
         "Name", draft.start.name, key=f"{draft.key}-name", placeholder=entry.id, width=420
     )
     values: dict[str, object] = {"name": name.strip()}
+    panel, is_open = folded("Place and settings", ":material/tune:", draft)
+    if is_open:
+        with panel:
+            values |= entry_form(draft)
+            _offer_other_kinds(campaign, entry)
     if files_of(entry):
         values["files"] = files_form(draft)
         add_file_form(campaign, entry)
+    note_sharing(campaign, entry)
     offer_draft(draft, **values)
+
+
+def _offer_other_kinds(campaign: Campaign, entry: Entry) -> None:
+    """Offer to make a flight a survey, and the like, where the campaign could hold one."""
+    if not isinstance(entry, FlownEntry):
+        return
+    config, buttons = (
+        campaign.config.with_entries(campaign.all_entries),
+        st.container(horizontal=True),
+    )
+    for kind in (table.kind for table in all_tables()):
+        if not issubclass(kind, FlownEntry) or kind is type(entry):
+            continue
+        try:
+            as_kind(config, entry, kind)
+        except InputError:
+            continue
+        hint = f"It keeps its files, its corrections and the settings that a {kind.noun} has too."
+        if action_button(f"Make it a {kind.noun}", entry, draw=buttons.button, help=hint):
+            change = partial(change_kind, entry=entry, kind=kind)
+            apply_edit(campaign, change, f"It is now a {kind.noun}.")
 
 
 def _offer_actions(campaign: Campaign, row: Row) -> None:
@@ -157,7 +207,13 @@ def _offer_actions(campaign: Campaign, row: Row) -> None:
     buttons = st.container(horizontal=True, vertical_alignment="bottom")
     if row.left_out:
         st.caption(pieces.plain(f"Left out: {row.left_out}"))
-        if buttons.button("Include again", icon=":material/add_task:", disabled=not entry.left_out):
+        if action_button(
+            "Include again",
+            entry,
+            draw=buttons.button,
+            icon=":material/add_task:",
+            disabled=not entry.left_out,
+        ):
             apply_edit(campaign, lambda target: include(target, entry), "It counts again.")
     else:
         reason = buttons.text_input(
@@ -167,10 +223,14 @@ def _offer_actions(campaign: Campaign, row: Row) -> None:
             width=420,
             persist_state="session",
         )
-        if buttons.button("Leave out", icon=":material/block:"):
+        if action_button("Leave out", entry, draw=buttons.button, icon=":material/block:"):
             apply_edit(campaign, lambda target: leave_out(target, entry, reason), "Left out.")
-    if buttons.button(
-        "Delete", icon=":material/delete:", help="It goes to the bin, with its files."
+    if action_button(
+        "Delete",
+        entry,
+        draw=buttons.button,
+        icon=":material/delete:",
+        help="It goes to the bin, with its files.",
     ):
         apply_edit(campaign, lambda target: delete_entry(target, entry), "Moved to the bin.")
     page = home_of(type(entry))[0].page

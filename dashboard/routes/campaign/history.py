@@ -7,7 +7,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.saving import announce, apply_edit
+from dashboard.shell.actions import action_button, once
+from dashboard.shell.saving import apply_edit
+from dashboard.shell.visit import announce
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets import pieces
 from geoflux.campaign import history
@@ -20,34 +22,34 @@ from geoflux.viz import words
 
 _A_PAGE = 15
 _WHEN = "%Y-%m-%d %H:%M UTC"
-_ASKED = "change-to-undo"
 
 
 def undo_buttons(campaign: Campaign, messages: Any) -> None:
     if read_only():
         return
-    # It is the change that the button named when it was drawn, whatever others have done since.
-    if asked := st.session_state.pop(_ASKED, None):
-        folder, change, done = asked
-        with messages:
-            if folder == campaign.folder:
-                apply_edit(campaign, partial(undo, change=change), done)
     changes = history.changes(campaign)
     last, undone = history.next_to_undo(changes), history.next_to_redo(changes)
     with st.container(horizontal=True, vertical_alignment="center"):
-        _button("Undo", "undo", campaign, last, "Undone.", icon=":material/undo:")
-        _button("Redo", "redo", campaign, undone, "Redone.", icon=":material/redo:")
+        _button("Undo", "undo", campaign, last, "Undone.", messages, icon=":material/undo:")
+        _button("Redo", "redo", campaign, undone, "Redone.", messages, icon=":material/redo:")
         if last:
             st.caption(pieces.plain(f"To undo: {last.label}"))
 
 
 def _button(
-    label: str, key: str, campaign: Campaign, change: Change | None, done: str, **more: Any
+    label: str,
+    place: str,
+    campaign: Campaign,
+    change: Change | None,
+    done: str,
+    messages: Any,
+    **more: Any,
 ) -> None:
-    def ask() -> None:
-        st.session_state[_ASKED] = campaign.folder, change, done
-
-    st.button(label, key, on_click=ask, disabled=change is None, **more)
+    """Offer to undo a change. A refusal is shown in ``messages``."""
+    target = change and (change.number, change.time)
+    if action_button(label, place, target, disabled=change is None, **more) and change:
+        with messages:
+            apply_edit(campaign, partial(undo, change=change), done)
 
 
 def show_history(results: Results) -> None:
@@ -66,25 +68,33 @@ def _show_changes(campaign: Campaign, changes: Sequence[Change]) -> None:
     undos = {change.undoes: change for change in changes if change.number not in undone}
     if not edits:
         st.caption("Nothing has been changed in the app yet.")
-    shown = st.session_state.setdefault("changes-shown", _A_PAGE)
+    shown, messages = st.session_state.setdefault("changes-shown", _A_PAGE), st.container()
     for change in edits[:shown]:
         key = f"change-{change.number}"
         if change.number in undone:
             with _line(change.label, f"{change.time:{_WHEN}} · undone"):
-                _button("Redo", key, campaign, undos[change.number], "Redone.", type="tertiary")
+                _button(
+                    "Redo",
+                    key,
+                    campaign,
+                    undos[change.number],
+                    "Redone.",
+                    messages,
+                    type="tertiary",
+                )
         else:
             with _line(change.label, f"{change.time:{_WHEN}}"):
-                _button("Undo", key, campaign, change, "Undone.", type="tertiary")
+                _button("Undo", key, campaign, change, "Undone.", messages, type="tertiary")
     if len(edits) > shown and st.button("Show older changes"):
         st.session_state["changes-shown"] += 2 * _A_PAGE
         st.rerun()
 
 
 def _show_bin(campaign: Campaign) -> None:
-    deletions = in_the_bin(campaign)
+    deletions, messages = in_the_bin(campaign), st.container()
     for change in deletions:
         with _line(change.deleted, f"{change.time:{_WHEN}}"):
-            _button("Restore", f"restore-{change.number}", campaign, change, "Restored.")
+            _button("Restore", "bin", campaign, change, "Restored.", messages)
     size = bin_bytes(campaign.folder)
     if not deletions:
         st.caption("It holds only files that undo and redo need." if size else "No file is in it.")
@@ -94,7 +104,8 @@ def _show_bin(campaign: Campaign) -> None:
                 f"This frees {words.number(size / 1e6, 2)} MB and clears the list of changes. "
                 "It cannot be undone."
             )
-            if st.button("Empty it for good", type="primary"):
+            seen = [change.time for change in history.changes(campaign)]
+            if action_button("Empty it for good", seen, type="primary"):
                 apply_edit(campaign, empty_bin, "The bin is empty.")
 
 
@@ -105,18 +116,18 @@ def show_deleted_campaigns() -> None:
     for deleted in deleted_campaigns(workspace.root):
         key = deleted.folder.name
         with _line(f"The campaign '{deleted.name}'", f"{deleted.time:{_WHEN}}"):
-            restoring = st.button("Restore", f"restore-{key}")
+            restoring = action_button("Restore", key)
             with st.popover("Erase", key=f"erase-{key}"):
                 st.write("This erases its files and its history. It cannot be undone.")
-                erasing = st.button("Erase it for good", f"purge-{key}", type="primary")
-        with pieces.errors_shown():
-            if restoring:
+                erasing = action_button("Erase it for good", key, type="primary")
+        if restoring:
+            with once():
                 choose_next(restore_campaign(deleted))
                 announce("Restored.")
-                st.rerun()
-            if erasing:
+        if erasing:
+            with once():
                 purge_campaign(deleted)
-                st.rerun()
+                announce("Erased.")
 
 
 def _line(what: str, when: str) -> Any:

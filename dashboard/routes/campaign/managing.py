@@ -3,8 +3,10 @@
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.actions import action_button, once
 from dashboard.shell.drafts import table_draft
-from dashboard.shell.saving import announce, offer_draft
+from dashboard.shell.saving import offer_draft
+from dashboard.shell.visit import announce
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
@@ -45,33 +47,25 @@ def _site_form(campaign: Campaign) -> None:
         key: form.control(st, declared[key], getattr(draft.start, key))
         for key in ("name", "description")
     }
-    for column, key in zip(st.columns(2), ("latitude", "longitude"), strict=True):
-        values[key] = column.number_input(
-            declared[key].title,
-            value=getattr(draft.start, key),
-            step=0.0001,
-            format="%.6f",
-            key=f"{draft.key}-{key}",
-            placeholder="From the data",
-        )
+    values |= form.row(Site, ("latitude", "longitude"), draft.start)
     values["simulated"] = form.control(st, declared["simulated"], draft.start.simulated)
     offer_draft(draft, **values)
 
 
 def _offer_duplicate(campaign: Campaign, workspace: Workspace) -> None:
-    if st.button("Duplicate", icon=":material/content_copy:"):
-        taken = {other.config.site.name for other in workspace.campaigns()}
-        name = unused_name(f"{campaign.config.site.name}, copy", taken)
-        choose_next(copy_campaign(campaign, workspace.root, name))
-        announce(f"You are now in '{name}'.")
-        st.rerun()
+    if action_button("Duplicate", icon=":material/content_copy:"):
+        with once():
+            taken = {other.config.site.name for other in workspace.campaigns()}
+            name = unused_name(f"{campaign.config.site.name}, copy", taken)
+            choose_next(copy_campaign(campaign, workspace.root, name))
+            announce(f"You are now in '{name}'.")
 
 
 def _offer_deletion(campaign: Campaign) -> None:
-    # Keyed by folder, so that a second click cannot fall on the campaign that opens next.
+    # It is keyed by folder, so that it is closed for the campaign that opens next.
     with st.popover("Delete the campaign", icon=":material/delete:", key=f"bin-{campaign.folder}"):
         st.write(pieces.plain(f"'{campaign.config.site.name}' goes to the bin, for every visitor."))
-        if st.button("Move it to the bin", f"delete-{campaign.folder}", type="primary"):
-            deleted = delete_campaign(campaign, Workspace.current().root)
-            announce(f"'{deleted.name}' is in the bin, where you can restore it.")
-            st.rerun()
+        if action_button("Move it to the bin", campaign.config.site.name, type="primary"):
+            with once():
+                deleted = delete_campaign(campaign, Workspace.current().root)
+                announce(f"'{deleted.name}' is in the bin, where you can restore it.")

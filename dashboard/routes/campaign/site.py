@@ -8,8 +8,10 @@ import streamlit as st
 
 from dashboard.routes.add_data.site import imagery_form, terrain_form, upload_features
 from dashboard.shell.access import read_only
+from dashboard.shell.actions import action_button
 from dashboard.shell.results import state_of
-from dashboard.shell.saving import apply_edit
+from dashboard.shell.saving import apply_edit, blank_key
+from dashboard.shell.visit import Visit
 from dashboard.widgets import pieces
 from dashboard.widgets.site_editor import MapEdit, next_edit, site_editor
 from geoflux.campaign.drawing import add_features, change_feature, delete_feature
@@ -28,7 +30,7 @@ from geoflux.io.geodata.site_features import (
 from geoflux.io.geodata.typed_shapes import corners_of, corners_text, parse_shape, shape_of
 
 _EDITOR, _SELECTED, _NEXT = "site-editor", "feature", "feature-to-select"
-_TYPED, _ADDED = "typed-edits", "features-typed"
+_TYPED = "typed-edits"
 _HEIGHT_HELP = "Of its top, above the ground. Gas leaves there, and flight plans stay above it."
 _CORNERS_HELP = "Latitude, longitude; one corner a line. Degrees, minutes and seconds serve too."
 
@@ -47,9 +49,9 @@ def apply_site_edits(campaign: Campaign) -> None:
 def _apply_drawn(campaign: Campaign, edit: MapEdit) -> None:
     features = {feature.name: feature for feature in campaign.site_features()}
     if edit.action == "select":
-        st.session_state[_NEXT] = edit.name
+        Visit.current().state[_NEXT] = edit.name
     elif edit.action == "draw":
-        name = unused_name(edit.tool.capitalize(), features)
+        name = unused_name(edit.name.strip() or edit.tool.capitalize(), features)
         kind: Any = "boundary" if edit.tool == "boundary" else "source"
         _add(campaign, SiteFeature(name, shape_of(edit.corners), kind))
     else:
@@ -72,16 +74,18 @@ def _apply_typed(campaign: Campaign, base: SiteFeature, field: str, value: Any) 
 def _add(campaign: Campaign, feature: SiteFeature) -> None:
     def add(target: Campaign) -> None:
         for added in add_features(target, [feature]):
-            st.session_state[_NEXT] = added.name
+            Visit.current().state[_NEXT] = added.name
 
     apply_edit(campaign, add, "Added to the site.")
 
 
 def _change(campaign: Campaign, base: SiteFeature, mine: SiteFeature) -> None:
+    is_selected = st.session_state.get(_SELECTED) == base.name
+
     def change(target: Campaign) -> None:
         change_feature(target, base, mine)
-        if mine.name != base.name and st.session_state.get(_SELECTED) == base.name:
-            st.session_state[_NEXT] = mine.name
+        if mine.name != base.name and is_selected:
+            Visit.current().state[_NEXT] = mine.name
 
     apply_edit(campaign, change)
 
@@ -113,8 +117,7 @@ def show_site(results: Results) -> None:
         with st.expander("Add from a file", icon=":material/upload_file:"):
             upload_features(campaign)
         with st.expander("Terrain", icon=":material/landscape:"):
-            places = [place for _, summary in results.summaries if (place := summary.place())]
-            terrain_form(campaign, places)
+            terrain_form(campaign)
         with st.expander("Imagery and land cover", icon=":material/satellite_alt:"):
             imagery_form(campaign)
     if features:
@@ -128,6 +131,9 @@ def _surroundings(state: str, _results: Results) -> Surroundings:
 
 
 def _choose(features: Sequence[SiteFeature]) -> SiteFeature | None:
+    if not features and read_only():
+        st.info("Nothing has been drawn on this site.", icon=":material/lightbulb:")
+        return None
     if not features:
         st.info(
             "Draw the boundary, and then the stacks, buildings and anything that a drone must "
@@ -136,7 +142,7 @@ def _choose(features: Sequence[SiteFeature]) -> SiteFeature | None:
         )
         return None
     by_name = {feature.name: feature for feature in features}
-    chosen = st.session_state.pop(_NEXT, st.session_state.get(_SELECTED))
+    chosen = Visit.current().state.pop(_NEXT, st.session_state.get(_SELECTED))
     st.session_state[_SELECTED] = chosen if chosen in by_name else None
     name = st.selectbox(
         "Feature", list(by_name), None, key=_SELECTED, placeholder="Choose one, or click it"
@@ -169,13 +175,13 @@ def _feature_form(campaign: Campaign, feature: SiteFeature, place: int) -> None:
         )
     else:
         st.caption("It has holes or several parts, so its outline cannot be changed here.")
-    if st.button("Delete it", f"delete-feature-{place}", icon=":material/delete:"):
+    if action_button("Delete it", feature.name, feature.shape.wkt, icon=":material/delete:"):
         apply_edit(campaign, lambda target: delete_feature(target, feature), "Moved to the bin.")
 
 
 def _add_typed(campaign: Campaign) -> None:
-    # A count is in the keys, so that the form is blank again after a success.
-    key = f"typed-{campaign.folder}-{st.session_state.get(_ADDED, 0)}"
+    form = f"typed-{campaign.folder}"
+    key = blank_key(form)
     left, right = st.columns(2)
     name = left.text_input("Name", key=f"{key}-name", persist_state="session").strip()
     kind = left.selectbox(
@@ -190,13 +196,12 @@ def _add_typed(campaign: Campaign) -> None:
         placeholder="47.4025, 8.6131\nOne line for a point, three or more for an area",
         persist_state="session",
     )  # fmt: skip
-    if st.button("Add to the site", icon=":material/add:"):
+    if action_button("Add to the site", icon=":material/add:"):
 
         def add(target: Campaign) -> None:
             feature = SiteFeature(name or KINDS[kind], parse_shape(text), kind, height)
             if not (added := add_features(target, [feature])):
                 raise InputError(f"The site has this '{feature.name}' already.")
-            st.session_state[_ADDED] = st.session_state.get(_ADDED, 0) + 1
-            st.session_state[_NEXT] = added[0].name
+            Visit.current().state[_NEXT] = added[0].name
 
-        apply_edit(campaign, add, "Added to the site.")
+        apply_edit(campaign, add, "Added to the site.", form)

@@ -5,10 +5,11 @@ import datetime as dt
 import streamlit as st
 
 from dashboard.routes.emissions.terrain import choose_terrain, with_terrain
+from dashboard.shell.waiting import kept
 from dashboard.widgets import pieces
 from dashboard.widgets.adding import save_new
 from dashboard.widgets.corrections import show_corrections
-from dashboard.widgets.flight_files import FILES_HINT, flight_from
+from dashboard.widgets.flight_files import FILES_HINT, UploadedFlight, flight_from
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import path_for, uploads
 from geoflux.analyses.massbalance.balance import mass_balance
@@ -20,9 +21,11 @@ from geoflux.signals.flight import Flight
 
 
 def add_flight() -> None:
-    uploaded = flight_from(uploads("Files", "new-flight", FILES_HINT))
-    if uploaded is None:
-        return
+    if uploaded := flight_from(uploads("Files", "new-flight", FILES_HINT)):
+        flight_form(uploaded)
+
+
+def flight_form(uploaded: UploadedFlight) -> None:
     flight = uploaded.flight()
     with pieces.panel("The flight"):
         pictures = st.container()
@@ -51,14 +54,13 @@ def add_flight() -> None:
                     pieces.show_chart(previews.series, flight, column, start, end)
     show_corrections(flight)
     if result:
-        name = f"{result.screens[0].start:%Y-%m-%d %H:%M}"
         others = {path_for(dem): dem} if dem else {}
         settings = settings.changed(dem=next(iter(others), None))
         entry = FlightEntry.checked(**dict(uploaded.entry), settings=settings)
         save_new(
             entry,
             list(uploaded.files.values()),
-            name,
+            uploaded.usual_name,
             "emissions",
             others,
             summary=result.summarise(),
@@ -71,7 +73,13 @@ def _time_window(flight: Flight) -> tuple[dt.datetime | None, dt.datetime | None
     if first == last:
         return None, None
     start, end = st.slider(
-        "Time window (UTC)", first, last, (first, last), dt.timedelta(seconds=1), "HH:mm:ss"
+        "Time window (UTC)",
+        first,
+        last,
+        (first, last),
+        dt.timedelta(seconds=1),
+        "HH:mm:ss",
+        **kept(f"window-{first}-{last}"),
     )
     return (
         None if start == first else start.replace(tzinfo=dt.UTC),

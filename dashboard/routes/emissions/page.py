@@ -12,7 +12,7 @@ from dashboard.routes.emissions.terrain import choose_terrain, saved_terrain, wi
 from dashboard.shell.access import read_only
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.results import mapped_results, result_of, results_of
-from dashboard.shell.saving import offer_draft
+from dashboard.shell.saving import checking, offer_draft, require_valid
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
 from dashboard.widgets.corrections import corrections_form
@@ -69,17 +69,21 @@ if files:
                     result = uploaded.result(mass_balance, settings.changed(sources=names))
                 show_result(result, None, top, simulated=uploaded.simulated)
 elif campaign and entry:
-    panel, is_open = folded("Settings", ":material/tune:")
+    draft = entry_draft(campaign, entry)
+    panel, is_open = folded("Settings", ":material/tune:", draft)
     with panel:
-        draft = entry_draft(campaign, entry)
         key, settings, corrections = draft.key, draft.mine.settings, draft.mine.corrections
         start = draft.start.settings
         if is_open:
             method, instruments = st.tabs(["Method", "Sampler, sensor and anemometer"])
-            with method, pieces.errors_shown():
-                settings = Form(key).settings(start).changed(sources=settings.sources)
+            with method, checking(draft):
+                settings = (
+                    Form(key, zone=entry.files[0].timezone)
+                    .settings(start)
+                    .changed(sources=settings.sources)
+                )
                 settings = settings.changed(dem=saved_terrain(campaign, entry, start.dem, key))
-            with instruments, pieces.errors_shown():
+            with instruments, checking(draft):
                 roles = {file.role for file in entry.files}
                 corrections = corrections_form(draft.start.corrections, key, roles)
         # An error in the flight is shown with its result.
@@ -99,6 +103,7 @@ elif campaign and entry:
     with lead:
         show_current(None if is_current else current)
     with answer, pieces.errors_shown():
+        require_valid(draft)
         others = partial(_all_screens, campaign, entry) if len(flights) > 1 else None
         show_result(result_of(campaign, shown), campaign, top, others, dated=not is_current)
         if results:

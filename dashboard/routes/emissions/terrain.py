@@ -8,6 +8,8 @@ import streamlit as st
 
 from dashboard.shell.access import read_only
 from dashboard.shell.saving import save_button
+from dashboard.shell.waiting import kept
+from dashboard.widgets.uploading import one_upload
 from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
 from geoflux.campaign.editing import change_analysis, store_file
@@ -21,10 +23,9 @@ _HINT = (
 
 
 def choose_terrain(key: str) -> Upload | None:
-    if not st.toggle("Add a terrain file", key=f"{key}-has-terrain", help=_HINT):
+    if not st.toggle("Add a terrain file", help=_HINT, **kept(f"{key}-has-terrain")):
         return None
-    file = st.file_uploader("Terrain", key=f"{key}-terrain")
-    return Upload(file.name, file.getvalue()) if file else None
+    return one_upload("Terrain", f"{key}-terrain")
 
 
 def with_terrain(settings: MassBalanceSettings, dem: Upload | None) -> MassBalanceSettings:

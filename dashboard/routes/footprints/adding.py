@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from dashboard.routes.footprints.fluxes import show_fluxes
 from dashboard.widgets import pieces
-from dashboard.widgets.adding import place_inputs, save_new
+from dashboard.widgets.adding import save_new
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import path_for, receive, uploads
 from geoflux.analyses.annual.entry import BudgetEntry
@@ -13,7 +14,6 @@ from geoflux.analyses.annual.views.story import year_cards
 from geoflux.analyses.eddy.reading.files import eddy_fluxes
 from geoflux.analyses.eddy.result import EddyFluxes
 from geoflux.analyses.eddy.settings import EddySettings
-from geoflux.analyses.eddy.views.cards import mean_flux_card
 from geoflux.analyses.footprints.entry import TowerEntry
 from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
 from geoflux.analyses.footprints.method.tower import tower_footprint
@@ -25,14 +25,11 @@ from geoflux.io.unpack import Upload
 
 
 def _tower() -> Tower | None:
-    place = place_inputs()
-    height = st.number_input(
-        "Sensor height above the displacement plane (m)", 0.1, 500.0, None, 0.5
-    )
-    if place is None or height is None:
+    stated = Form("place").row(Tower, list(Tower.model_fields))
+    if None in stated.values():
         st.info("Enter where the tower stands, and how high it measures.")
         return None
-    return Tower.checked(**place, height_m=height)
+    return Tower.checked(**stated)
 
 
 def _preview(table: Table, tower: Tower) -> None:
@@ -83,8 +80,7 @@ def add_raw_tower() -> None:
         listed = [{"path": path, **dict(options)} for path in files]
         entry = TowerEntry.checked(id="tower", files=listed, eddy=eddy, **dict(tower))
         fluxes = _fluxes(f"{list(found)} {entry.model_dump_json()}", list(files.values()), entry)
-        pieces.show_cards([mean_flux_card(fluxes)])
-        pieces.show_table(fluxes.periods, "eddy-fluxes")
+        show_fluxes(fluxes)
         pieces.show_lines(fluxes.assumptions)
         _preview(fluxes.to_table(), tower)
     save_new(entry, [], "Tower", "footprints", files)
@@ -97,8 +93,9 @@ def add_budget() -> None:
         return
     files = [file for file, _ in cards]
     with pieces.panel("The tower"):
-        place, settings = place_inputs(), Form("new-budget").settings(AnnualSettings())
-        if place is None:
+        place = Form("place").row(TowerSite, list(TowerSite.model_fields))
+        settings = Form("new-budget").settings(AnnualSettings())
+        if None in place.values():
             st.info("Enter where the tower stands.")
             return
         options = {file.upload.name: file.options for file in files}

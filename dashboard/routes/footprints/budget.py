@@ -6,9 +6,10 @@ import streamlit as st
 
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.results import result_of
-from dashboard.shell.saving import offer_draft, save_button
+from dashboard.shell.saving import offer_draft, require_valid, save_button
 from dashboard.shell.workspace import choose_entry
 from dashboard.widgets import pieces
+from dashboard.widgets.entry_form import entry_form, note_sharing
 from dashboard.widgets.forms import Form
 from dashboard.widgets.story import show_evidence
 from geoflux.analyses.annual.entry import BudgetEntry
@@ -34,9 +35,9 @@ def show_budget(campaign: Campaign, tower: TowerEntry | None, has_fluxes: bool) 
     if tower:
         st.divider()
     answer = st.container()
-    with st.expander("Settings of the budget", icon=":material/tune:"):
-        entry = _as_drafted(campaign, entry) if is_saved else _as_tried(campaign, entry)
     with pieces.errors_shown():
+        with st.expander("Settings of the budget", icon=":material/tune:"):
+            entry = _as_drafted(campaign, entry) if is_saved else _as_tried(campaign, entry)
         result = result_of(campaign, entry)
         story = budget_story(result)
         with answer:
@@ -47,7 +48,7 @@ def show_budget(campaign: Campaign, tower: TowerEntry | None, has_fluxes: bool) 
                 st.caption(
                     "This budget is not saved, so the report and the comparison leave it out."
                 )
-                save_button(campaign, True, lambda target: _add(target, entry), "save-budget")
+                save_button(campaign, True, lambda target: _add(target, entry), repr(entry.files))
         show_evidence(story)
         pieces.download(
             "The budget (CSV, JSON)", "budget.zip", lambda: zipped(budget_files(result))
@@ -60,17 +61,17 @@ def _reads(budget: BudgetEntry, towers: Sequence[TowerEntry]) -> bool:
 
 
 def _as_drafted(campaign: Campaign, entry: BudgetEntry) -> BudgetEntry:
-    draft, changes = entry_draft(campaign, entry), dict[str, object]()
-    with pieces.errors_shown():
-        changes["settings"] = Form(draft.key).settings(draft.start.settings)
-    return offer_draft(draft, **changes)
+    draft = entry_draft(campaign, entry)
+    values = entry_form(draft)
+    note_sharing(campaign, entry)
+    shown = offer_draft(draft, **values)
+    require_valid(draft)
+    return shown
 
 
 def _as_tried(campaign: Campaign, entry: BudgetEntry) -> BudgetEntry:
-    with pieces.errors_shown():
-        form = Form(f"{campaign.folder}-{entry.files[0].path}-budget")
-        return entry.changed(settings=form.settings(entry.settings))
-    return entry
+    form = Form(f"{campaign.folder}-{entry.files[0].path}-budget")
+    return entry.changed(settings=form.settings(entry.settings))
 
 
 def _offered(tower: TowerEntry, taken: set[str]) -> BudgetEntry:

@@ -16,7 +16,9 @@ _MOST_SINGLE_RECORDS, _LONGEST_BY_DAY, _LONGEST_BY_WEEK = 100, 40, 200
 def time_slider(whole: TowerFootprint, key: str) -> FootprintSettings:
     """Show the slider, and return the settings for one step of the period, on the same grid."""
     times, steps = whole.records["time"], _steps(whole)
-    step = st.select_slider("Period", [_WHOLE, *steps.unique()], key=f"{key}-period-{len(times)}")
+    step = st.select_slider(
+        "Period (UTC)", [_WHOLE, *steps.unique()], key=f"{key}-period-{len(times)}"
+    )
     if step == _WHOLE:
         return whole.settings
     grid, chosen = whole.footprint.grid, times[steps == step]

@@ -1,16 +1,20 @@
 """The controls for what a site does: a sector first, and then its factors or its model."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from dashboard.routes.ipcc.landfill import landfill_form
+from dashboard.shell.saving import IncompleteError
 from dashboard.widgets.pieces import plain
 from geoflux.analyses.inventory.method.factors import Factor, library
 from geoflux.analyses.inventory.method.search import search
 from geoflux.analyses.inventory.settings import ActivityEntry, Inventory
+from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
+from geoflux.core.typed_numbers import TYPED_NUMBER, number_doubt
 
 _LANDFILL = "Landfill"
 _FIRST_SECTORS = (_LANDFILL, "Oil and gas", "Coal mining", "Waste and wastewater", "Livestock")
@@ -64,7 +68,16 @@ def activities_form(saved: Inventory, factors: Mapping[str, Factor], key: str) -
     if landfill_place is not None:
         with landfill_place:
             values["landfill"] = landfill_form(saved.landfill, f"{key}-landfill")
+    if not all(one["amount"] and one["factors"] for one in activities):
+        raise IncompleteError("Each activity needs a factor and an amount. Give both, or clear it.")
     return values
+
+
+def _doubt(number: str) -> str | None:
+    try:
+        return number_doubt(number)
+    except InputError:  # The inventory's own check names it.
+        return None
 
 
 def _activity(
@@ -74,7 +87,7 @@ def _activity(
     factors: Mapping[str, Factor],
     key: str,
 ) -> list[dict[str, object]]:
-    """Ask for one activity, and return it once it has an amount and a factor."""
+    """Ask for one activity, and return it unless it is blank."""
     query = places[0].text_input(
         "Search", key=f"{key}-search", placeholder="cow, well, peat", persist_state="session"
     )
@@ -116,6 +129,8 @@ def _activity(
         st.caption("A landfill has a model in place of a factor. Choose the sector Landfill.")
     if first and not amount:
         st.caption(plain(f"Now give the amount: {first.activity or first.per}."))
+    if (number := re.match(TYPED_NUMBER, amount.strip())) and (doubt := _doubt(number[0])):
+        st.caption(plain(doubt))
     if amount and not chosen:
         st.caption("This activity counts once it has a factor.")
-    return [{"name": name, "amount": amount, "factors": chosen}] if amount and chosen else []
+    return [{"name": name, "amount": amount, "factors": chosen}] if amount or chosen or name else []

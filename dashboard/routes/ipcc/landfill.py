@@ -3,6 +3,8 @@
 import streamlit as st
 
 from dashboard.routes.ipcc.tables import edited_table, frame_of, replace_table
+from dashboard.shell.access import read_only
+from dashboard.shell.saving import IncompleteError
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
 from geoflux.analyses.inventory.reading import deposits_of, read_history
@@ -34,13 +36,18 @@ def landfill_form(saved: Landfill | None, key: str) -> dict[str, object] | None:
             st.caption("The waste of every year since it opened")
             table = edited_table(saved.history if saved else (), _COLUMNS, key, height=260)
     history = deposits_of(table)
-    if not history or values["climate"] is None:
+    if not history and not any(values[key] for key in ("climate", "composition")):
         st.caption("The model needs the waste of each year, and the climate.")
         return None
+    if not history or values["climate"] is None:
+        lacking = "its climate" if history else "the waste of each year"
+        raise IncompleteError(f"The landfill still needs {lacking}.")
     return values | {"history": history}
 
 
 def _offer_upload(key: str) -> None:
+    if read_only():
+        return
     file = st.file_uploader(
         "Replace the table from a file",
         help="A spreadsheet or CSV file with the columns year and waste_t, and perhaps recovered_t.",

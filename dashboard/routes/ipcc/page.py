@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.routes.ipcc.form import inventory_form
 from dashboard.shell.drafts import Drafts, table_draft
 from dashboard.shell.results import results_of
-from dashboard.shell.saving import offer_draft
+from dashboard.shell.saving import checking, offer_draft
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
 from dashboard.widgets.current import current_of, show_current
@@ -15,8 +15,8 @@ from geoflux.analyses.inventory.accounts import accounts
 from geoflux.analyses.inventory.entry import inventory_of
 from geoflux.analyses.inventory.gathering import gather
 from geoflux.analyses.inventory.result import GasAccount
+from geoflux.analyses.inventory.settings import Inventory
 from geoflux.analyses.inventory.views import charts, comparison, sources, tables
-from geoflux.core.errors import InputError
 from geoflux.viz import words
 from geoflux.viz.html import piece
 
@@ -81,22 +81,21 @@ with pieces.panel("What the site does"):
     features: list[str] = []
     with pieces.errors_shown():
         features = list(campaign.features())
-    with pieces.errors_shown():
+    with checking(draft):
         maps = {one.id: one.title for one in measured.maps}
         draft.keep(inventory_form(draft.start, draft.key, features, maps))
+        found = accounts(measured, draft.shown)
     offer_draft(draft)
 
 with answer:
-    try:
-        found = accounts(measured, draft.shown)
+    if draft.is_invalid:
+        found = accounts(measured, Inventory(gwp=draft.shown.gwp))
+        sentence = "There is no verdict until the inventory below is complete and valid."
+    else:
         sentence = comparison.answer(found)
-    except InputError as error:
-        pieces.show_error(error)
-        found = accounts(measured, draft.shown.changed(landfill=None, activities=None))
-        sentence = "There is no verdict until the inventory below is mended."
     pieces.heading(campaign, sentence, comparison.basis_sentence(found))
     pieces.show_cards(comparison.account_cards(found))
-    for account in side_by_side(found):
+    for account in side_by_side([] if draft.is_invalid else found):
         show_gas(account)
     for account in found:
         show_sources(account)

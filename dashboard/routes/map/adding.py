@@ -10,6 +10,7 @@ from dashboard.widgets.intake import uploads
 from dashboard.widgets.maps import cached_map, show_map
 from geoflux.analyses.emission_map.entry import SurveyEntry, load_survey
 from geoflux.analyses.emission_map.settings import SurveySettings
+from geoflux.analyses.emission_map.summary import SurveySummary
 from geoflux.analyses.emission_map.tracks import MapTrack
 from geoflux.analyses.emission_map.views.maps import readings_map
 from geoflux.analyses.emission_map.views.story import survey_sentence
@@ -21,27 +22,32 @@ _NO_WIND = "It has no wind, so only its readings can be shown. State one to get 
 
 
 def add_survey() -> None:
-    uploaded = flight_from(uploads("Files", "new-survey", _HINT))
-    if uploaded is None:
-        return
-    key = " ".join([*(file.key for file in uploaded.files.values()), repr(uploaded.entry)])
-    flight = _flight(key, uploaded)
+    if uploaded := flight_from(uploads("Files", "new-survey", _HINT)):
+        survey_form(uploaded)
+
+
+def survey_of(uploaded: UploadedFlight, settings: SurveySettings) -> SurveySummary:
+    flight = _flight(uploaded.key, uploaded)
+    return MapTrack(flight.name, flight, settings).read_survey().summarise()
+
+
+def survey_form(uploaded: UploadedFlight) -> None:
+    flight = _flight(uploaded.key, uploaded)
     with pieces.panel("The survey"):
         picture, windless = st.container(), WIND_COLUMNS[0] not in flight.data
         with st.expander("Settings", windless, icon=":material/tune:"):
             settings = Form("new-survey").settings(SurveySettings())
-        survey = MapTrack(flight.name, flight, settings).read_survey().summarise()
+        survey = survey_of(uploaded, settings)
         with picture:
             st.caption(pieces.plain(survey_sentence(survey)))
             show_map(cached_map(readings_map, survey, Basemap.satellite()), "survey", 400)
             if windless and settings.wind_speed_m_s is None and survey.unit == "ppm":
                 st.info(_NO_WIND, icon=":material/air:")
     entry = SurveyEntry.checked(**dict(uploaded.entry), settings=settings)
-    name = f"Survey {survey.start:%Y-%m-%d %H:%M}"
-    save_new(entry, list(uploaded.files.values()), name, "map", summary=survey)
+    save_new(entry, list(uploaded.files.values()), uploaded.usual_name, "map", summary=survey)
 
 
-@st.cache_resource(max_entries=8, ttl=3600, show_spinner="Merging the files…")
+@st.cache_resource(max_entries=32, ttl=3600, show_spinner="Merging the files…")
 def _flight(key: str, _uploaded: UploadedFlight) -> Flight:
     return load_survey(_uploaded.entry, lambda path: _uploaded.files[path].cells)
 

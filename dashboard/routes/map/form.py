@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.shell.access import read_only
 from dashboard.shell.drafts import entry_draft, table_draft
 from dashboard.shell.results import summary_of
-from dashboard.shell.saving import offer_draft, save_button
+from dashboard.shell.saving import checking, offer_draft, require_valid, save_button
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
 from geoflux.analyses.emission_map.entry import MapEntry, RoundMapEntry, usual_map
@@ -54,13 +54,14 @@ class FlightDays:
 
 def method_settings(campaign: Campaign, entry: MapEntry) -> MapSettings:
     """Ask for a map's settings, and offer to save those of a saved map again."""
-    is_saved = entry in campaign.config.entries(MapEntry)
-    draft = entry_draft(campaign, entry) if is_saved else None
-    form = Form(draft.key if draft else f"{campaign.folder}-{entry.id}")
-    changes = {}
-    with pieces.errors_shown():
-        changes["settings"] = form.settings((draft.start if draft else entry).settings)
-    return (offer_draft(draft, **changes) if draft else entry.changed(**changes)).settings
+    if entry not in campaign.config.entries(MapEntry):
+        return Form(f"{campaign.folder}-{entry.id}").settings(entry.settings)
+    draft, changes = entry_draft(campaign, entry), {}
+    with checking(draft):
+        changes["settings"] = Form(draft.key).settings(draft.start.settings)
+    shown = offer_draft(draft, **changes)
+    require_valid(draft)
+    return shown.settings
 
 
 def settings_of_round(results: Results, found: Round) -> MapSettings:
@@ -76,13 +77,14 @@ def round_settings(campaign: Campaign, own: MapSettings) -> MapSettings:
     draft = table_draft(campaign, "timeline", timeline_settings(campaign.config), "map")
     st.caption("Once saved, these hold for every round's map.")
     changes: dict[str, MapSettings | None] = {}
-    with pieces.errors_shown():
+    with checking(draft):
         # Until they are saved, rounds may differ in their settings, and each needs its own controls.
         key = draft.key if draft.start.map else f"{draft.key}-{hash(own)}"
         settings = Form(key).settings(draft.start.map or own)
         is_untouched = draft.base.map is None and settings == own
         changes["map"] = None if is_untouched else settings.changed(dem=None)
     shown = offer_draft(draft, **changes).map
+    require_valid(draft)
     return own if shown is None or shown == draft.saved.map else shown
 
 
@@ -119,4 +121,6 @@ def offer_saving(campaign: Campaign, entry: MapEntry, settings: MapSettings) -> 
         name = st.text_input("Its name", usual, width=320).strip() or usual
         is_new = all(one.settings != settings for one in saved)
         new = MapEntry.checked(id=slug(name, "map"), name=name, settings=settings)
-        save_button(campaign, is_new, lambda target: add_with_files(target, new, {}), "save-map")
+        save_button(
+            campaign, is_new, lambda target: add_with_files(target, new, {}), repr(settings)
+        )

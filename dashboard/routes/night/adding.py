@@ -8,7 +8,7 @@ from dashboard.widgets.corrections import corrections_form
 from dashboard.widgets.flight_files import FLIGHT_QUANTITIES
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import Received, choose_role, path_for, receive, uploads
-from geoflux.analyses.night.entry import NightEntry, budget_of
+from geoflux.analyses.night.entry import NightEntry, NightFile, budget_of
 from geoflux.analyses.night.settings import NightSettings
 from geoflux.analyses.night.views import charts, story
 from geoflux.io.tables.levels import level_columns
@@ -22,6 +22,10 @@ _QUANTITIES = (
     "obukhov_length",
     "co2_flux",
     "ch4_flux",
+)
+_NO_WIND = (
+    "These files hold no wind, so the night will have its flux but no map. For a map, add a file "
+    "with the wind, a weather model or STILT's output, now or after saving."
 )
 _ROLES = {
     "flight": "Profiles, of a drone or a tall tower", "mast": "A mast's low inlets",
@@ -43,7 +47,7 @@ def _likely_role(file: Received, has_drone: bool) -> str:
 
 
 def add_night() -> None:
-    hint = "One night's profiles, and any mast, surface or chamber records."
+    hint = "One night's profiles, and any mast, surface or chamber records. Its map needs a wind."
     if not (cards := receive(uploads("Files", "new-night", hint), _QUANTITIES)):
         return
     has_drone = any("latitude" in file.table.data for file, _ in cards)
@@ -53,18 +57,20 @@ def add_night() -> None:
     ]
     with st.expander("A weather model, or STILT's output", icon=":material/air:"):
         hint = "NetCDF with u, v and w, zipped or not."
-        weather = uploads("ERA5 or IFS on pressure levels", "new-weather", hint).values()
+        weather = uploads(
+            "ERA5 or IFS on pressure levels", "new-weather", hint, are_extra=True
+        ).values()
         stilt = uploads(
-            "STILT runs", "new-stilt", "Gridded footprints or particle tables."
+            "STILT runs", "new-stilt", "Gridded footprints or particle tables.", are_extra=True
         ).values()
         files += [{"path": path_for(one), "role": "weather"} for one in weather]
         for one in stilt:
-            label = pieces.plain(f"{one.name}: release height (m)")
-            height = st.number_input(label, 0.5, 5000.0, None, placeholder="From the file")
-            files.append({"path": path_for(one), "role": "stilt", "height_m": height})
+            st.caption(pieces.plain(one.name))
+            height = Form(f"stilt-{one.name}").row(NightFile, ["height_m"])
+            files.append({"path": path_for(one), "role": "stilt", **height})
     others = {path_for(one): one for one in (*weather, *stilt)}
     with pieces.panel("The night"):
-        settings = Form("new-night").settings(NightSettings())
+        settings = Form("new-night", zone=cards[0][0].options.timezone).settings(NightSettings())
         with st.expander("Slow sensor", icon=":material/speed:"):
             corrections = corrections_form(
                 Corrections(), "new-night", {str(file["role"]) for file in files}
@@ -77,6 +83,8 @@ def add_night() -> None:
         )
         st.caption(story.night_detail(budget))
         pieces.show_cards(story.night_cards(budget))
+        if not (weather or stilt or budget.records.at_ground("wind_east_m_s") is not None):
+            st.info(_NO_WIND, icon=":material/air:")
         pieces.show_chart(charts.profiles, budget)
     title, received = f"Night of {budget.t0:%Y-%m-%d}", [file for file, _ in cards]
     save_new(entry, received, title, "night", others, summary=budget.summarise())

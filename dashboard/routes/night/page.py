@@ -4,11 +4,11 @@ import streamlit as st
 
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.results import result_of
-from dashboard.shell.saving import offer_draft
+from dashboard.shell.saving import offer_draft, require_valid
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
-from dashboard.widgets.corrections import corrections_form
-from dashboard.widgets.forms import Form, folded
+from dashboard.widgets.entry_form import entry_form
+from dashboard.widgets.forms import folded
 from dashboard.widgets.landcover_button import offer_landcover
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
@@ -28,22 +28,15 @@ if campaign is None or not campaign.config.entries(NightEntry):
 entry, site = choose_entry("Night", campaign.config.entries(NightEntry)), campaign.config.site
 key, answer = f"{campaign.folder}-{entry.id}", st.container()
 draft, changes = entry_draft(campaign, entry), dict[str, object]()
-panel, is_open = folded("Settings", ":material/tune:")
+panel, is_open = folded("Settings", ":material/tune:", draft)
 with panel:
     if is_open:
-        budget, footprint, sensor = st.tabs(["Budget", "Footprint", "Sensor"])
-        with budget, pieces.errors_shown():
-            changes["settings"] = Form(draft.key).settings(draft.start.settings)
-        with footprint, pieces.errors_shown():
-            changes["footprint"] = Form(f"{draft.key}-column").settings(draft.start.footprint)
-        with sensor, pieces.errors_shown():
-            changes["corrections"] = corrections_form(
-                draft.start.corrections, draft.key, {file.role for file in entry.files}
-            )
+        changes = entry_form(draft)
     entry = offer_draft(draft, **changes)
 
 with pieces.errors_shown():
     with answer:
+        require_valid(draft)
         top = st.container()
         result, chosen, view = result_of(campaign, entry), None, None
         if found := result.footprints:

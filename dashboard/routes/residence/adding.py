@@ -5,10 +5,13 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from dashboard.routes.residence.form import CANOPY_RASTER
+from dashboard.shell.waiting import kept
 from dashboard.widgets import pieces
 from dashboard.widgets.adding import save_new
 from dashboard.widgets.forms import Form
 from dashboard.widgets.intake import Received, path_for, receive, uploads
+from dashboard.widgets.uploading import one_upload
 from geoflux.analyses.residence.entry import EnrichedArray, EnrichmentEntry
 from geoflux.analyses.residence.method.records import MinuteMeans, gather_arrays
 from geoflux.analyses.residence.method.times import residence_times
@@ -16,9 +19,6 @@ from geoflux.analyses.residence.reading import ENRICHMENT_QUANTITIES, read_minut
 from geoflux.analyses.residence.settings import ResidenceSettings
 from geoflux.analyses.residence.views import story
 from geoflux.io.geodata.rasters import open_raster
-from geoflux.io.unpack import Upload
-
-_COORDINATES = ("Latitude", "lat", 90.0), ("Longitude", "lon", 180.0)
 
 
 @st.cache_resource(max_entries=12, ttl=3600, show_spinner="Averaging the record…")
@@ -27,20 +27,9 @@ def _minutes(key: str, _file: Received) -> list[MinuteMeans]:
 
 
 def _array(name: str) -> EnrichedArray | None:
-    form, (first, *others) = Form(f"new-array-{name}"), st.columns(3)
-    label = pieces.plain(f"Array {name}: volume (m³)")
-    volume = form.number(first, label, None, "Of its air", step=100.0)
-    latitude, longitude = (
-        column.number_input(
-            title, -end, end, None, 0.0001, "%.6f", f"{form.key}-{key}", placeholder="For the map"
-        )
-        for column, (title, key, end) in zip(others, _COORDINATES, strict=True)
-    )
-    if not volume:
-        return None
-    return EnrichedArray.checked(
-        name=name, volume_m3=volume, latitude=latitude, longitude=longitude
-    )
+    st.caption(pieces.plain(f"Array {name}"))
+    stated = Form(f"new-array-{name}").row(EnrichedArray, ("volume_m3", "latitude", "longitude"))
+    return None if stated["volume_m3"] is None else EnrichedArray.checked(name=name, **stated)
 
 
 def add_enrichment() -> None:
@@ -54,19 +43,18 @@ def add_enrichment() -> None:
         if own[0].array is None and "co2_elevated_ppm" in own[0].data:
             stem = PurePath(file.path).name.partition(".")[0].lower()
             usual = stem.removeprefix("array").strip("-_ ") if len(cards) > 1 else "1"
-            typed = room.text_input("Array", usual, key=f"{file.key}-array", width=200)
+            typed = room.text_input("Array", usual, width=200, **kept(f"{file.key}-array"))
             name = typed.strip() or "1"
         files.append(file.as_file | {"array": name})
         parts += [replace(part, array=name or part.array) for part in own]
     record = gather_arrays(parts)
     with pieces.panel("The arrays"):
-        height = st.number_input("Canopy height (m)", 0.5, 150.0, None, 1.0)
+        (height,) = Form("new-arrays").row(ResidenceSettings, ["canopy_height_m"]).values()
         arrays = [_array(name) for name in record.arrays]
-        raster = st.file_uploader("A raster of canopy height, if you have one", ["tif", "tiff"])
+        canopy = one_upload(CANOPY_RASTER, "new-canopy", types=["tif", "tiff"])
         if height is None or None in arrays:
             st.info("Enter the canopy's height, and the volume of each array.")
             return
-        canopy = Upload(raster.name, raster.getvalue()) if raster else None
         if canopy:
             with open_raster(canopy):
                 st.caption("The canopy raster can be read.")
@@ -74,7 +62,7 @@ def add_enrichment() -> None:
             id="arrays",
             files=files,
             arrays=arrays,
-            settings=ResidenceSettings(canopy_height_m=height),
+            settings=ResidenceSettings.checked(canopy_height_m=height),
             canopy=canopy and path_for(canopy),
         )
         result = residence_times(

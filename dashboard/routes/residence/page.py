@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from dashboard.routes.residence.form import layer_form
+from dashboard.routes.residence.form import canopy_form, layer_form
 from dashboard.shell.drafts import entry_draft
 from dashboard.shell.results import result_of
-from dashboard.shell.saving import offer_draft
+from dashboard.shell.saving import offer_draft, require_valid
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
-from dashboard.widgets.forms import Form, folded
+from dashboard.widgets.entry_form import entry_form
+from dashboard.widgets.forms import folded
 from dashboard.widgets.maps import cached_map, choose_basemap, download_map, show_map
 from dashboard.widgets.story import show_answer, show_evidence
 from geoflux.analyses.residence.entry import EnrichmentEntry
@@ -27,18 +28,21 @@ if campaign is None or not campaign.config.entries(EnrichmentEntry):
 entry = choose_entry("Record", campaign.config.entries(EnrichmentEntry))
 key, answer = f"{campaign.folder}-{entry.id}", st.container()
 draft, changes = entry_draft(campaign, entry), dict[str, object]()
-panel, is_open = folded("Filters and settings", ":material/tune:")
+panel, is_open = folded("Arrays, filters and settings", ":material/tune:", draft)
 with panel:
     if is_open:
-        with pieces.errors_shown():
-            changes["settings"] = Form(draft.key).settings(draft.start.settings)
+        changes = entry_form(draft)
     entry = offer_draft(draft, **changes)
+    if is_open:
+        canopy_form(campaign, draft.saved)
 
 with pieces.errors_shown():
     with answer:
+        require_valid(draft)
         result = result_of(campaign, entry)
         events = [
-            f"{event.start:%d %b %Y %H:%M}, array {event.array}" for event in result.venting.events
+            f"{event.start:%d %b %Y %H:%M} UTC, array {event.array}"
+            for event in result.venting.events
         ]
         event = (
             events.index(st.sidebar.selectbox("Venting event", events)) if len(events) > 1 else 0
@@ -55,7 +59,7 @@ with pieces.errors_shown():
             show_map(view, "residence")
         else:
             st.info(
-                "Give the arrays their latitude and longitude to see them on a map.",
+                "Give the arrays their latitude and longitude, in the settings below, to see them on a map.",
                 icon=":material/map:",
             )
     show_evidence(story)

@@ -1,15 +1,15 @@
 """The forms that record a site's history: its leaks, its interventions and its rounds."""
 
 import datetime as dt
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import streamlit as st
 
+from dashboard.shell.actions import action_button
 from dashboard.shell.drafts import Draft, table_draft
-from dashboard.shell.saving import apply_edit, offer_draft
-from dashboard.widgets import pieces
+from dashboard.shell.saving import apply_edit, blank_key, checking, offer_draft
+from dashboard.shell.waiting import kept
 from geoflux.analyses.timeline import editing
 from geoflux.analyses.timeline.entry import timeline_settings
 from geoflux.analyses.timeline.result import Timeline
@@ -22,30 +22,10 @@ from geoflux.core.settings import settings_of
 
 _FIRST_DAY, _LAST_DAY = dt.date(1970, 1, 1), dt.date(2100, 1, 1)  # of the calendar
 _TIME_HINT = "It matters only if you also measured on that day."
-_SAVES = "saves-by-form"
 
 
 def _draft(campaign: Campaign, form: str) -> Draft[TimelineSettings]:
     return table_draft(campaign, "timeline", timeline_settings(campaign.config), form)
-
-
-def _kept(key: str) -> dict[str, Any]:
-    """Return the arguments of a control that keeps its value while another page is open."""
-    return {"key": key, "persist_state": "session"}
-
-
-def _blank_form(name: str) -> str:
-    """Return the key of a form that adds something. It changes, and so empties it, on each save."""
-    return f"{name}-{st.session_state.setdefault(_SAVES, {}).get(name, 0)}"
-
-
-def _add(campaign: Campaign, name: str, edit: Callable[[Campaign], None], done: str) -> None:
-    def save(target: Campaign) -> None:
-        edit(target)
-        saves = st.session_state[_SAVES]
-        saves[name] = saves.get(name, 0) + 1
-
-    apply_edit(campaign, save, done)
 
 
 def _given(day: dt.date | None) -> dt.date:
@@ -57,11 +37,11 @@ def _given(day: dt.date | None) -> dt.date:
 def _when(key: str, label: str, start: Intervention | None = None) -> dict[str, Any]:
     day = st.date_input(
         label, start.day if start else None, _FIRST_DAY, _LAST_DAY, format="YYYY-MM-DD",
-        **_kept(f"{key}-day"),
+        **kept(f"{key}-day"),
     )  # fmt: skip
     time = st.time_input(
         "Time (UTC, optional)", start.time if start else None, help=_TIME_HINT,
-        **_kept(f"{key}-time"),
+        **kept(f"{key}-time"),
     )  # fmt: skip
     return {"day": day, "time": time}
 
@@ -75,7 +55,7 @@ def _intervention_controls(key: str, start: Intervention | None = None) -> dict[
             kinds,
             kinds.index(start.kind) if start else 0,
             str.capitalize,
-            **_kept(f"{key}-kind"),
+            **kept(f"{key}-kind"),
         )
         values = {"kind": kind, **_when(key, "Day", start)}
         for name in ("latitude", "longitude"):
@@ -86,22 +66,22 @@ def _intervention_controls(key: str, start: Intervention | None = None) -> dict[
                 format="%.6f",
                 placeholder="Optional",
                 help=declared[name].declared.help or None,
-                **_kept(f"{key}-{name}"),
+                **kept(f"{key}-{name}"),
             )
-    note = st.text_input("Note", start.note if start else "", **_kept(f"{key}-note"))
+    note = st.text_input("Note", start.note if start else "", **kept(f"{key}-note"))
     return values | {"note": note}
 
 
 def new_intervention_form(campaign: Campaign) -> None:
     name = "new-intervention"
-    values = _intervention_controls(_blank_form(name))
+    values = _intervention_controls(blank_key(name))
 
     def add(target: Campaign) -> None:
         _given(values["day"])
         editing.add_intervention(target, Intervention.checked(**values))
 
-    if st.button("Record it", icon=":material/add:"):
-        _add(campaign, name, add, "Recorded.")
+    if action_button("Record it", icon=":material/add:"):
+        apply_edit(campaign, add, "Recorded.", name)
 
 
 def intervention_form(campaign: Campaign, timeline: Timeline) -> None:
@@ -118,13 +98,11 @@ def intervention_form(campaign: Campaign, timeline: Timeline) -> None:
     place = [one.id or repr(one) for one in draft.base.interventions].index(key)
     listed, start = list(draft.mine.interventions), draft.start.interventions[place]
     values = _intervention_controls(draft.key, start)
-    is_whole = False
-    with pieces.errors_shown():
+    with checking(draft):
         _given(values["day"])
-        listed[place], is_whole = start.changed(**values), True
-    # With a value refused, the last sound ones must not be saved as if they were those on screen.
-    offer_draft(draft, interventions=listed if is_whole else draft.base.interventions)
-    if st.button("Remove it", icon=":material/delete:"):
+        listed[place] = start.changed(**values)
+    offer_draft(draft, interventions=listed)
+    if action_button("Remove it", by_key[key], icon=":material/delete:"):
         chosen = by_key[key]
         apply_edit(campaign, lambda target: editing.delete_intervention(target, chosen), "Removed.")
 
@@ -159,17 +137,17 @@ def _describe(campaign: Campaign, leak: TrackedLeak) -> None:
 
 def _offer_repair(campaign: Campaign, leak: TrackedLeak) -> None:
     name = f"repair at {leak.latitude}, {leak.longitude}"
-    key = _blank_form(name)
+    key = blank_key(name)
     with st.container(horizontal=True):
         when = _when(key, "Repaired on")
-    note = st.text_input("What was done to it", **_kept(f"{key}-note"))
+    note = st.text_input("What was done to it", **kept(f"{key}-note"))
 
     def mark(target: Campaign) -> None:
         editing.mark_repaired(target, leak, _given(when["day"]), when["time"], note.strip())
 
     hint = "This records an intervention. The next round confirms or contradicts it."
-    if st.button("Mark as repaired", icon=":material/build:", help=hint):
-        _add(campaign, name, mark, "Marked as repaired.")
+    if action_button("Mark as repaired", name, icon=":material/build:", help=hint):
+        apply_edit(campaign, mark, "Marked as repaired.", name)
 
 
 def round_forms(campaign: Campaign, timeline: Timeline) -> None:
@@ -183,14 +161,17 @@ def round_forms(campaign: Campaign, timeline: Timeline) -> None:
             lambda id_: f"{starts[id_][1].title} ({starts[id_][1].start:%Y-%m-%d %H:%M})",
             placeholder="A flight or a survey",
         )
-        if st.button("Split", icon=":material/call_split:", disabled=not first) and first:
+        if (
+            action_button("Split", first, icon=":material/call_split:", disabled=not first)
+            and first
+        ):
             found = starts[first][0]
             apply_edit(campaign, lambda target: editing.split_round(target, found, first), "Split.")
     titled = zip(figures.round_titles(timeline.rounds), timeline.rounds, strict=True)
     pairs = {f"{one[0]} and {other[0]}": (one[1], other[1]) for one, other in pairwise(titled)}
     with right:
         both = st.selectbox("Make one round of", list(pairs), None, placeholder="Two rounds")
-        if st.button("Join", icon=":material/call_merge:", disabled=not both) and both:
+        if action_button("Join", both, icon=":material/call_merge:", disabled=not both) and both:
             apply_edit(
                 campaign, lambda target: editing.join_rounds(target, *pairs[both]), "Joined."
             )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.routes.tour.preparing import choices, tour_of, usual_choice
+from dashboard.shell.drafts import Drafts
 from dashboard.shell.results import result_quietly, results_of
 from dashboard.shell.workspace import choose_entry, open_now
 from dashboard.widgets import pieces
@@ -18,10 +19,13 @@ if campaign is None or not campaign.config.analyses:
     st.stop()
 
 with pieces.errors_shown():
-    results = replace(results_of(campaign), result_of=result_quietly)
+    shown = Drafts.of(campaign).applied()
+    if is_unsaved := shown.config != campaign.config:
+        st.caption(":material/edit: The tour follows your changes that are not saved yet.")
+    results = replace(results_of(shown, saved=not is_unsaved), result_of=result_quietly)
     current_of(results)
     chosen = None
-    if entries := choices(campaign):
+    if entries := choices(shown):
         usual = usual_choice(results)
         chosen = choose_entry(entries[0].noun.capitalize(), entries, usual.id if usual else None)
     with st.spinner("Making the tour…", show_time=True):

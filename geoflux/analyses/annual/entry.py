@@ -19,6 +19,7 @@ class BudgetEntry(Entry, TowerSite):
     settings: AnnualSettings = setting(AnnualSettings(), "Settings")
 
     noun = "budget"
+    shared_keys = ("name", "latitude", "longitude")
     summary_class = AnnualSummary
 
     def run(self, campaign: Campaign) -> "AnnualBudget":

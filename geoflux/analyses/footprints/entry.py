@@ -1,5 +1,6 @@
 """A campaign's towers."""
 
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from geoflux.io.tables.options import restrict_to
 from geoflux.io.tables.table import Table, join_tables, read_table
 
 if TYPE_CHECKING:
+    from geoflux.analyses.eddy import EddyFluxes
     from geoflux.analyses.footprints.result import TowerFootprint
 
 
@@ -28,20 +30,23 @@ class TowerEntry(Entry, Tower):
     )
 
     noun = "tower"
+    shared_keys = ("name", "latitude", "longitude")
     summary_class = FootprintSummary
     site_keys = ("features", "boundary", *LANDCOVER_KEYS)
 
     def run(self, campaign: Campaign) -> "TowerFootprint":
         from geoflux.analyses.footprints.method.tower import tower_footprint
-        from geoflux.campaign.site import site_boundary, site_landcover
+        from geoflux.campaign.site import over_landcover, site_boundary
 
-        return tower_footprint(
-            tower_table(campaign, self),
-            Tower(latitude=self.latitude, longitude=self.longitude, height_m=self.height_m),
-            self.settings,
-            landcover=site_landcover(campaign),
-            boundary=site_boundary(campaign),
+        table, boundary = tower_table(campaign, self), site_boundary(campaign)
+        tower = Tower(latitude=self.latitude, longitude=self.longitude, height_m=self.height_m)
+        found, cautions = over_landcover(
+            campaign,
+            lambda cover: tower_footprint(
+                table, tower, self.settings, landcover=cover, boundary=boundary
+            ),
         )
+        return replace(found, notes=(*found.notes, *cautions))
 
 
 TABLES = [TomlTable("towers", TowerEntry)]
@@ -49,12 +54,23 @@ TABLES = [TomlTable("towers", TowerEntry)]
 
 def tower_table(campaign: Campaign, entry: TowerEntry) -> Table:
     """Return a tower's half-hourly table, whether its files are finished or raw."""
+    source = _read(campaign, entry)
+    return source if isinstance(source, Table) else source.to_table()
+
+
+def raw_fluxes(campaign: Campaign, entry: TowerEntry) -> "EddyFluxes | None":
+    """Return the fluxes that were worked out from a tower's files, if those are raw."""
+    source = _read(campaign, entry)
+    return None if isinstance(source, Table) else source
+
+
+def _read(campaign: Campaign, entry: TowerEntry) -> "Table | EddyFluxes":
     paths = tuple((campaign.path(file.path), campaign.file_hash(file.path)) for file in entry.files)
-    return _table(paths, entry.model_dump_json(exclude={"settings"}))
+    return _records(paths, entry.model_dump_json(exclude={"settings", "name", "accepted"}))
 
 
 @lru_cache(maxsize=8)
-def _table(paths: tuple[tuple[Path, str], ...], stated: str) -> Table:
+def _records(paths: tuple[tuple[Path, str], ...], stated: str) -> "Table | EddyFluxes":
     """Read the files, and keep the table, which a page needs again at every change of a filter."""
     from geoflux.analyses.eddy import eddy_fluxes
     from geoflux.analyses.footprints.method.records import TOWER_QUANTITIES
@@ -63,7 +79,7 @@ def _table(paths: tuple[tuple[Path, str], ...], stated: str) -> Table:
     options = {path: file.read_options for (path, _), file in zip(paths, entry.files, strict=True)}
     if entry.eddy:
         by_name = {str(path): own for path, own in options.items()}
-        return eddy_fluxes(list(options), entry.height_m, entry.eddy, by_name).to_table()
+        return eddy_fluxes(list(options), entry.height_m, entry.eddy, by_name)
     return join_tables(
         [read_table(path, restrict_to(own, TOWER_QUANTITIES)) for path, own in options.items()]
     )

@@ -13,7 +13,16 @@ _TIME, _AIR, _MODEL = "Times to use", "Air and flux", "Model and grid"
 class Tower(Options):
     latitude: float = setting(..., "Latitude", flag="lat", ge=-90, le=90)
     longitude: float = setting(..., "Longitude", flag="lon", ge=-180, le=360)
-    height_m: float = setting(..., "Sensor height", "m", "Above the displacement plane.", gt=0)
+    height_m: float = setting(
+        ...,
+        "Sensor height",
+        "m",
+        "Above the displacement plane.",
+        blank="Above displacement",
+        step=0.5,
+        limits=(0.1, 500),
+        gt=0,
+    )
 
 
 class FootprintSettings(Options):
@@ -27,13 +36,18 @@ class FootprintSettings(Options):
         None, "Stability", blank="Any", group=_TIME
     )
     start: dt.datetime | None = setting(
-        None, "From", "", "Such as 2025-06-03 or 2025-06-03 12:30.", blank="The start", group=_TIME
+        None,
+        "From",
+        "",
+        "Such as 2025-06-03 or 2025-06-03 12:30: on UTC, or in the file's stated time zone.",
+        blank="The start",
+        group=_TIME,
     )
     end: dt.datetime | None = setting(
         None,
         "Until",
         "",
-        "The same as the start for a single record.",
+        "A date takes in that whole day. Give the start's time for a single record.",
         blank="The end",
         group=_TIME,
     )

@@ -1,11 +1,11 @@
 """A campaign's boxes and profiles over a forest."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import model_validator
 
-from geoflux.analyses.forest.settings import ForestSettings
+from geoflux.analyses.forest.settings import ForestSettings, GradientSettings
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.analyses.inventory import Activity, find_factor, inventory_of, library
 from geoflux.analyses.massbalance import MassBalanceSettings
@@ -13,7 +13,7 @@ from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.schema import CampaignFile, TomlTable
 from geoflux.core.errors import InputError
-from geoflux.core.settings import Options, setting
+from geoflux.core.settings import Options, setting, settings_of
 
 if TYPE_CHECKING:
     from geoflux.analyses.forest.result import BoxFlux, GradientFlux
@@ -21,19 +21,41 @@ if TYPE_CHECKING:
 HECTARE = "1 ha"
 
 
+def _own(key: str, **bounds: Any) -> Any:
+    """Declare a profile's own value of one of the forest's settings."""
+    one = settings_of(GradientSettings)[key].declared
+    return setting(
+        None,
+        one.label,
+        one.unit,
+        one.help,
+        blank="The forest's",
+        step=one.step,
+        limits=one.limits,
+        **bounds,
+    )
+
+
 class ProfileEntry(FlownEntry):
-    """An ascent over a forest. Its settings are those of [forest]."""
+    """An ascent over a forest. Its settings are those of [forest], unless it has its own heights."""
+
+    displacement_m: float | None = _own("displacement_m", ge=0)
+    height_m: float | None = _own("height_m", gt=0)
 
     noun = "profile"
     summary_class = GradientSummary
 
     def context(self, config: CampaignFile) -> Sequence[Options]:
-        return [forest_settings(config).gradient]
+        return [self.settings_within(forest_settings(config))]
+
+    def settings_within(self, forest: ForestSettings) -> GradientSettings:
+        own = self.model_dump(include={"displacement_m", "height_m"}, exclude_none=True)
+        return forest.gradient.changed(**own)
 
     def run(self, campaign: Campaign) -> "GradientFlux":
         from geoflux.analyses.forest.method.gradient import gradient_flux
 
-        settings = forest_settings(campaign.config).gradient
+        settings = self.settings_within(forest_settings(campaign.config))
         return gradient_flux(load_flight(self, cells_in(campaign)), settings)
 
 
@@ -41,7 +63,7 @@ class BoxEntry(FlownEntry):
     """A box flown over a forest."""
 
     profile: str | None = setting(None, "Its profile", "", "By id.", blank="The nearest in time")
-    settings: MassBalanceSettings = setting(MassBalanceSettings(), "Settings")
+    settings: MassBalanceSettings = setting(MassBalanceSettings(), "Settings", on_page=False)
 
     noun = "box"
     summary_class = BoxSummary

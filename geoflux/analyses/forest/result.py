@@ -1,6 +1,6 @@
 """What a forest's profiles and boxes return."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -30,6 +30,11 @@ TIMES_OF_DAY = {"morning": 4, "noon": 10, "evening": 17, "night": 22}
 # The same instruments give both parts of a budget, so these errors are correlated.
 _SHARED_TERMS = ("analyser", "wind_calibration", "air_density")
 _SYSTEMATIC = (*SYSTEMATIC_TERMS, "displacement", "stability")
+
+
+def systematic_part(terms: Mapping[str, float]) -> float:
+    """Return the standard uncertainty that more flights over this forest would not shrink."""
+    return in_quadrature(*(terms.get(name, 0.0) for name in _SYSTEMATIC))
 
 
 @dataclass(frozen=True)
@@ -174,7 +179,7 @@ class ForestBudget:
     @property
     def systematic_kg_h(self) -> float:
         """The standard uncertainty that more flights over this forest would not shrink."""
-        return in_quadrature(*(self.terms_kg_h.get(name, 0.0) for name in _SYSTEMATIC))
+        return systematic_part(self.terms_kg_h)
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +224,14 @@ class ForestExchange(Result):
         mean = mean_of_repeats(
             [Repeat(net, (net - half, net + half), systematic) for net, half, systematic in each]
         )
+        return mean.value, *mean.interval_95
+
+    def vertical(self, profiles: pd.DataFrame) -> tuple[float, float, float]:
+        """Return the mean vertical flux of some profiles in µmol/(m² s), with its 95 % ends."""
+        each = (
+            profiles[["flux_umol_m2_s", "low", "high", "systematic_umol_m2_s"]].to_numpy().tolist()
+        )
+        mean = mean_of_repeats([Repeat(flux, (low, high), part) for flux, low, high, part in each])
         return mean.value, *mean.interval_95
 
     def pattern(self, *keys: str) -> pd.DataFrame:

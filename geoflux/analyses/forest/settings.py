@@ -25,6 +25,7 @@ class GradientSettings(Options):
         "About 0.75 of the canopy's height.",
         group=_PROFILE,
         step=0.5,
+        limits=(0, 100),
         ge=0,
     )
     height_m: float | None = setting(
@@ -35,6 +36,7 @@ class GradientSettings(Options):
         blank="The lowest with an answer",
         group=_PROFILE,
         step=1,
+        limits=(1, 1000),
         gt=0,
     )
     span_m: float = setting(

@@ -1,6 +1,7 @@
 """A campaign's nights."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
@@ -23,7 +24,15 @@ class NightFile(DataFile):
     role: Literal["flight", "mast", "surface", "chambers", "weather", "stilt", "pulse", "step"] = (
         setting("flight", "Role")
     )
-    height_m: float | None = setting(None, "Release height", "m", "Of a STILT run.", gt=0)
+    height_m: float | None = setting(
+        None,
+        "Release height",
+        "m",
+        "Of a STILT run.",
+        blank="From the file",
+        limits=(0.5, 5000),
+        gt=0,
+    )
     flight: int | None = setting(
         None,
         "Profile",
@@ -53,7 +62,7 @@ class NightEntry(Entry):
         from geoflux.analyses.night.analysis import night_footprints
         from geoflux.analyses.night.method.footprint import StiltRun
         from geoflux.analyses.night.result import Night
-        from geoflux.campaign.site import site_landcover
+        from geoflux.campaign.site import over_landcover
         from geoflux.io.geodata.stilt import read_stilt
 
         site, settings = campaign.config.site, self.settings
@@ -66,11 +75,13 @@ class NightEntry(Entry):
                 for file in self.files
                 if file.role == "stilt"
             ]
-            cover = site_landcover(campaign)
-            footprints = night_footprints(budget, self.footprint, stilt=runs, landcover=cover)
+            footprints, cautions = over_landcover(
+                campaign,
+                lambda cover: night_footprints(budget, self.footprint, stilt=runs, landcover=cover),
+            )
         except InputError as error:
             return Night(budget, None, str(error))
-        return Night(budget, footprints)
+        return Night(budget, replace(footprints, notes=(*footprints.notes, *cautions)))
 
 
 TABLES = [TomlTable("nights", NightEntry)]

@@ -34,8 +34,10 @@ class ArrayFile(DataFile):
 
 
 class EnrichedArray(Options):
-    name: str = setting(..., "Name")
-    volume_m3: float = setting(..., "Volume", "m³", "Of its air.", gt=0)
+    name: str = setting(..., "Name", "", "As in its files.")
+    volume_m3: float = setting(
+        ..., "Volume", "m³", "Of its air.", blank="Of its air", step=100, gt=0
+    )
     latitude: float | None = setting(None, "Latitude", "", "For the map.", ge=-90, le=90)
     longitude: float | None = setting(None, "Longitude", ge=-180, le=180)
     radius_m: float = setting(17.0, "Radius", "m", gt=0, le=1000)
@@ -47,9 +49,13 @@ class EnrichmentEntry(Entry):
     settings: ResidenceSettings = setting(..., "Settings")
     canopy: LocalPath | None = setting(None, "Canopy", "", "A raster of its height, in metres.")
     published_median_s: dict[str, PositiveFloat] = setting(
-        {}, "Published medians", "s", "By leaf state. They are shown beside the result."
+        {},
+        "Published medians",
+        "s",
+        "By leaf state. They are shown beside the result.",
+        on_page=False,
     )
-    published_credit: str = setting("", "Their credit")
+    published_credit: str = setting("", "Their credit", on_page=False)
 
     noun = "enrichment"
     summary_class = ResidenceSummary

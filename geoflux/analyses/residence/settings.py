@@ -79,7 +79,9 @@ class ResidenceSettings(Options):
     unstable: Span = setting((-20, -1), "Unstable h/L", "", _SPAN, group=_GROUPS)
     near_neutral: Span = setting((-0.005, 0.003), "Near-neutral h/L", "", _SPAN, group=_GROUPS)
     stable: Span = setting((3, 20), "Stable h/L", "", _SPAN, group=_GROUPS)
-    canopy_height_m: float = setting(..., "Canopy height", "m", group=_CANOPY, step=1, gt=0, le=150)
+    canopy_height_m: float = setting(
+        ..., "Canopy height", "m", group=_CANOPY, step=1, limits=(0.5, 150), gt=0, le=150
+    )
     lifetime_s: float = setting(
         1000.0,
         "Lifetime of the reactive gas",

@@ -55,9 +55,9 @@ def tower_sentence(result: TowerFootprint) -> str:
 def tower_detail(result: TowerFootprint) -> str:
     start, end = result.records["time"].iloc[[0, -1]]
     period = (
-        f"The record of {words.day(start)}, {start:%H:%M}"
+        f"The record of {words.day(start)}, {start:%H:%M} UTC"
         if start == end
-        else f"The mean of {len(result.records):,} records from {words.day(start)} to {words.day(end)}"
+        else f"The mean of {len(result.records):,} records from {words.day(start)} to {words.day(end)} (UTC)"
     )
     return (
         f"{period}, by {MODEL_NAMES[result.settings.model]}, "

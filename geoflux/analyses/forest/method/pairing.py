@@ -6,7 +6,13 @@ import numpy as np
 import pandas as pd
 
 from geoflux.analyses.forest.method.gradient import STABILITY_NOTES
-from geoflux.analyses.forest.result import MG_PER_UMOL, TIMES_OF_DAY, ForestBudget, ForestExchange
+from geoflux.analyses.forest.result import (
+    MG_PER_UMOL,
+    TIMES_OF_DAY,
+    ForestBudget,
+    ForestExchange,
+    systematic_part,
+)
 from geoflux.analyses.forest.settings import ForestSettings
 from geoflux.analyses.forest.summary import BoxSummary, GradientSummary
 from geoflux.core import sun
@@ -135,6 +141,7 @@ def _profile_rows(
             "richardson": found.richardson,
             "low": found.interval_95_umol_m2_s[0],
             "high": found.interval_95_umol_m2_s[1],
+            "systematic_umol_m2_s": systematic_part(found.terms_umol_m2_s),
         }
         for name, found in profiles.items()
     ).sort_values("time", ignore_index=True)

@@ -12,6 +12,8 @@ from geoflux.analyses.forest.views.story import (
     forest_story,
     gradient_card,
     net_card,
+    profiles_by_time_of_day,
+    profiles_card,
 )
 from geoflux.campaign.results import Results
 from geoflux.campaign.views import Views, basemap_of
@@ -33,11 +35,14 @@ class ForestViews(Views):
         ]
 
     def headline(self, results: Results) -> Headline | None:
-        if not {BoxEntry, ProfileEntry} <= {type(entry) for entry, _ in results.summaries}:
+        if not results.of(ProfileEntry, GradientSummary):
             return None
         exchange = forest_of(results).exchange
         if not (groups := by_time_of_day(exchange)):
-            return None
+            flown = profiles_by_time_of_day(exchange)
+            return Headline(
+                profiles_card(exchange, "noon" if "noon" in flown else next(iter(flown)))
+            )
         noon = groups["noon"].groupby("profile") if "noon" in groups else ()
         trend = tuple((boxes["start"].min(), *exchange.net(boxes)) for _, boxes in noon)
         time_of_day = "noon" if "noon" in groups else next(iter(groups))

@@ -47,14 +47,34 @@ def by_time_of_day(exchange: ForestExchange) -> dict[str, pd.DataFrame]:
     return {name: groups[name] for name in TIMES_OF_DAY if name in groups}
 
 
+def profiles_by_time_of_day(exchange: ForestExchange) -> dict[str, pd.DataFrame]:
+    """Group the profiles likewise, since a mean over day and evening would stand for neither."""
+    profiles = exchange.profiles
+    usable = profiles[[exchange.qualities[name].verdict != "unusable" for name in profiles["id"]]]
+    groups = dict(list((usable if len(usable) else profiles).groupby("time_of_day")))
+    return {name: groups[name] for name in TIMES_OF_DAY if name in groups}
+
+
+def _profiles_sentence(exchange: ForestExchange) -> str:
+    groups = profiles_by_time_of_day(exchange)
+    fluxes = {name: exchange.vertical(rows)[0] for name, rows in groups.items()}
+    least, most = min(fluxes, key=fluxes.__getitem__), max(fluxes, key=fluxes.__getitem__)
+    ways = [("down into", least)] * (fluxes[least] < 0) + [("up from", most)] * (fluxes[most] >= 0)
+    said = [
+        f"{way} {what} at about {words.number(abs(fluxes[when]), 2)}{unit} {_WHEN[when]}"
+        for (way, when), what, unit in zip(
+            ways, ("the forest", "it"), (f" {words.FLUX_UNIT}", ""), strict=False
+        )
+    ]
+    return f"The profiles show CO₂ passing {', and '.join(said)}."
+
+
 def forest_sentence(exchange: ForestExchange) -> str:
     if exchange.quality.verdict == "unusable":
         return "These flights cannot give the forest's exchange."
     nets = {name: exchange.net(boxes)[0] for name, boxes in by_time_of_day(exchange).items()}
     if not nets:
-        flux = exchange.profiles["flux_umol_m2_s"].mean()
-        way = "down into" if flux < 0 else "up from"
-        return f"The profiles show CO₂ passing {way} the forest at about {words.flux(abs(flux))}."
+        return _profiles_sentence(exchange)
     least, most = min(nets, key=nets.__getitem__), max(nets, key=nets.__getitem__)
     parts = []
     if nets[least] < 0:
@@ -88,11 +108,11 @@ def net_card(exchange: ForestExchange, time_of_day: str, label: str = "Net,") ->
     )
 
 
-def _profiles_card(exchange: ForestExchange) -> Card:
-    """Present the profiles' mean flux, which is the answer where no box was flown."""
-    mean = words.number(exchange.profiles["flux_umol_m2_s"].mean(), 2)
-    figure, times = words.Figure(mean, words.FLUX_UNIT), exchange.profiles["time"].tolist()
-    return present("Mean vertical CO₂ flux", figure, exchange.quality, times)
+def profiles_card(exchange: ForestExchange, time_of_day: str) -> Card:
+    """Present the profiles' mean flux at one time of day, which is the answer where no box was flown."""
+    rows = profiles_by_time_of_day(exchange)[time_of_day]
+    label, quality = f"Vertical CO₂ flux {_WHEN[time_of_day]}", exchange.quality_of(rows)
+    return present_flux(label, exchange.vertical(rows), "co2", quality, rows["time"].tolist())
 
 
 def gradient_card(summary: GradientSummary) -> Card:
@@ -210,7 +230,7 @@ def forest_story(forest: Forest, flight_set: FlightSet) -> Story:
         forest_sentence(exchange),
         forest_detail(exchange),
         [net_card(exchange, name) for name in by_time_of_day(exchange)]
-        or [_profiles_card(exchange)],
+        or [profiles_card(exchange, name) for name in profiles_by_time_of_day(exchange)],
         [*_flight_set_rows(exchange, flight_set), overall, sizes, factor, *tables],
         list(dict.fromkeys(assumptions)),
         Quality.of(exchange.quality.findings, *shown).findings,

@@ -67,7 +67,7 @@ def night_findings(
         ),
     )
     for code, applies, message, advice in cases:
-        if times := [f"{one.time:%H:%M}" for one in compress(soundings, applies)]:
+        if times := [f"{one.time:%H:%M} UTC" for one in compress(soundings, applies)]:
             span = f"{len(times)} times from {times[0]} to {times[-1]}"
             listed = ", ".join(times) if len(times) <= _MOST_LISTED else span
             yield Finding(code, "caution", f"At {listed} UTC, {message}.", advice)
