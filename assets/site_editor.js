@@ -5,8 +5,9 @@ const HINTS = {
   selected: "Drag a corner to move it, or a faint dot to add one. Double-click a corner to remove it.",
   selectedPoint: "Drag the point to move it.",
   crossed: "Closed here, the outline would cross itself. Go on, or take back a corner.",
-  point: "Click where it is.",
-  outline: "Click each corner, then press Finish or click the first corner again.",
+  point: "Type its name, and click where it is.",
+  area: "Type its name and click each corner. Then press Finish or click the first corner again.",
+  boundary: "Click each corner, then press Finish or click the first corner again.",
 };
 const rounded = ({ lat, lng }) => [Number(lat.toFixed(7)), Number(lng.toFixed(7))];
 const textNode = (text) => Object.assign(document.createElement("span"), { textContent: text });
@@ -21,6 +22,7 @@ function crossesItself(corners) {
 class SiteEditor {
   constructor(root) {
     this.root = root;
+    this.naming = root.querySelector(".naming");
     this.frame = root.querySelector(".map");
     this.map = L.map(this.frame, {
       zoomSnap: 0.25, maxZoom: 22, doubleClickZoom: false, scrollWheelZoom: false, zoomControl: false,
@@ -45,6 +47,7 @@ class SiteEditor {
     }
     const keys = { Enter: actions.finish, Backspace: actions.back, Escape: actions.cancel };
     this.frame.addEventListener("keydown", (event) => keys[event.key]?.());
+    this.naming.addEventListener("keydown", (event) => event.key !== "Backspace" && keys[event.key]?.());
     // In a tab that is not showing, the frame has no size to fit the site into.
     new ResizeObserver(() => { this.map.invalidateSize(); this.fit(); }).observe(this.frame);
   }
@@ -177,8 +180,10 @@ class SiteEditor {
 
   choose(tool) {
     Object.assign(this, { tool, corners: [] });
+    Object.assign(this.naming, { value: "", hidden: !tool || tool === "boundary", placeholder: `Name this ${tool}` });
     this.drawSketch();
     this.drawShapes();
+    if (!this.naming.hidden) this.naming.focus({ preventScroll: true });
   }
 
   place(latlng) {
@@ -200,11 +205,11 @@ class SiteEditor {
     if (!tool || corners.length < (tool === "point" ? 1 : 3) || crossesItself(corners)) return;
     // The click that ends a drawing must not select what lies under it.
     setTimeout(() => {
-      this.choose(null);
+      if (this.tool === tool && !this.corners.length) this.choose(null);
       (tool === "point" ? L.circleMarker(corners[0], { radius: 7 }) : L.polygon(corners)).setStyle({ color: "#fff", weight: 2 }).addTo(this.shapes);
     });
     this.corners = [];
-    this.send({ action: "draw", tool, corners });
+    this.send({ action: "draw", tool, corners, name: this.naming.value });
   }
 
   drawSketch() {
@@ -230,7 +235,7 @@ class SiteEditor {
     }
     this.frame.classList.toggle("drawing", Boolean(this.tool));
     const handles = this.handles.getLayers().length;
-    const hint = this.tool ? (outlining ? "outline" : "point") : handles > 1 ? "selected" : handles ? "selectedPoint" : "idle";
+    const hint = this.tool ?? (handles > 1 ? "selected" : handles ? "selectedPoint" : "idle");
     const saving = this.queue.some((edit) => edit.action !== "select");
     this.root.querySelector(".hint").textContent = saving && !this.tool ? "Saving…" : HINTS[crossed ? "crossed" : hint];
   }

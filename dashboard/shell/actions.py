@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.visit import Press, Visit
+from dashboard.shell.visit import AppVisit, Press
 from dashboard.shell.workspace import open_now
 from dashboard.widgets.pieces import errors_shown, plain
 from geoflux.core.errors import InputError
@@ -26,7 +26,7 @@ def action_button(
     If either has changed since the browser drew it, the button is another one, and is not pressed.
     Carry out what it asks for with `apply_edit` or `once`.
     """
-    visit, campaign = Visit.current(), open_now()
+    visit, campaign = AppVisit.current(), open_now()
     identity = repr((label, campaign and campaign.folder, target))
     action = hashlib.sha256(identity.encode()).hexdigest()[:16]
     press = Press(label, action, visit.turns[action])
@@ -47,7 +47,7 @@ def once() -> Iterator[None]:
 
     The block must not use Streamlit. If it is refused, the reason is shown and the page goes on.
     """
-    visit, press = Visit.current(), _ANSWERED.get()
+    visit, press = AppVisit.current(), _ANSWERED.get()
     refusal = None
     with visit.held():
         if press and visit.turns[press.action] > press.turn:
@@ -68,7 +68,7 @@ def once() -> Iterator[None]:
 @contextmanager
 def presses_answered() -> Iterator[None]:
     """Wait for an action that is under way, run a page, and say if a press found no button on it."""
-    visit = Visit.current()
+    visit = AppVisit.current()
     with visit.lock:
         press, visit.press = visit.press, None
     _ANSWERED.set(None)

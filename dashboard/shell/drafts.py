@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.shell.visit import Visit
+from dashboard.shell.visit import AppVisit
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import Conflict, merged_over
 from geoflux.campaign.schema import CampaignFile, Entry
@@ -100,7 +100,7 @@ class Drafts:
 
     @classmethod
     def of(cls, campaign: Campaign) -> Drafts:
-        by_folder = Visit.current().state.setdefault(_DRAFTS, {})
+        by_folder = AppVisit.current().state.setdefault(_DRAFTS, {})
         return cls(campaign, by_folder.setdefault(campaign.folder, {}))
 
     def unsaved(self) -> list[Draft[Any]]:
@@ -127,7 +127,7 @@ class Drafts:
         """Let the forms take in the visitor's own edit, which may have gone to a copy of a sample."""
         for draft in self.by_part.values():
             draft.after_own_edit = True
-        by_folder = Visit.current().state[_DRAFTS]
+        by_folder = AppVisit.current().state[_DRAFTS]
         by_folder[edited.folder] = by_folder.pop(self.campaign.folder)
 
 

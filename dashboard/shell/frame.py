@@ -10,7 +10,7 @@ from dashboard.shell.navigation import applies, main_page, navigation, pages, sc
 from dashboard.shell.new_campaign import new_campaign_button
 from dashboard.shell.saving import show_announcement
 from dashboard.shell.sharing import report_buttons
-from dashboard.shell.visit import Visit
+from dashboard.shell.visit import AppVisit
 from dashboard.shell.waiting import hold_waiting
 from dashboard.shell.workspace import Workspace, choose_campaign, choose_next
 from dashboard.widgets.pieces import plain
@@ -36,7 +36,7 @@ def _draw() -> None:
     asked = {st.session_state.get("campaign"), st.query_params.get("campaign")} - {None}
     campaign = choose_campaign()
     page = navigation(campaign)
-    waiting, visit = hold_waiting(), Visit.current()
+    waiting, visit = hold_waiting(), AppVisit.current()
     asked_for = pages()[page.url_path or "overview"]
     if visit.next_page not in ("", asked_for.route):
         route, visit.next_page = visit.next_page, ""

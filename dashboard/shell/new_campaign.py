@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.shell.access import read_only
 from dashboard.shell.actions import action_button, once
-from dashboard.shell.visit import Visit, announce
+from dashboard.shell.visit import AppVisit, announce
 from dashboard.shell.workspace import Workspace, choose_next
 from geoflux.campaign.creating import create_campaign
 from geoflux.campaign.schema import Site
@@ -34,7 +34,7 @@ def is_asking() -> bool:
 
 @st.dialog("New campaign", on_dismiss="rerun")
 def _ask() -> None:
-    if Visit.current().next_page:  # A second click has cut short the run that created it.
+    if AppVisit.current().next_page:  # A second click has cut short the run that created it.
         st.rerun()
     with st.form("new-campaign-form", border=False):
         name = st.text_input("Name of the site", placeholder="North works").strip()

@@ -10,7 +10,7 @@ from dashboard.shell.access import read_only
 from dashboard.shell.actions import action_button, once
 from dashboard.shell.drafts import Draft, Drafts
 from dashboard.shell.results import summary_of
-from dashboard.shell.visit import Visit, announce
+from dashboard.shell.visit import AppVisit, announce
 from dashboard.shell.workspace import Workspace, choose_next
 from dashboard.widgets.pieces import plain, show_error
 from geoflux.campaign.editing import changed_labels, save_entry, save_table
@@ -26,7 +26,7 @@ class IncompleteError(InputError):
 
 
 def show_announcement() -> None:
-    visit = Visit.current()
+    visit = AppVisit.current()
     if visit.message:
         st.toast(plain(visit.message), icon=":material/check_circle:")
     elif visit.lost_campaign:
@@ -37,7 +37,7 @@ def show_announcement() -> None:
 
 def blank_key(form: str) -> str:
     """Return the key of a form that adds something. It changes when `apply_edit` empties the form."""
-    return f"{form}-{Visit.current().turns[form]}"
+    return f"{form}-{AppVisit.current().turns[form]}"
 
 
 def apply_edit(
@@ -49,7 +49,7 @@ def apply_edit(
     that is blank afterwards.
     """
     with once():
-        visit = Visit.current()
+        visit = AppVisit.current()
         if visit.lost_campaign:
             raise InputError(f"'{visit.lost_campaign}' is no longer there, so nothing was changed.")
         with Workspace.current().editing(campaign) as target:

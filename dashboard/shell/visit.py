@@ -25,7 +25,7 @@ class Press:
 
 
 @dataclass
-class Visit:
+class AppVisit:
     lock: threading.Lock = field(default_factory=threading.Lock)
     choices: dict[str, str] = field(default_factory=dict)  # for the selectors, from the next run on
     message: str = ""
@@ -36,8 +36,8 @@ class Visit:
     state: dict[str, Any] = field(default_factory=dict)  # whatever else pages keep
 
     @classmethod
-    def current(cls) -> Visit:
-        visit: Visit = _HELD.get() or st.session_state.setdefault("visit", cls())
+    def current(cls) -> AppVisit:
+        visit: AppVisit = _HELD.get() or st.session_state.setdefault("visit", cls())
         return visit
 
     @contextmanager
@@ -47,10 +47,10 @@ class Visit:
             yield
 
 
-_HELD: ContextVar[Visit | None] = ContextVar("visit", default=None)
+_HELD: ContextVar[AppVisit | None] = ContextVar("visit", default=None)
 
 
 def announce(message: str, page: str = "") -> None:
     """Show a message on the next run, after going to the ``page`` with that route if there is one."""
-    visit = Visit.current()
+    visit = AppVisit.current()
     visit.message, visit.next_page = message, page

@@ -14,7 +14,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.shell.visit import Visit
+from dashboard.shell.visit import AppVisit
 from geoflux.io.unpack import Upload
 
 _PARAMETER = "waiting"
@@ -51,7 +51,7 @@ _FORM: ContextVar[Waiting | None] = ContextVar("waiting", default=None)
 
 def visitors_files() -> Waiting:
     """Return what waits for this tab, which after a reload is found by the address."""
-    state = Visit.current().state
+    state = AppVisit.current().state
     if _PARAMETER not in state:
         state[_PARAMETER] = _by_token.get(st.query_params.get(_PARAMETER, "")) or Waiting()
     waiting: Waiting = state[_PARAMETER]

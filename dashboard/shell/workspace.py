@@ -10,7 +10,7 @@ import platformdirs
 import streamlit as st
 
 from dashboard.shell.access import read_only
-from dashboard.shell.visit import Visit
+from dashboard.shell.visit import AppVisit
 from dashboard.widgets.pieces import show_error
 from geoflux.campaign.bin import remove_for_good
 from geoflux.campaign.creating import copy_campaign
@@ -88,7 +88,7 @@ class Workspace:
 
 def choose_next(campaign: Campaign, **others: str) -> None:
     """Set the selectors from the next run on: a widget cannot be changed once it is drawn."""
-    Visit.current().choices = {
+    AppVisit.current().choices = {
         "campaign": Workspace.current().key(campaign.folder),
         **others,
     }
@@ -96,13 +96,13 @@ def choose_next(campaign: Campaign, **others: str) -> None:
 
 def _asked_for(key: str) -> list[object]:
     """Return what a page, a selector and the address bar have chosen, in that order."""
-    wanted = Visit.current().choices.get(key)
+    wanted = AppVisit.current().choices.get(key)
     return [wanted, st.session_state.get(key), st.query_params.get(key)]
 
 
 def _linked(key: str, options: Sequence[str], usual: str | None = None) -> str:
     choice = next(str(one) for one in (*_asked_for(key), usual, options[0]) if one in options)
-    Visit.current().choices.pop(key, None)
+    AppVisit.current().choices.pop(key, None)
     if st.query_params.get(key) != choice:
         st.query_params[key] = choice
     return choice
@@ -161,7 +161,7 @@ def choose_campaign() -> Campaign | None:
 
 def _note_if_gone(workspace: Workspace, present: Collection[str]) -> None:
     """Note if the campaign that was on screen is gone, since another is about to take its place."""
-    visit, last = Visit.current(), open_now()
+    visit, last = AppVisit.current(), open_now()
     is_gone = last is not None and workspace.key(last.folder) not in present
     visit.lost_campaign = last.config.site.name if last and is_gone else ""
 

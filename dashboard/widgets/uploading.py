@@ -52,10 +52,10 @@ def with_zips_opened(files: dict[str, Upload]) -> dict[str, Upload]:
     for key in zips:
         for number, upload in enumerate(_files_in(files[key])):
             _put(held, f"{key}-{number}", upload)
-    if held == files:
-        return files
-    waiting.files[_MAIN] = held
-    st.rerun()
+    if held != files:
+        waiting.files[_MAIN] = held
+        st.rerun()
+    return files
 
 
 def _files_in(archive: Upload) -> Iterator[Upload]:

@@ -1,6 +1,7 @@
 """A command's flags, made from the settings classes that its function takes."""
 
 import dataclasses
+import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -127,6 +128,8 @@ def _metavar(one: Setting) -> str | None:
         "table": "N,…",
         "choice": choices,
         "file": "FILE",
+        "names": "NAME",
+        "text": "TIME" if dt.datetime in one.types else unit if float in one.types else "TEXT",
     }
     return metavars.get(one.shape)
 

@@ -29,6 +29,10 @@ Style = JsonObject  # Leaflet's options for a shape, written as JSON
 # These were set by eye. The terrain is drawn this many radii each way, which fills a wide frame.
 _TERRAIN_RADII = 2.2 + 1.5j
 _LABEL_GAP = 0.2  # the least room around a contour's label, as a share of the view's half-height
+# These are judgements: a shift of a tenth of a cell cannot be seen, and a coarse grid is reprojected
+# onto enough pixels to keep its cells' edges in place.
+_UNSEEN_SHIFT_CELLS, _LEAST_REPROJECTED_PX = 0.1, 1200
+_EARTH_RADIUS_M, _POLE_DEG = 6.371e6, 85.05  # Web Mercator ends at that latitude
 
 _MINOR_STYLE = """<style>
 .gf-tag.gf-minor span { white-space: pre; text-align: center; }
@@ -117,8 +121,8 @@ class FlatScene:
             self.basemap, self.plane, self.centre, self.radius_m * _TERRAIN_RADII
         )
         if self._relief:
-            address = data_uri(self._relief.hill_shading())
-            bounds = self._rectangle(self.centre, self.radius_m * _TERRAIN_RADII)
+            half = self.radius_m * _TERRAIN_RADII
+            address, bounds = self._reprojected(self._relief.hill_shading(), self.centre, half)
             self._add(ImageOverlay(address, bounds, name="Hill shading", pixelated=False))
         self._add_grid()
 
@@ -143,6 +147,37 @@ class FlatScene:
         (south, _), (north, _) = self._corners(centre, half_m.imag)
         (_, west), (_, east) = self._corners(centre, half_m.real)
         return [[south, west], [north, east]]
+
+    def _reprojected(
+        self, rgba: Array, centre: complex, half_m: complex
+    ) -> tuple[str, list[list[float]]]:
+        """Return a picture of a rectangle on the plane as one in Web Mercator, with its bounds.
+
+        A map stretches a picture evenly between its bounds, which is wrong by about d² tan φ / 2R
+        at the middle of one that reaches d each way.
+        """
+        bend_m = abs(half_m) ** 2 * abs(np.tan(np.radians(self.plane.latitude))) / _EARTH_RADIUS_M
+        rows, columns = rgba.shape[:2]
+        if bend_m < _UNSEEN_SHIFT_CELLS * 2 * half_m.imag / rows:
+            return data_uri(rgba), self._rectangle(centre, half_m)
+        steps = np.array([-1, 0, 1])
+        rim = centre + (steps * half_m.real + 1j * steps[:, None] * half_m.imag).ravel()
+        latitude, longitude = self.plane.to_degrees(rim.real, rim.imag)
+        longitude = self.plane.unwrapped(longitude)
+        south, north = np.clip([latitude.min(), latitude.max()], -_POLE_DEG, _POLE_DEG).tolist()
+        west, east = float(longitude.min()), float(longitude.max())
+        finer = max(1, _LEAST_REPROJECTED_PX // max(rows, columns))
+        down, across = ((np.arange(n * finer) + 0.5) / (n * finer) for n in (rows, columns))
+        top, bottom = np.arcsinh(np.tan(np.radians([north, south])))
+        latitudes = np.degrees(np.arctan(np.sinh(top + down * (bottom - top))))
+        x, y = self.plane.to_metres(
+            *np.meshgrid(latitudes, west + across * (east - west), indexing="ij")
+        )
+        row = np.floor((0.5 - (y - centre.imag) / (2 * half_m.imag)) * rows).astype(int)
+        column = np.floor((0.5 + (x - centre.real) / (2 * half_m.real)) * columns).astype(int)
+        inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        picture = rgba[row * inside, column * inside] * inside[..., None]
+        return data_uri(picture), [[south, west], [north, east]]
 
     def _add_grid(self) -> None:
         self.grid_m = round_length(self.radius_m / 2)
@@ -196,8 +231,8 @@ class FlatScene:
         smooth: bool = True,
     ) -> None:
         overlay = ImageOverlay(
-            data_uri(rgba), self._corners(0j, grid.edge_m), name=entities(name), opacity=opacity, show=show,
-            pixelated=False, class_name="" if smooth else "gf-blocks",
+            *self._reprojected(rgba, 0j, grid.edge_m * (1 + 1j)), name=entities(name),
+            opacity=opacity, show=show, pixelated=False, class_name="" if smooth else "gf-blocks",
         )  # fmt: skip
         self._images[self._add(overlay).get_name()] = name, opacity
 
@@ -207,8 +242,7 @@ class FlatScene:
         """Lay a picture between a south-west and a north-east corner, in metres."""
         middle, half = (corners[0] + corners[1]) / 2, (corners[1] - corners[0]) / 2
         overlay = ImageOverlay(
-            data_uri(rgba),
-            self._rectangle(middle, half),
+            *self._reprojected(rgba, middle, half),
             name=entities(name),
             opacity=opacity,
             pixelated=False,
@@ -257,8 +291,13 @@ class FlatScene:
         *,
         below: bool = False,
         minor: bool = False,
+        level: bool = False,
     ) -> None:
-        """Add a label. A ``minor`` one may have several lines, and is hidden on a phone."""
+        """Add a label.
+
+        A ``minor`` one may have several lines, and is hidden on a phone. That of a contour's
+        ``level`` is hidden where it would cover another.
+        """
         if minor:
             page: Any = self.map.get_root()
             page.header.add_child(folium.Element(_MINOR_STYLE), name="gf-minor")
@@ -266,7 +305,7 @@ class FlatScene:
             f"<span>{entities(text)}</span>",
             icon_size=(0, 0),
             icon_anchor=(0, -17) if below else None,
-            class_name="gf-tag gf-minor" if minor else "gf-tag",
+            class_name="gf-tag" + " gf-minor" * minor + " gf-level" * level,
         )
         place = self._location(latitude, longitude)
         self._add(folium.Marker(place, icon=icon, interactive=False), group)

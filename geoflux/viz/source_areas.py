@@ -43,6 +43,7 @@ _TELLING_WORDS = {
     "village": "#b5736b",
 }
 _MOST_KEYS = 8
+_LABEL_ROOM = 0.3  # of the view's radius; set by eye, to hold a label's width on a phone
 
 
 def class_colours(cover: LandCover) -> dict[str, str]:
@@ -109,18 +110,32 @@ def footprint_scene(
     group = scene.add_shapes(
         "Contours", [(one.outline, tip, style) for one, tip in zip(contours, tips, strict=True)]
     )
-    for one in contours:
-        if len(points := shapely.get_coordinates(one.outline)):
-            farthest = points[
-                np.argmax(np.abs(points - [grid.plane.longitude, grid.plane.latitude]).sum(axis=1))
-            ]
-            scene.add_label(group, one.label, farthest[1], farthest[0])
+    places = _label_places([grid.plane.shape_to_metres(one.outline) for one in contours], radius)
+    for one, place in zip(contours, places, strict=True):
+        if place is not None:
+            latitude, longitude = grid.plane.to_degrees(place.real, place.imag)
+            scene.add_label(group, one.label, float(latitude), float(longitude), level=True)
     here = shapely.Point(grid.plane.longitude, grid.plane.latitude)
     scene.add_shapes(
         "Instrument",
         [(here, "The measurement", {"color": "#1b2731", "fill_color": WHITE, "weight": 2})],
     )
     return scene, scale
+
+
+def _label_places(outlines: Sequence[shapely.Geometry], radius_m: float) -> list[complex | None]:
+    """Return a place on each outline: the farthest from the instrument that is clear of the others."""
+    taken, places = [0j], list[complex | None]()
+    for outline in outlines:
+        points = shapely.get_coordinates(outline) @ np.array([1, 1j])
+        if not len(points):
+            places.append(None)
+            continue
+        room = np.abs(points[:, None] - np.array(taken)).min(axis=1)
+        clear = room >= min(_LABEL_ROOM * radius_m, room.max())
+        taken.append(complex(points[clear][np.abs(points[clear]).argmax()]))
+        places.append(taken[-1])
+    return places
 
 
 def cover_phrase(shares: dict[str, float]) -> str:

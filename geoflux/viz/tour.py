@@ -14,6 +14,7 @@ from geoflux.viz.scene import MapView
 from geoflux.viz.story import Chapter
 
 _CHART_WIDTH = 640  # small, so that its text is large once it fills the screen
+_PHONE_WIDTH = 250  # with its axis, about as wide as a phone
 # The layers of a 3-D map that the tour holds back until it has shown the site and the flight.
 FINDINGS = ("wall", "frame", "readings", "sources", "plume", "plume-axis", "footprint")
 
@@ -28,6 +29,7 @@ class Step:
     stage: str = "walls"
     cards: Sequence[Card] = ()
     picture: str = ""
+    phone_picture: str = ""
 
 
 @dataclass
@@ -54,7 +56,8 @@ class Tour:
         self.steps = [*opening, step, *(one for one in self.steps if one.stage != "site")]
 
     def add_chart(self, title: str, text: str, chart: charts.Chart) -> None:
-        self.steps.append(Step(title, text, picture=charts.to_data_uri(chart, _CHART_WIDTH)))
+        wide, narrow = (charts.to_data_uri(chart, width) for width in (_CHART_WIDTH, _PHONE_WIDTH))
+        self.steps.append(Step(title, text, picture=wide, phone_picture=narrow))
 
     def add_chapter(self, chapter: Chapter) -> None:
         story = chapter.story

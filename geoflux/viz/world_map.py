@@ -35,7 +35,7 @@ def world_map(places: Sequence[tuple[int, str, float, float]], basemap: Basemap)
     land.add_to(leaflet)
     for (number, name, *_), point in zip(places, points.tolist(), strict=True):
         pin = folium.DivIcon(
-            str(number), icon_size=(24, 24), icon_anchor=(12, 12), class_name="gf-pin"
+            str(number), icon_size=(24, 24), icon_anchor=(12, 12), class_name="gf-pin gf-place"
         )
         folium.Marker(
             point, icon=pin, tooltip=folium.Tooltip(entities(name)), rise_on_hover=True

@@ -67,7 +67,7 @@ def test_a_tall_tower_as_a_night(shared):
 
 def test_an_enrichment_record(known):
     assert "Air stays in the canopy" in save(
-        adding("CO₂ enrichment", known / "enrichment.csv", Canopy=25.0, volume=24_815.0)
+        adding("CO₂ enrichment", known / "enrichment.csv", Canopy=25.0, Volume=24_815.0)
     )
 
 

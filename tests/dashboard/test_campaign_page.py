@@ -129,7 +129,15 @@ def test_a_flight_from_afar_or_there_already_is_questioned(works, tables):
     labelled(app.checkbox, "Save it here all the same").check().run()
     press(app, "Save and show")
     assert len(now(works).config.flights) == 3
-    assert "km from the site" in opened("campaign").warning[0].value
+    assert not opened("campaign").warning
+
+
+def test_a_warning_on_the_campaign_page_stays_dismissed(works):
+    write(table(origin=LocalPlane(35.1, -106.6)), works.folder / "two.csv")
+    app = opened("campaign")
+    assert "km from the site" in app.warning[0].value
+    press(app, "It belongs here")
+    assert not opened("campaign").warning
 
 
 def typed(app, label, value):

@@ -7,7 +7,7 @@ from dashboard.shell.navigation import script
 from dashboard.shell.new_campaign import new_campaign_button
 from dashboard.shell.results import results_of
 from dashboard.shell.saving import apply_edit, blank_key, save_button
-from dashboard.shell.visit import Visit, announce
+from dashboard.shell.visit import AppVisit, announce
 from dashboard.shell.workspace import Workspace, choose_next, open_now
 from dashboard.widgets import pieces
 from geoflux.campaign.archive import from_zip, to_zip
@@ -195,7 +195,7 @@ def add_campaign() -> None:
         if action_button("Open it", type="primary", disabled=file is None) and file:
             with once():
                 choose_next(from_zip(Upload(file.name, file.getvalue()), workspace.root))
-                Visit.current().turns["zip"] += 1
+                AppVisit.current().turns["zip"] += 1
                 announce("The campaign is now in your list.")
     if campaign := open_now():
         pieces.download(

@@ -11,7 +11,7 @@ from dashboard.shell.access import read_only
 from dashboard.shell.actions import action_button
 from dashboard.shell.results import state_of
 from dashboard.shell.saving import apply_edit, blank_key
-from dashboard.shell.visit import Visit
+from dashboard.shell.visit import AppVisit
 from dashboard.widgets import pieces
 from dashboard.widgets.site_editor import MapEdit, next_edit, site_editor
 from geoflux.campaign.drawing import add_features, change_feature, delete_feature
@@ -49,7 +49,7 @@ def apply_site_edits(campaign: Campaign) -> None:
 def _apply_drawn(campaign: Campaign, edit: MapEdit) -> None:
     features = {feature.name: feature for feature in campaign.site_features()}
     if edit.action == "select":
-        Visit.current().state[_NEXT] = edit.name
+        AppVisit.current().state[_NEXT] = edit.name
     elif edit.action == "draw":
         name = unused_name(edit.name.strip() or edit.tool.capitalize(), features)
         kind: Any = "boundary" if edit.tool == "boundary" else "source"
@@ -74,7 +74,7 @@ def _apply_typed(campaign: Campaign, base: SiteFeature, field: str, value: Any) 
 def _add(campaign: Campaign, feature: SiteFeature) -> None:
     def add(target: Campaign) -> None:
         for added in add_features(target, [feature]):
-            Visit.current().state[_NEXT] = added.name
+            AppVisit.current().state[_NEXT] = added.name
 
     apply_edit(campaign, add, "Added to the site.")
 
@@ -85,7 +85,7 @@ def _change(campaign: Campaign, base: SiteFeature, mine: SiteFeature) -> None:
     def change(target: Campaign) -> None:
         change_feature(target, base, mine)
         if mine.name != base.name and is_selected:
-            Visit.current().state[_NEXT] = mine.name
+            AppVisit.current().state[_NEXT] = mine.name
 
     apply_edit(campaign, change)
 
@@ -142,7 +142,7 @@ def _choose(features: Sequence[SiteFeature]) -> SiteFeature | None:
         )
         return None
     by_name = {feature.name: feature for feature in features}
-    chosen = Visit.current().state.pop(_NEXT, st.session_state.get(_SELECTED))
+    chosen = AppVisit.current().state.pop(_NEXT, st.session_state.get(_SELECTED))
     st.session_state[_SELECTED] = chosen if chosen in by_name else None
     name = st.selectbox(
         "Feature", list(by_name), None, key=_SELECTED, placeholder="Choose one, or click it"
@@ -202,6 +202,6 @@ def _add_typed(campaign: Campaign) -> None:
             feature = SiteFeature(name or KINDS[kind], parse_shape(text), kind, height)
             if not (added := add_features(target, [feature])):
                 raise InputError(f"The site has this '{feature.name}' already.")
-            Visit.current().state[_NEXT] = added[0].name
+            AppVisit.current().state[_NEXT] = added[0].name
 
         apply_edit(campaign, add, "Added to the site.", form)

@@ -11,7 +11,9 @@ from geoflux.analyses.annual.method.series import MARGIN, TowerSeries, regular_s
 from geoflux.analyses.annual.method.years import (
     Span,
     is_complete_month,
+    joined,
     months_of,
+    with_days,
     year_shortfall,
     years_of,
 )
@@ -60,7 +62,8 @@ def budget_of(
     by_row = np.array([[one.value, *one.scenarios] for one in thresholds]).T[:, year_of_row]
     filled = {gas: _FilledFlux.of(series, flux, by_row) for gas, flux in measured.items()}
 
-    years, months, not_years = [], [], []
+    years, not_years = [], []
+    months: list[tuple[Span, calm_nights.Threshold, dict[str, _FilledFlux]]] = []
     for span, threshold in zip(spans, thresholds, strict=True):
         whole = []
         for gas, one in filled.items():
@@ -78,7 +81,14 @@ def budget_of(
                 if gas in whole or is_complete_month(series, month, one.kept)
             }
             if summed:
-                months.append(_period(series, month, threshold, summed))
+                # A month that two years share is listed once.
+                if (
+                    months
+                    and months[-1][0].label == month.label
+                    and months[-1][2].keys() == summed.keys()
+                ):
+                    month = joined(months.pop()[0], month)
+                months.append((month, threshold, summed))
     if not years and not settings.allow_partial:
         raise InputError(
             f"it holds no whole year. {' '.join(one.reason for one in not_years)} "
@@ -90,7 +100,7 @@ def budget_of(
         site,
         settings,
         tuple(years),
-        tuple(months),
+        tuple(_period(series, with_days(month), own, summed) for month, own, summed in months),
         tuple(not_years),
         float(np.median(used)),
         _records(series, filled, years),

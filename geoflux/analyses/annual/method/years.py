@@ -1,6 +1,6 @@
 """Where a record's years begin, and whether each was measured well enough to be called one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -61,6 +61,18 @@ def months_of(series: TowerSeries, year: Span) -> list[Span]:
     """Return the calendar months, cut at the year's ends."""
     edges = sorted({year.start, *pd.date_range(year.start, year.end, freq="MS"), year.end})
     return [_span(series, f"{start:%Y-%m}", start, end) for start, end in pairwise(edges)]
+
+
+def joined(first: Span, second: Span) -> Span:
+    return Span(first.label, first.start, second.end, slice(first.rows.start, second.rows.stop))
+
+
+def with_days(month: Span) -> Span:
+    """Name the days of a month that is cut, as in "2024-03 (1 to 14)"."""
+    if month.days == month.start.days_in_month:
+        return month
+    days = f"{month.start.day} to {month.start.day + month.days - 1}"
+    return replace(month, label=f"{month.label} ({days})")
 
 
 def empty_days(measured: Array, per_day: int) -> Array:

@@ -82,9 +82,10 @@ def cumulative_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
 
 def months_chart(result: AnnualBudget, gas: str) -> alt.LayerChart:
     months = [month for month in result.months if gas in month.gases]
-    names = [f"{pd.Timestamp(month.label):%b}" for month in months]
+    labels = [month.label.partition(" ") for month in months]
+    names = [f"{pd.Timestamp(month):%b}" for month, _, _ in labels]
     if len(set(names)) < len(names):
-        names = [f"{pd.Timestamp(month.label):%b %Y}" for month in months]
+        names = [f"{pd.Timestamp(month):%b %Y} {days}".strip() for month, _, days in labels]
     sums = (month.gases[gas] for month in months)
     rows = [(one.g_c_m2, *one.interval_95_g_c_m2, one.filled_share) for one in sums]
     data = pd.DataFrame(rows, columns=["sum", "low", "high", "filled"]).assign(month=names)

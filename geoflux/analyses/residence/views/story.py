@@ -33,7 +33,8 @@ def residence_detail(result: ResidenceTimes) -> str:
     is_filtered = share < 100 and result.records["wind_speed_m_s"].count()
     winds = f"the calmest {share:g} % of winds" if is_filtered else "all winds"
     return (
-        f"Medians of {words.counted(len(result.records), 'record')} from {words.counted(len(result.groups['array']), 'array')}, "
+        f"Medians of {words.counted(len(result.records), 'record')} "
+        f"from {words.counted(len(result.groups['array']), 'array')}, "
         f"{words.day(first)} to {words.day(last)}, in {winds}."
     )
 
