@@ -1,4 +1,4 @@
-"""One landfill through pyELQ, for bench_emission_map.py. It runs in pyELQ's own environment.
+"""One landfill's flights, or a week of fixed sensors, through pyELQ. It runs in pyELQ's own environment.
 
 python run_pyelq.py FOLDER [ITERATIONS]
 """
@@ -24,14 +24,25 @@ from pyelq.source_map import SourceMap
 VERTICAL_SPREAD_DEG, LEAST_SPREAD_DEG = 4.5, 6.0
 
 
+def tables(folder):
+    """Yield each flight, a day after the one before, or each fixed sensor's readings."""
+    if not (folder / "sensors.csv").exists():
+        for day, path in enumerate(sorted(folder.glob("*.csv.gz"))):
+            yield path.name, pd.read_csv(path), day
+        return
+    minutes = pd.read_csv(folder / "minutes.csv.gz").assign(temperature_c=15.0, pressure_hpa=845.0)
+    for _, place in pd.read_csv(folder / "sensors.csv").iterrows():
+        own = minutes.assign(ch4_ppm=minutes[f"ch4_ppm_{place['sensor']}"], **place)
+        yield place["sensor"], own.dropna(subset=["ch4_ppm"]), 0
+
+
 def instruments(folder):
-    """Return each flight as a moving sensor with its own wind, a day after the one before."""
+    """Return each table as a sensor with its own wind."""
     sensors, winds = SensorGroup(), MeteorologyGroup()
-    for day, path in enumerate(sorted(folder.glob("*.csv.gz"))):
-        table = pd.read_csv(path)
+    for name, table, day in tables(folder):
         times = pd.to_datetime(table["time"]).dt.tz_localize(None) + pd.Timedelta(days=day)
         sensor, wind = Sensor(), Meteorology()
-        sensor.label = wind.label = path.name
+        sensor.label = wind.label = name
         sensor.time = wind.time = pd.array(times.astype("datetime64[ns]"))
         sensor.location = wind.location = LLA(
             *(table[name].to_numpy() for name in ("latitude", "longitude", "height_agl_m"))
@@ -42,7 +53,7 @@ def instruments(folder):
         wind.temperature = table["temperature_c"].to_numpy() + 273.15
         wind.pressure = table["pressure_hpa"].to_numpy() / 10
         wind.calculate_uv_from_wind_speed_direction()
-        wind.calculate_wind_turbulence_horizontal("120s")
+        wind.calculate_wind_turbulence_horizontal("120s" if "sensor" not in table else "600s")
         wind.wind_turbulence_horizontal = np.fmax(wind.wind_turbulence_horizontal, LEAST_SPREAD_DEG)
         wind.wind_turbulence_vertical = np.full(len(table), VERTICAL_SPREAD_DEG)
         sensors.add_sensor(sensor)
@@ -52,11 +63,15 @@ def instruments(folder):
 
 def source_model(folder):
     boundary = json.loads((folder / "site.geojson").read_text())["features"][0]["geometry"]
-    longitude, latitude = np.transpose(boundary["coordinates"][0])
+    if boundary["type"] == "Polygon":
+        longitude, latitude, top_m = *np.transpose(boundary["coordinates"][0]), 1
+    else:
+        sensors = pd.read_csv(folder / "sensors.csv")
+        longitude, latitude, top_m = *sensors[["longitude", "latitude"]].to_numpy().T, 5
     centre = {"ref_latitude": latitude.mean(), "ref_longitude": longitude.mean(), "ref_altitude": 0}
     corners = LLA(latitude, longitude, 0 * latitude).to_enu(**centre)
     limits = np.array(
-        [[axis.min(), axis.max()] for axis in (corners.east, corners.north)] + [[0, 1]]
+        [[axis.min(), axis.max()] for axis in (corners.east, corners.north)] + [[0, top_m]]
     )
     start = SourceMap()
     start.generate_sources(ENU(**centre), limits, "hypercube", 5)

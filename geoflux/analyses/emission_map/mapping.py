@@ -25,6 +25,7 @@ from geoflux.analyses.emission_map.tracks import (
     ObservedTrack,
     TrackScreens,
     balance_track,
+    fixed_sensors_error,
     observe_track,
     read_track_file,
     wall_settings,
@@ -39,6 +40,7 @@ from geoflux.dispersion.source_model import KnownPoint
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
 from geoflux.signals.flight import Flight
+from geoflux.signals.stationary import stands_still
 from geoflux.version import __version__
 
 # These are judgements. A track is of another site if it lies more sizes of the site away than this.
@@ -103,6 +105,8 @@ def map_tracks(
     near, observed = [], []
     for track in tracks:
         try:
+            if stands_still(track.flight.data):
+                raise fixed_sensors_error(track.name)
             _check_nearness(track, plane, size_m)
             near.append(track)
             observed.append(observe_track(track, gas, plane, settings))
@@ -232,7 +236,9 @@ def _invert(
     attribution = Attribution(estimate, layout)
     (total, interval), (parts, elsewhere) = attribution.total(), attribution.parts()
     fits = list(map(_fit, tracks, screens, estimate.modelled_ppm, strict=True))
-    findings += map_findings(estimate, fits, parts, any(f.significant_ppm.any() for f in flights))
+    findings += map_findings(
+        estimate, fits, parts, any(f.significant_ppm.any() or f.stands_high for f in flights)
+    )
     findings += inherited_findings(estimate, [one for own in screens for one in own.warnings])
     steady = "Each source is taken as steady through all the flights, and its plume as following the ground."
     notes.add("steady_sources", steady)

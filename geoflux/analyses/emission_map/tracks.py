@@ -21,12 +21,13 @@ from geoflux.core.gases import EMITTED_GASES
 from geoflux.core.quality import Finding, Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.tables.options import ReadOptions
-from geoflux.io.tables.table import Table
+from geoflux.io.tables.table import Table, read_cells
 from geoflux.signals.airborne import points_of
 from geoflux.signals.corrections import with_declination, with_stated_lag, without_lag
 from geoflux.signals.files import read_flight, read_tables
 from geoflux.signals.flight import GAS_COLUMNS, Flight
 from geoflux.signals.merge import merge_on_time, with_wind_turned
+from geoflux.signals.stationary import holds_fixed_sensors
 
 _TURBULENCE = ["friction_velocity_m_s", "obukhov_length_m"]
 # These are judgements.
@@ -113,12 +114,21 @@ def beam_flight(tables: Sequence[Table]) -> Flight | None:
     return Flight(" + ".join(table.name for table in tables), data, notes=notes)
 
 
+def fixed_sensors_error(name: str) -> InputError:
+    return InputError(
+        f"{name}: its readings are from fixed sensors, and a map needs a moving track. Use the "
+        'command "geoflux monitor", or add the file as “Fixed sensors” on Add data.'
+    )
+
+
 def read_track_file(
     file: Path,
     options: Mapping[str, ReadOptions] | None = None,
     wind: Path | None = None,
     wind_height_m: float | None = None,
 ) -> Flight:
+    if holds_fixed_sensors(read_cells(file)):
+        raise fixed_sensors_error(file.name)
     try:
         return read_flight(file, wind=wind, wind_height_m=wind_height_m, options=options)
     except InputError:

@@ -32,6 +32,7 @@ _DAY_S = 86_400
 _BLIND_S = (
     2 * 3600
 )  # A whole event can hide in a stretch this long in which its source is not seen.
+_LASTING_S = 2 * _DAY_S
 _MIN_OVERLAP = 0.1  # of a hot spot's ellipse with an area that it may lie in
 
 
@@ -71,6 +72,11 @@ class Totals:
         return coverage.detection_limits(self.history.fit, self.seen)
 
     @cached_property
+    def _lasting_limits(self) -> Array:
+        """The rates of leaks that could go on all the time, and never be detected."""
+        return coverage.detection_limits(self.history.fit, self.seen, _LASTING_S)
+
+    @cached_property
     def _hidden_kg_h(self) -> Array:
         """What each emitter may have given off in its long unseen stretches: its mean at other times."""
         hidden, rates = np.zeros(self.seen.shape, np.float32), self.history.rates
@@ -95,7 +101,7 @@ class Totals:
         ]  # fmt: skip
         mass, (low, high) = self.history.mass(events, hours)
         quiet_h = hours[rows] @ ~self.history.rates[rows, which].any(axis=1)
-        missed = np.nanmax(self.limits[which], initial=0) * quiet_h + hours[
+        missed = np.nanmax(self._lasting_limits[which], initial=0) * quiet_h + hours[
             rows
         ] @ self._hidden_kg_h[rows, which].sum(axis=1)
         return _rounded((mass, (low, mass + float(np.hypot(high - mass, missed)))))

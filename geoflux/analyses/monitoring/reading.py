@@ -35,6 +35,7 @@ _PLACE = (
     "reflector_latitude",
     "reflector_longitude",
 )
+SHARED_QUANTITIES = (*_WEATHER, *_PLACE)  # those that any arrangement has one column of
 _WIND_COLUMNS = ["wind_east_m_s", "wind_north_m_s"]
 _AIR_COLUMNS = ["temperature_c", "pressure_hpa", "friction_velocity_m_s", "inverse_obukhov"]
 _SAME_PLACE_M, _SAME_HEIGHT_M = 3.0, 0.3  # a judgement of when unnamed readings are one sensor's
@@ -88,25 +89,8 @@ def read_sensor_files(
     ``places`` replace any that the files give, and the ``drawn`` ones serve where there is no
     other. A file with no gas may hold the weather.
     """
-    stated = {place.name.casefold(): place for place in places}
-    known = {place.name.casefold(): place for place in drawn} | stated
-    gas = gas or _first_gas(files)
-    notes, parts, tables = Notes(), list[_Part](), list[Table]()
-    for file in files:
-        columns = {} if file.is_wind else _sensor_columns(file, gas, known)
-        quantities = (
-            _WEATHER if file.is_wind or columns else (*_WEATHER, *_PLACE, gas, f"{gas}_path")
-        )
-        tables.append(
-            table := interpret(file.name, file.cells, restrict_to(file.options, quantities))
-        )
-        notes += [note.about(file.name) if len(files) > 1 else note for note in table.notes]
-        for header, name in columns.items():
-            own = _one_column(file, gas, header, columns)
-            notes += [note for note in own.notes if note.severity != "note"]
-            parts.append(_Part(name, True, None, _seconds(own), own.data[f"{gas}_ppm"].to_numpy()))
-        if not (columns or file.is_wind):
-            parts += _parts_of(table, gas, _sensor_of(file, table, known), stated, notes)
+    gas, notes = gas or _first_gas(files), Notes()
+    parts, tables, known = _read_parts(files, places, drawn, gas, notes)
     sensors = _joined(parts, known, places, gas, notes)
     winds = [table for table, file in zip(tables, files, strict=True) if file.is_wind]
     for table in winds:
@@ -120,6 +104,51 @@ def read_sensor_files(
     return SensorReadings(
         gas, sensors, joined, tuple(dict.fromkeys(notes)), tables[0].timezone, zone_is_sure
     )
+
+
+def unplaced_sensors(
+    files: Sequence[SensorFile], places: Sequence[SensorPlace], drawn: Sequence[SensorPlace]
+) -> list[str]:
+    """Return the names of the sensors in some files whose places are not known yet."""
+    parts, _, known = _read_parts(files, places, drawn, _first_gas(files), Notes())
+    lost = (part.name for part in parts if not (part.place or part.name.casefold() in known))
+    return list(dict.fromkeys(lost))
+
+
+def _read_parts(
+    files: Sequence[SensorFile],
+    places: Sequence[SensorPlace],
+    drawn: Sequence[SensorPlace],
+    gas: str,
+    notes: Notes,
+) -> tuple[list[_Part], list[Table], dict[str, SensorPlace]]:
+    """Return the sensors' readings, each file's table, and the known places by name."""
+    stated = {place.name.casefold(): place for place in places}
+    known = {place.name.casefold(): place for place in drawn} | stated
+    parts, tables = list[_Part](), list[Table]()
+    for file in files:
+        columns = {} if file.is_wind else _sensor_columns(file, gas, known)
+        quantities = (
+            _WEATHER if file.is_wind or columns else (*SHARED_QUANTITIES, gas, f"{gas}_path")
+        )
+        tables.append(
+            table := interpret(file.name, file.cells, restrict_to(file.options, quantities))
+        )
+        own_notes = [
+            note for note in table.notes if not (columns and note.code == "unread_columns")
+        ]
+        notes += [note.about(file.name) if len(files) > 1 else note for note in own_notes]
+        for header, name in columns.items():
+            own = _one_column(file, gas, header, columns)
+            notes += [note for note in own.notes if note.severity != "note"]
+            parts.append(_Part(name, True, None, _seconds(own), own.data[f"{gas}_ppm"].to_numpy()))
+        if not (columns or file.is_wind):
+            parts += _parts_of(table, gas, _sensor_of(file, table, known), stated, notes)
+    return parts, tables, known
+
+
+def has_gas(cells: RawTable) -> bool:
+    return any(_gas_headers(cells, gas) for gas in EMITTED_GASES)
 
 
 def _gas_headers(cells: RawTable, gas: str) -> list[str]:

@@ -26,6 +26,7 @@ _BACKGROUND_WINDOW_S, _BACKGROUND_PIECE_S = 900.0, 300.0
 _SIGNIFICANT_SDS, _MIN_NOISE_SHARE = 4, 1e-4  # the second is of the highest enhancement
 _EDGE_STEPS, _EDGE_SDS = (8, 24), 6
 _MIN_LEVEL_SPAN_M, _MIN_LEVEL_SPAN_SHARE = 4, 0.25
+_LOW_AND_HIGH, _LEAST_EXCESS_PPM = (0.05, 0.98), 2.0  # No sensor wanders by its whole background.
 _CALM_M_S, _MEAN_WIND_S = 0.5, 150.0
 _LOWEST_ANEMOMETER_M, _MIN_SHARE_ALOFT = 1.0, 0.2
 
@@ -39,6 +40,7 @@ class Observations(Receptors):
     noise: NoiseSpectrum  # by step
     background_ppm: float
     wind_on_board: bool
+    stands_high: bool = False  # whether some readings are far above the lowest, whatever was fitted
 
     @property
     def wind_from_deg(self) -> float:
@@ -112,7 +114,14 @@ def build_observations(
         layer=layer,
         wind=WindHistory(tick_s, run, np.interp(seconds, ticks, running_mean)),
         wind_on_board=wind_height_m is None,
+        stands_high=_stands_high(samples[f"{gas}_ppm"].to_numpy()),
     )
+
+
+def _stands_high(ppm: Array) -> bool:
+    """Tell whether a record holds gas that a background, fitted to too few clean readings, may hide."""
+    low, high = np.quantile(ppm, _LOW_AND_HIGH)
+    return bool(high - low > max(low, _LEAST_EXCESS_PPM))
 
 
 def _without_plumes(enhancement: Array, background: Background) -> Array:

@@ -38,13 +38,13 @@ def seen_blocks(fit: PlumeFit) -> Array:
     return np.transpose(seen)
 
 
-def detection_limits(fit: PlumeFit, seen: Array) -> Array:
-    """Return the rate at which each emitter is detected within four hours in which it is mostly seen.
+def detection_limits(fit: PlumeFit, seen: Array, lasting_s: int = _EVENT_S) -> Array:
+    """Return the rate at which each emitter is detected in a time in which it is mostly seen.
 
     It holds nine times in ten. A shorter record is taken whole. It is NaN for an emitter that was never seen.
     """
     evidence = fit.evidence
-    size = min(max(_EVENT_S // fit.coupler.record.block_s, 3), len(fit.blocks))
+    size = min(max(lasting_s // fit.coupler.record.block_s, 3), len(fit.blocks))
     windows = np.arange(len(fit.blocks) // size * size).reshape(-1, size)
     limits = np.full(seen.shape[1], np.nan)
     for emitter in np.flatnonzero(seen.any(axis=0)):

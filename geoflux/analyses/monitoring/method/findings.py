@@ -89,13 +89,13 @@ def coverage_findings(history: History, seen: Array, unseen_ground: float) -> It
         yield Finding(
             "unseen_source",
             "unusable" if is_blind else "caution",
-            f"The wind {'never' if is_blind else 'seldom or never'} carried the gas of {', '.join(hidden)} to a sensor.",
+            f"The wind {'never' if is_blind else 'seldom or never'} took gas from {', '.join(hidden)} to a sensor.",
             "It may have emitted unnoticed. Put a sensor downwind of it.",
         )
     if unseen_ground:
         yield Finding(
             "unseen_ground",
             "caution" if unseen_ground > 0.1 else "note",
-            f"The sensors' footprints nearly always missed {max(unseen_ground, 0.01):.0%} of the ground, which is hatched.",
+            f"The sensors nearly always missed {max(unseen_ground, 0.01):.0%} of the ground, which is hatched.",
             "It may emit.",
         )

@@ -140,7 +140,7 @@ def _add_roses(scene: FlatScene, summary: MonitoringSummary) -> str:
             if ppm > 0.02 * highest:
                 angles = np.radians(90 - width * (sector + np.linspace(-0.45, 0.45, 4)))
                 arc = _ROSE_RADIUS * scene.radius_m * np.sqrt(ppm / highest) * np.exp(1j * angles)
-                tip = f"{sensor.position.name}: {words.number(ppm, 2)} ppm above background in winds from {width * sector:g}°"
+                tip = f"{sensor.position.name}: {words.number(ppm, 2)} ppm extra in winds from {width * sector:g}°"
                 petals.append(
                     (_shape(scene, shapely.Polygon, centre + np.append(0, arc)), tip, style)
                 )

@@ -26,7 +26,7 @@ def monitoring_sentence(summary: MonitoringSummary) -> str:
         return f"The sensors' readings {when} give no rate of {name} that can be relied on."
     if not summary.detected:
         limit = words.rate(summary.interval_95_kg_h[1], 2)
-        return f"No emission of {name} was detected {when}: any that the sensors could see was below {limit}."
+        return f"No emission of {name} was detected {when}: any steady leak in sight of the sensors was below {limit}."
     figure = words.Figure.of_rate(summary.mean_kg_h, summary.interval_95_kg_h)
     largest = max(summary.sources, key=lambda source: summary.sources[source].total_kg)
     emitting_h = sum((one.end - one.start) / dt.timedelta(hours=1) for one in summary.events)
