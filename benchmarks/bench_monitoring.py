@@ -1,6 +1,6 @@
 """Fixed sensors: metered releases, simulated blanks and weak leaks, and speed.
 
-Its parts can be named singly. `limits --tuning` runs the seeds that set the detection limit's margin.
+Its parts can be named singly.
 """
 
 import json
@@ -81,8 +81,8 @@ def settings_for(sensors, sources):
 
 
 def limits():
-    """Each trial is two days of one source. The leak is tried in the four hours in which it is best seen by the wind."""
-    first, count = (0, 40) if "--tuning" in sys.argv else (1000, 100)
+    """Each trial is two days: blank, with a strong leak of four hours, and with one at the stated limit."""
+    first, count = 1000, 100
     alarms, found, held, ratios = 0, 0, 0, []
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "sensors.csv")

@@ -18,9 +18,7 @@ from geoflux.dispersion.plume import Sources
 _IN_PLUME = 0.15  # of the concentration on the axis: the plume's body is then on a sensor
 UNSEEN_SHARE = 0.05  # of the time. Ground that was seen for less is hatched.
 _EVENT_S, _SEEN_IN_EVENT, _MOST_WINDOWS = 4 * 3600, 0.5, 400
-# A source is detected nine times in ten at this multiple of the rate that would just do if its
-# plume were exactly the modelled one. It was set on the tuning seeds of benchmarks/bench_monitoring.py.
-_LIMIT_MARGIN, _LIMIT_QUANTILE = 1.5, 0.9
+_LIMIT_QUANTILE = 0.9
 _CANDIDATES, _MOST_TARGETS, _MIN_DISTANCE_M = 72, 80, 10.0
 _ROSE_SECTORS = 16
 
@@ -60,7 +58,7 @@ def detection_limits(fit: PlumeFit, seen: Array, lasting_s: int = _EVENT_S) -> A
             middle = (low + high) / 2
             found = is_detectable(np.exp(middle)[:, None, None] * coupling, noise)
             low, high = np.where(found, low, middle), np.where(found, middle, high)
-        limits[emitter] = _LIMIT_MARGIN * np.exp(np.quantile(high, _LIMIT_QUANTILE))
+        limits[emitter] = np.exp(np.quantile(high, _LIMIT_QUANTILE))
     return limits
 
 
