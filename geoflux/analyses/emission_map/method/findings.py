@@ -49,7 +49,9 @@ def map_findings(
     has_gas: bool,
 ) -> Iterator[Finding]:
     """Yield what the map's own checks find."""
-    next_wind = f"A flight in a {compass_point(estimate.next_wind_from_deg)} wind would add most."
+    next_wind = (
+        f"A flight in a wind from the {compass_point(estimate.next_wind_from_deg)} would add most."
+    )
     if unseen := estimate.unseen_share:
         yield Finding(
             "unseen_ground",

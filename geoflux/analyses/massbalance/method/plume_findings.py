@@ -73,7 +73,8 @@ def gas_findings(
     yield from judge(
         "upwind_source",
         entering / max(leaving, 1e-12),
-        f"A source upwind sends {name} into the box: {entering:.3g} kg/h enters, and is subtracted.",
+        f"A source upwind sends {name} into the box: {_rounded(entering, 3)} kg/h enters, and "
+        "is subtracted.",
         "Fly in another wind, or enclose that source too. If there is none, check that the wind "
         "direction is where it comes from, and otherwise read it as `columns.wind_towards`.",
     )
@@ -96,9 +97,10 @@ def _spacing_findings(field: GasField, plume: Plume) -> Iterator[Finding]:
     yield from judge(
         "coarse_levels",
         ratio,
-        f"The {legs} are too far apart ({field.pass_gap_m:.3g} m) for so thin a "
+        f"The {legs} are too far apart ({_rounded(field.pass_gap_m, 3)} m) for so thin a "
         f"{GASES[field.gas].name} plume.",
-        f"Space the {legs} {field.pass_gap_m / ratio:.2g} m apart, or fly farther from the source.",
+        f"Space the {legs} {_rounded(field.pass_gap_m / ratio, 2)} m apart, or fly farther from "
+        "the source.",
     )
 
 
@@ -195,3 +197,8 @@ def _edge_findings(noise: WallNoise, plumes: Sequence[Plume]) -> Iterator[Findin
             f"The {name} plume is open at the side: the curtain's end has {side:.0%} of its peak.",
             "Lengthen the legs until both ends are in clean air.",
         )
+
+
+def _rounded(value: float, figures: int) -> str:
+    """Write a number to some significant figures, as 330 and never as 3.3e+02."""
+    return f"{float(f'{value:.{figures}g}'):,.10g}"

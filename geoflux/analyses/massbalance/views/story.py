@@ -118,6 +118,6 @@ def flight_sentence(screen: ScreenResult) -> str:
         shape += f" in a mixed layer {screen.mixed_layer_m:,.0f} m deep"
     return (
         f"{'An upwind' if screen.role == 'upwind' else 'A'} {shape}, flown in {minutes:.0f} min on "
-        f"{day(screen.start)} from {screen.start:%H:%M} UTC, in a "
-        f"{compass_point(screen.wind_from_deg)} wind of {screen.wind_speed_m_s:.1f} m/s."
+        f"{day(screen.start)} from {screen.start:%H:%M} UTC, in a wind of "
+        f"{screen.wind_speed_m_s:.1f} m/s from the {compass_point(screen.wind_from_deg)}."
     )
