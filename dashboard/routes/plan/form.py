@@ -19,7 +19,7 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.io.unpack import Upload
 
-_MIDDLE = "The middle of the site"
+_APPLIED, _PRESSED = "plan-applied", "plan-pressed"
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,29 @@ class Request:
         with st.spinner("Flying it in simulation…", show_time=True):
             return planned(self.start, self.settings, self.dem)
 
+    def applied(self) -> Request:
+        """Return the form as it was when last applied. The first for a site applies itself."""
+        last: Request | None = st.session_state.get(_APPLIED)
+        is_pressed = st.session_state.pop(_PRESSED, False)
+        if last is None or is_pressed or last._site() != self._site():
+            last = st.session_state[_APPLIED] = self
+        return last
+
+    def _site(self) -> object:
+        """Return what the campaign gives, which changes on other pages and not in the form."""
+        return self.key, self.campaign and (self.start, self.start.settings(), self.features)
+
+    def asks_the_same_as(self, other: Request) -> bool:
+        return (self.start, self.settings, self.dem) == (other.start, other.settings, other.dem)
+
     def set_ceiling(self, height_m: float) -> None:
         form = _form_for(self.key, PlanSettings().ceiling_m)
         st.session_state[f"{form.key}-{settings_of(PlanSettings)['ceiling_m'].title}"] = height_m
+        _apply()
+
+
+def _apply() -> None:
+    st.session_state[_PRESSED] = True
 
 
 def plan_form(campaign: Campaign | None) -> Request:
@@ -52,14 +72,16 @@ def plan_form(campaign: Campaign | None) -> Request:
     sources = {one.name: position_of(one.shape) for one in features if one.may_emit}
     suggested = start.settings() if own else PlanSettings()
     key = f"plan-{own.folder if own else ''}"
-    with st.form("plan", border=True):
+    # In an `st.form`, the server would not hear of a change, and could not withhold the old files.
+    with st.container(border=True, key="plan-form"):
         if own is None:
             start = Start(_rectangle())
         values = _controls(key, suggested, "")
         values |= _controls(key, suggested, PLUME)
         if sources:
+            unnamed = "Every likely source" if start.sources else "The middle of the site"
             named = st.selectbox(
-                "Source", [_MIDDLE, *sources], key=f"{key}-source", persist_state="session"
+                "Source", [unnamed, *sources], key=f"{key}-source", persist_state="session"
             )
             values["source"] = sources.get(named)
         values |= _controls(key, suggested, SAFETY)
@@ -70,7 +92,7 @@ def plan_form(campaign: Campaign | None) -> Request:
             ):
                 values["dem"] = None
             dem = None if read_only() else _terrain()
-        st.form_submit_button("Plan the flight", type="primary", width="stretch")
+        st.button("Plan the flight", type="primary", width="stretch", on_click=_apply)
     if start.outline is not None and not any(
         one.may_emit or one.kind == "boundary" for one in features
     ):

@@ -17,6 +17,13 @@ from geoflux.analyses.planning.views.waypoints import export_notes, sortie_files
 from geoflux.analyses.planning.views.words import plan_cards, plan_sentence
 from geoflux.viz.html import piece
 
+CHANGED = "The form has changed. Press **Plan the flight** for a plan and files that match it."
+# A click that ends the typing in a field would fetch the old file before the server hears of it.
+_WAIT_FOR_THE_FORM = """<style>
+body:has(.st-key-plan-form input:is([type=number], [type=text]):not([role=combobox]):focus)
+  [data-testid=stDownloadButton] button,
+[data-stale=true] [data-testid=stDownloadButton] button { pointer-events: none; opacity: .4; }
+</style>"""
 LABELS = {"kmz": "DJI mission (KMZ)", "plan": "QGroundControl plan", "kml": "KML"}
 
 
@@ -54,6 +61,7 @@ def show_missions(plan: FlightPlan) -> None:
 
 
 campaign = open_now()
+st.html(_WAIT_FOR_THE_FORM)
 with st.container(), pieces.errors_shown():
     show_current(current_of(results_of(campaign)) if campaign else None)
 answer = st.container()
@@ -70,19 +78,26 @@ with answer, pieces.errors_shown():
                 "Until its place is known, there is nothing to plan or export.",
             )
         st.stop()
-    plan = request.plan()
+    is_current = request.asks_the_same_as(applied := request.applied())
+    if not is_current:
+        picture.warning(CHANGED, icon=":material/edit:")
+    plan = applied.plan()
     place = request.campaign or "Plan a flight"
     simulated = bool(request.campaign and request.campaign.config.site.simulated)
     pieces.heading(place, plan_sentence(plan))
     pieces.show_cards(plan_cards(plan))
     with picture:
         show_warnings(request, plan)
-        view = cached_map(plan_map, plan, basemap, request.features)
+        view = cached_map(plan_map, plan, basemap, applied.features)
         show_map(view, "plan", width_share=0.75)
         with pieces.panel("Load it into the drone"):
-            show_missions(plan)
+            if is_current:
+                show_missions(plan)
+            else:
+                st.caption(CHANGED)
         if plan.reach is not None and not plan.reach.is_cut_off:
             with pieces.panel("The simulated flights"):
                 pieces.show_chart(errors_chart, plan)
         pieces.show_assumptions([one.text for one in plan.notes if one.severity == "note"])
-        download_map(view, "plan", plan_sentence(plan), simulated)
+        if is_current:
+            download_map(view, "plan", plan_sentence(plan), simulated)

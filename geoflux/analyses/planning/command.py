@@ -84,7 +84,7 @@ def plan(
     start = _start(site, outline, settings)
     proposal = start.plan(start.settings(**chosen))
     if out is not None:
-        write_files(out, plan_files(proposal))
+        write_files(out, plan_files(proposal), settings=proposal.settings)
     if as_json:
         return print_json(proposal.to_dict())
     print_answer(plan_sentence(proposal), plan_cards(proposal))

@@ -1,5 +1,6 @@
 """A proposed flight."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -58,7 +59,7 @@ class Sortie:
 
 @dataclass(frozen=True)
 class PlumeReach:
-    """The plume's top at the wall, and the share of it that passes below the ceiling."""
+    """The highest plume's top at the wall, and the least share of any that is below the ceiling."""
 
     top_m: float
     share_below_ceiling: float
@@ -76,7 +77,10 @@ class PlumeReach:
 class FlightPlan(Result):
     settings: PlanSettings
     plane: LocalPlane
-    source: Source
+    sources: Mapping[Source, str]  # with their features' names, or "" for a bare place
+    simulated: tuple[
+        Source, ...
+    ]  # those whose flights are simulated, the worst first once they are
     pattern: PlanPattern
     passes: tuple[FlightLine, ...]
     sorties: tuple[Sortie, ...]
@@ -84,8 +88,13 @@ class FlightPlan(Result):
     launch_elevation_m: float | None  # known where there is a terrain model
     return_height_m: float  # above the launch point, for a straight return in an emergency
     reach: PlumeReach | None
-    errors: tuple[float, ...]  # of each simulated flight, as a share of the true rate
+    errors: tuple[float, ...]  # of each flight past the worst source, as a share of the true rate
     notes: tuple[Finding, ...]  # the cautions first
+
+    @property
+    def source(self) -> Source:
+        """The source that the expected error is stated for."""
+        return self.simulated[0]
 
     @property
     def rms_error(self) -> float:
@@ -126,6 +135,7 @@ class FlightPlan(Result):
                 rms=self.rms_error,
                 bias=float(np.mean(self.errors)),
                 simulated_flights=len(self.errors),
+                source=self.sources[self.source] or None,
             )
         flights = [
             SortieSummary(

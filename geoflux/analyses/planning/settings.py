@@ -23,6 +23,10 @@ _DRONES = {
     "m3m": "Mavic 3M",
 }
 
+# The return heights that an aircraft accepts, where they are known.
+RETURN_RANGES_M: dict[Drone, tuple[float, float]] = {"m30": (20, 500), "m30t": (20, 500)}
+Autopilot = Literal["px4", "ardupilot"]
+
 
 class PlanSettings(Options):
     pattern: Literal["auto", "box", "curtain", "survey"] = setting(
@@ -58,7 +62,7 @@ class PlanSettings(Options):
         None,
         "Source",
         help="Its latitude and longitude.",
-        blank="The middle of the site",
+        blank="Every likely source, or else the middle of the site",
         group=PLUME,
         on_page=False,
     )
@@ -116,8 +120,18 @@ class PlanSettings(Options):
     line_spacing_m: float = setting(
         20.0, "Line spacing", "m", "Of a low survey.", group=MORE, step=5, ge=1
     )
+    headroom_m: float = setting(
+        10.0, "Headroom", "m", "That a survey keeps above obstacles.", group=MORE, step=1, ge=3
+    )
     drone: Drone = setting(
         "m350", "DJI model", help="That the DJI mission names.", group=MORE, titles=_DRONES
+    )
+    autopilot: Autopilot = setting(
+        "px4",
+        "Autopilot",
+        help="That the QGroundControl plan names.",
+        group=MORE,
+        titles={"px4": "PX4", "ardupilot": "ArduPilot"},
     )
     dem: Path | None = setting(
         None,

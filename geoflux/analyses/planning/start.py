@@ -18,6 +18,7 @@ from geoflux.analyses.massbalance import (
 )
 from geoflux.analyses.planning.method.airspace import MARGIN_M, Obstacle, line_through
 from geoflux.analyses.planning.method.plan import lay_out_flight, with_expected_error
+from geoflux.analyses.planning.method.sources import LikelySource
 from geoflux.analyses.planning.result import FlightPlan
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.timeline import gases_of, timeline_of
@@ -59,6 +60,7 @@ class Start:
     obstacles: tuple[Obstacle, ...] = ()
     suggestions: tuple[Suggestion, ...] = field(default=(), compare=False)
     notes: tuple[Finding, ...] = ()
+    sources: tuple[LikelySource, ...] = ()
 
     def settings(self, **chosen: object) -> PlanSettings:
         """Return the suggested settings, overridden by what the user chose."""
@@ -74,7 +76,8 @@ class Start:
         terrain = partial(read_elevations, file) if (file := dem or settings.dem) else None
         if dem is not None:
             settings = settings.changed(dem=None)  # so that no note credits the campaign's
-        plan = with_expected_error(lay_out_flight(self.outline, settings, self.obstacles, terrain))
+        laid_out = lay_out_flight(self.outline, settings, self.obstacles, terrain, self.sources)
+        plan = with_expected_error(laid_out)
         notes = [*plan.quality.reasons, *self.notes]
         for one in self.suggestions:
             if all(getattr(settings, key) == value for key, value in one.values.items()):
@@ -85,10 +88,12 @@ class Start:
         return replace(plan, notes=tuple(sorted(distinct, key=lambda one: one.severity == "note")))
 
 
-def read_elevations(dem: Path | Upload, plane: LocalPlane, places: Array) -> Array:
+def read_elevations(
+    dem: Path | Upload, plane: LocalPlane, places: Array, must_cover: bool = True
+) -> Array:
     """Return the ground's elevation. A route must not rest on ground that is only guessed."""
     ground = sample_elevations(dem, plane.crs, places.real, places.imag)
-    if ground.is_beyond.any() or ground.gap_m.max() > _WIDEST_HOLE_M / 2:
+    if must_cover and (ground.is_beyond.any() or ground.gap_m.max() > _WIDEST_HOLE_M / 2):
         raise InputError(
             f"{dem.name} does not cover the whole flight, which goes {ground.gap_m.max():.0f} m or "
             "more from its data. Give a wider raster with `dem`, or lessen `clearance_m`."
@@ -102,7 +107,7 @@ def start_from_features(features: Sequence[SiteFeature]) -> Start:
     parts = boundaries or [one for one in features if one.may_emit]
     outline = shapely.GeometryCollection([one.shape for one in parts]) if parts else None
     obstacles = tuple(
-        Obstacle(one.shape, math.inf if one.height_m is None else one.height_m)
+        Obstacle(one.shape, one.height_m or math.inf, one.name, one.kind == "boundary")
         for one in features
         if one.kind != "launch"
         and (one.height_m or (one.height_m is None and one.kind in _STANDING))
@@ -123,7 +128,12 @@ def start_from_features(features: Sequence[SiteFeature]) -> Start:
     if tallest and tallest.height_m is not None:
         origin = f"The plume is at the height of '{tallest.name}', with no plume rise."
         suggestions.append(Suggestion({"source_height_m": tallest.height_m}, origin))
-    return Start(outline, obstacles, tuple(suggestions))
+    sources = tuple(
+        LikelySource(one.name, one.shape, None if one.kind == "other" else one.height_m)
+        for one in features
+        if one.may_emit and one.kind != "building"
+    )
+    return Start(outline, obstacles, tuple(suggestions), sources=sources)
 
 
 def start_from_campaign(results: Results, gas: str | None = None) -> Start:

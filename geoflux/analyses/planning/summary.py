@@ -9,6 +9,7 @@ class ErrorSummary(Summary):
     rms: Number
     bias: Number
     simulated_flights: int
+    source: str | None = None  # the feature whose error is the largest
 
 
 class SortieSummary(Summary):

@@ -33,7 +33,7 @@ def planned(site=YARD, launch=None, obstacles=(), plane=PLANE, dem=None, **chose
     if launch is not None:
         chosen["launch"] = tuple(map(float, plane.to_degrees(*launch)))
     standing = [Obstacle(plane.shape_to_degrees(shape), height) for shape, height in obstacles]
-    terrain = dem and partial(read_elevations, dem)
+    terrain = partial(read_elevations, dem) if isinstance(dem, Upload) else dem
     return lay_out_flight(plane.shape_to_degrees(site), PlanSettings(**chosen), standing, terrain)
 
 
@@ -64,9 +64,45 @@ def exported(plan, plane=PLANE):
                 yield np.column_stack([*plane.to_metres(latitude, longitude), height])
 
 
-def legs_below(route, shape, height):
-    low = [[a[:2], b[:2]] for a, b in pairwise(route) if min(a[2], b[2]) < height]
-    return [leg for leg in low if shape.distance(shapely.multipoints(leg).convex_hull) < 0.5]
+def walked(route, step_m=0.5):
+    """Points along a route, from the ground at its first waypoint to the ground at its last."""
+    ends = [route[0] * [1, 1, 0], *route, route[-1] * [1, 1, 0]]
+    legs = [np.linspace(a, b, int(np.linalg.norm(b - a) / step_m) + 2) for a, b in pairwise(ends)]
+    return np.concatenate(legs)
+
+
+def level(east, north):
+    return np.zeros_like(east)
+
+
+def too_near(points, shape, top, ground=level):
+    """The points that are neither 10 m beside a prism nor 10 m above the nearest part of its top."""
+    near = points[shapely.dwithin(shape, shapely.points(points[:, :2]), 9.98)]
+    feet = shapely.get_coordinates(shapely.shortest_line(shape, shapely.points(near[:, :2])))[::2]
+    return near[near[:, 2] < ground(*feet.T) + top + 9.98]
+
+
+def terrain_of(relief, plane=PLANE):
+    def elevations(own, places, must_cover=True):
+        return relief(*plane.to_metres(*own.to_degrees(places.real, places.imag)))
+
+    return elevations
+
+
+def slope(east, north):
+    return 0.1 * east
+
+
+def bank(east, north):
+    return 8 * np.tanh((north - 30) / 12) - 0.04 * east
+
+
+def hill(east, north):
+    return 400 + 0.1 * east + 45 * np.exp(-((east - 90) ** 2 + north**2) / 40**2)
+
+
+def codes(plan):
+    return [one.code for one in plan.quality.reasons]
 
 
 def place(reach):
@@ -81,43 +117,140 @@ def sites(draw):
     return shapely.Polygon(np.column_stack([corners.real, corners.imag]))
 
 
-@settings(max_examples=50, deadline=None, derandomize=True)
+@st.composite
+def scenes(draw):
+    """A site, masts anywhere or just inside its corners, and a launch point perhaps beside one."""
+    site = draw(sites())
+    inside = [tuple(0.95 * corner) for corner in shapely.get_coordinates(site)]
+    mast = st.tuples(place(220) | st.sampled_from(inside), st.integers(0, 12), st.integers(5, 200))
+    masts = draw(st.lists(mast, max_size=3))
+    launches = st.none() | place(150) | place(500)
+    if masts:
+        launches |= place(25).map(lambda offset: tuple(np.add(masts[0][0], offset)))
+    shapes = [(shapely.Point(at).buffer(radius + 0.1, 2), top) for at, radius, top in masts]
+    return site, shapes, draw(launches)
+
+
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(
-    site=sites(),
-    launch=st.none() | place(150) | place(500),
-    height=st.none() | st.integers(0, 160),
-    masts=st.lists(st.tuples(place(220), st.integers(0, 25), st.integers(5, 200)), max_size=3),
+    scene=scenes(),
+    height=st.none() | st.just(0) | st.integers(3, 160),
     pattern=st.sampled_from(["box", "curtain", "survey"]),
     wind=st.integers(0, 360),
-    clearance=st.sampled_from([0, 5, 30]),
+    clearance=st.floats(0, 12) | st.floats(0, 60),
     battery=st.sampled_from([9, 25]),
     plane=st.sampled_from([PLANE, LocalPlane(68, 179.9995)]),
+    relief=st.sampled_from([level, slope, bank, hill]),
 )
-def test_no_exported_leg_crosses_the_site_below_its_obstacles(
-    site, launch, height, masts, pattern, wind, clearance, battery, plane
+def test_every_exported_leg_and_the_return_keep_the_margin(
+    scene, height, pattern, wind, clearance, battery, plane, relief
 ):
-    obstacles = [(shapely.Point(at).buffer(radius + 0.1, 2), top) for at, radius, top in masts]
-    prisms = [(site, np.inf if height is None else height), *obstacles]
+    site, masts, launch = scene
+    on_site = [(site, np.inf if height is None else height)] * (height != 0)
     chosen = {"pattern": pattern, "wind_from_deg": wind, "clearance_m": clearance}
-    chosen |= {"battery_min": battery, "batteries": 12, "obstacle_height_m": height}
+    chosen |= {"battery_min": battery, "batteries": 20, "obstacle_height_m": height}
+    dem = None if relief is level else terrain_of(relief, plane)
     try:
-        plan = planned(site, launch, obstacles, plane, **chosen)
+        plan = planned(site, launch, masts, plane, dem, **chosen)
     except InputError:
-        too_tall = [shape.convex_hull for shape, top in prisms if top > 110]
-        hemmed_in = launch and any(one.distance(shapely.Point(launch)) < 25 for one in too_tall)
-        assert hemmed_in or (pattern == "survey" and (height is None or height > 117))
+        highest, at = 110 if relief is level else 95, shapely.Point(launch or (1e4, 0))
+        too_tall = [shape.convex_hull for shape, top in on_site + masts if top > highest]
+        assert (
+            any(shape.distance(at) < 10.01 for shape, _ in masts)
+            or any(shape.distance(at) < 25 for shape in too_tall)
+            or (pattern == "survey" and (height is None or height > highest))
+            or (pattern == "survey" and site.area < 2000 and masts)
+        )
         return
-    for route in exported(plan, plane):
-        assert route[0, :2] == pytest.approx(launch or route[0, :2], abs=0.01)
-        assert route[-1, :2] == pytest.approx(route[0, :2], abs=0.01)
-        assert route[:, 2].max() <= 120
-        for shape, top in prisms:
-            assert not legs_below(route, shape, top + 2.99)
     assert all(sortie.duration_s <= 60 * battery for sortie in plan.sorties)
+    routes = list(exported(plan, plane))
+    home = routes[0][0, :2]
+    assert home == pytest.approx(launch or home, abs=0.01)
+
+    def ground(east, north):
+        return relief(east, north) - relief(*home)
+
+    for dji, waylines, ground_control, kml in zip(*[iter(routes)] * 4, strict=True):
+        assert waylines == pytest.approx(dji, abs=0.01)
+        assert ground_control[1:] == pytest.approx(dji, abs=0.01)
+        assert kml - [0, 0, relief(*home)] == pytest.approx(dji, abs=0.02)
+        assert dji[[0, -1], :2] == pytest.approx(np.array([home, home]), abs=0.01)
+        points = walked(dji)
+        above_ground = points[:, 2] - ground(*points.T[:2])
+        assert above_ground.max() <= 120.02
+        assert above_ground[np.hypot(*(points[:, :2] - home).T) > 0.1].min() > 4.4
+        for shape, top in masts:
+            assert not len(too_near(points, shape, top, ground))
+        for shape, top in on_site:
+            # Only a pilot who stands by the site, and has been warned, may climb and leave there.
+            if len(close := too_near(points, shape, top, ground)):
+                assert "launch_on_site" in codes(plan)
+                assert np.hypot(*(close[:, :2] - home).T).max() < 25
+        starts = points[:: len(points) // 40]
+        starts[:, 2] = np.maximum(starts[:, 2], plan.return_height_m)
+        ways = np.concatenate([np.linspace(one, [*home, one[2]], 200) for one in starts])
+        above_ground = ways[:, 2] - ground(*ways.T[:2])
+        assert above_ground.min() > 29.5
+        assert above_ground.max() < 120.6 or "return_above_ceiling" in codes(plan)
+        assert ways[:, 2].max() <= 120.01 or "aircraft_height_limit" in codes(plan)
+        if not {"obstacle_above_ceiling", "obstacle_height_unknown"} & set(codes(plan)):
+            assert not any(len(too_near(ways, *prism, ground)) for prism in on_site + masts)
 
 
-def test_the_check_finds_a_straight_way_across():
-    assert legs_below(np.array([[-200, 0, 5], [90, 0, 5]]), YARD, 20)
+def test_the_check_finds_a_close_pass_and_a_close_climb():
+    assert len(too_near(walked(np.array([[-200, 49, 29], [200, 49, 29]])), YARD, 20))
+    assert len(too_near(walked(np.array([[-65, 0, 100], [-200, 0, 100]])), YARD, 20))
+    assert not len(too_near(walked(np.array([[-200, 0, 30], [200, 0, 30]])), YARD, 20))
+
+
+def test_a_tight_box_moves_out_from_a_stack_inside_the_site():
+    stack = shapely.Point(57.7, 0)
+    chosen = {"pattern": "box", "clearance_m": 1, "obstacle_height_m": 0, "launch": (-150, 0)}
+    plan = planned(obstacles=[(stack, 90)], **chosen)
+    assert plan.has_note("wall_moved_out")
+    assert stack.distance(shapely.LineString(next(exported(plan)))) >= 10
+    assert not planned(**chosen).has_note("wall_moved_out")
+
+
+def test_a_launch_point_beside_a_stack_is_refused():
+    stack = [(shapely.Point(100, 0), 90)]
+    with pytest.raises(InputError, match=r"5\.0 m from an obstacle.*`launch`"):
+        planned(launch=(105, 0), obstacles=stack, obstacle_height_m=0)
+    assert codes(planned(launch=(110.5, 0), obstacles=stack, obstacle_height_m=0)) == []
+
+
+def test_a_survey_keeps_the_margin_unless_told_otherwise():
+    chosen = {"pattern": "survey", "obstacle_height_m": 12, "launch": (-150, 0)}
+    usual, low = planned(**chosen), planned(**chosen, headroom_m=3)
+    assert (usual.levels_m, low.levels_m) == ([22], [15])
+    assert ("small_headroom" in codes(usual), "small_headroom" in codes(low)) == (False, True)
+
+
+def test_a_return_height_is_checked_against_the_ceiling_and_the_aircraft():
+    chosen = {"launch": (-380, 0), "obstacle_height_m": 80, "pattern": "box"}
+    assert codes(planned(**chosen)) == []
+    plan = planned(dem=terrain_of(slope), **chosen)
+    assert plan.return_height_m == 139  # 47 m of ground, 80 m, the margin, and 1.5 m for the slope
+    assert codes(plan) == ["return_above_ceiling", "aircraft_height_limit"]
+    downhill = planned(dem=terrain_of(slope), **chosen | {"launch": (380, 0)})
+    assert (downhill.return_height_m, codes(downhill)) == (92, ["return_above_ceiling"])
+
+
+def test_a_matrice_30_cannot_return_below_20_m():
+    chosen = {"launch": (-150, 0), "obstacle_height_m": 0, "pattern": "survey", "ceiling_m": 15}
+    assert codes(planned(**chosen)) == []
+    plan = planned(drone="m30", **chosen)
+    assert codes(plan) == ["return_height_out_of_range"]
+    mission = zipfile.ZipFile(io.BytesIO(sortie_files(plan, plan.sorties[0])[0][1]))
+    waylines = ElementTree.fromstring(mission.read("wpmz/waylines.wpml"))
+    assert waylines.findtext(".//{*}globalRTHHeight") == "20"
+
+
+@pytest.mark.parametrize(("autopilot", "number"), [("px4", 12), ("ardupilot", 3)])
+def test_the_ground_control_plan_names_its_autopilot(autopilot, number):
+    plan = planned(autopilot=autopilot)
+    content = dict(sortie_files(plan, plan.sorties[0]))["flight.plan"]
+    assert json.loads(content)["mission"]["firmwareType"] == number
 
 
 def test_the_way_round_is_the_shortest():
@@ -177,10 +310,6 @@ def test_a_survey_covers_the_site_across_the_wind():
     assert ends.imag == pytest.approx(np.repeat([[-40], [-20], [0], [20], [40]], 2, 1), abs=0.01)
     assert ends.real[:2] == pytest.approx(np.array([[-70, 70], [70, -70]]), abs=0.01)
     assert (plan.levels_m, plan.length_m) == ([5], pytest.approx(700, abs=0.1))
-
-
-def hill(east, north):
-    return 400 + 0.1 * east + 45 * np.exp(-((east - 90) ** 2 + north**2) / 40**2)
 
 
 @pytest.mark.parametrize("pattern", ["box", "survey"])

@@ -9,9 +9,11 @@ from flights import RATE, SOURCE
 from geoflux import InputError
 from geoflux.analyses.planning import Start
 from geoflux.analyses.planning.settings import PlanSettings
+from geoflux.analyses.planning.start import start_from_features
 from geoflux.campaign.samples import write_samples
 from geoflux.core.resources import SAMPLES
 from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.simulation.plumes import Weather, _concentration
 
 PLANE = LocalPlane(-33, 150)
@@ -67,6 +69,27 @@ def test_a_plan_encloses_the_site_and_fits_the_battery():
         PLANE.shape_to_metres(SITE)
     ) == pytest.approx(30, abs=0.1)
     assert 0 < plan.rms_error < 0.5
+
+
+def with_stacks(**stacks):
+    features = [
+        SiteFeature(name, PLANE.shape_to_degrees(shapely.Point(east, north)), "stack", height)
+        for name, (east, north, height) in stacks.items()
+    ]
+    return start_from_features([SiteFeature("Fence", SITE, "boundary", 0), *features])
+
+
+def test_a_plan_spans_every_likely_source_and_states_the_worst():
+    start = with_stacks(Edge=(58, 0, 40), Far=(-55, 20, 25))
+    plan = start.plan(start.settings(pattern="box", batteries=1, battery_min=14, trials=4))
+    # σ_z is 1.5 m + 0.09 x, and the plumes travel 32 m and 145 m to the wall.
+    assert plan.levels_m[-1] == pytest.approx(25 + 3 * (1.5 + 0.09 * 145), abs=0.2)
+    assert plan.has_note("levels_far_apart")
+    assert plan.to_dict()["expected_error"]["source"] == "Edge"
+    place = plan.plane.to_degrees(plan.source.place.real, plan.source.place.imag)
+    assert (*PLANE.to_metres(*place), plan.source.height_m) == pytest.approx((58, 0, 40), abs=0.1)
+    far = start.plan(plan.settings.changed(source=PLANE.to_degrees(-55, 20), source_height_m=25))
+    assert plan.rms_error > far.rms_error
 
 
 def test_a_short_battery_gets_a_curtain_downwind_or_a_refusal():

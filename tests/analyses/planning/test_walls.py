@@ -17,17 +17,17 @@ SOURCE = Source("ch4", 10, 0j, 20)
 @pytest.mark.parametrize("turn_deg", [0, 25, 90, 160])
 def test_a_box_is_its_site_and_the_clearance(turn_deg):
     site = shapely.affinity.rotate(shapely.box(-60, -40, 60, 40), turn_deg)
-    wall = box_around(site, SOURCE, Weather(wind_from_deg=270 - turn_deg), 30)
+    wall = box_around(site, [SOURCE], Weather(wind_from_deg=270 - turn_deg), 30)
     sides = np.abs(np.diff([*wall.corners, wall.corners[0]]))
     assert sorted(sides) == pytest.approx([140, 140, 180, 180])
-    assert wall.fetch_m == pytest.approx(90, abs=0.2)
+    assert wall.fetches_m == pytest.approx([90], abs=0.2)
 
 
 def test_a_curtain_spans_the_plume_and_a_swing_of_the_wind():
-    wall = curtain_downwind(shapely.Point(0, 0), SOURCE, Weather(wind_from_deg=0), 100)
+    wall = curtain_downwind(shapely.Point(0, 0), [SOURCE], Weather(wind_from_deg=0), 100)
     half = 3 * (1.5 + 13) + 100 * (2 - np.sqrt(3))  # tan 15° = 2 − √3
     assert wall.corners == pytest.approx((-half - 100j, half - 100j))
-    assert wall.fetch_m == pytest.approx(100)
+    assert wall.fetches_m == pytest.approx([100])
 
 
 def test_the_plume_s_edges_hold_nearly_all_of_it():

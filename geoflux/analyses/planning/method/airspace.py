@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -18,15 +19,21 @@ from geoflux.core.arrays import Array
 MARGIN_M = 10.0
 _LEAST_GAP_M = 0.9  # between an obstacle and the way out of its margin
 _GRAZE_M = 0.05  # a leg along the margin's edge may cut it by this much
+_MOST_WAYS_OUT = 50  # that are tried from a place within the margin, nearest first
 _HEIGHT_STEP_M = 5.0  # hundreds of buildings would otherwise give hundreds of heights to try
 
 
 @dataclass(frozen=True)
 class Obstacle:
-    """A prism. One of unknown height is infinitely tall, so that no way leads over it."""
+    """A prism. One of unknown height is infinitely tall, so that no way leads over it.
+
+    An envelope, such as a site, is not solid: something of its height may stand anywhere in it.
+    """
 
     shape: shapely.Geometry
     height_m: float = math.inf
+    name: str = ""
+    is_envelope: bool = False
 
 
 def point_at(place: complex) -> shapely.Point:
@@ -61,7 +68,7 @@ class Barrier:
             join_style="mitre",
             mitre_limit=2,
         )
-        return shapely.union_all(widened).simplify(1)
+        return shapely.union_all(widened).simplify(1 - 2 * _GRAZE_M)
 
     @cached_property
     def _interior(self) -> shapely.Geometry:
@@ -83,10 +90,19 @@ class Barrier:
         return None if between is None else list(dict.fromkeys([start, *between, end]))
 
     def _way_out(self, place: complex) -> complex | None:
-        if not self._interior.intersects(point_at(place)):
+        """Find the nearest edge of the margin that can be reached without closing on an obstacle."""
+        point = point_at(place)
+        if not self._interior.intersects(point):
             return place
-        way = shapely.shortest_line(point_at(place), self.keep_out.boundary)
-        return complex(places_of(way)[1]) if self.solid.distance(way) >= _LEAST_GAP_M else None
+        solids = shapely.get_parts(self.solid)
+        gaps = np.clip(shapely.distance(solids, point), _LEAST_GAP_M, MARGIN_M) - 1e-6
+        rings = shapely.get_rings(shapely.get_parts(self.keep_out))
+        edges = [line_through(ends) for ring in rings for ends in pairwise(places_of(ring))]
+        ways = shapely.shortest_line(point, edges)
+        for way in ways[np.argsort(shapely.length(ways))[:_MOST_WAYS_OUT]]:
+            if (shapely.distance(solids, way) >= gaps).all():
+                return complex(places_of(way)[1])
+        return None
 
     def _shortest(self, start: complex, end: complex) -> list[complex] | None:
         """Search the visibility graph by A*, as a shortest path turns only at polygons' corners."""
@@ -121,7 +137,7 @@ class Airspace:
     @property
     def clear_height_m(self) -> float:
         """The margin above the tallest obstacle, which may be above the ceiling."""
-        return max(one.height_m for one in self.obstacles) + MARGIN_M
+        return max((one.height_m for one in self.obstacles), default=0) + MARGIN_M
 
     def taller_than(self, height_m: float) -> Barrier:
         """Return the obstacles that reach above a height."""

@@ -1,7 +1,7 @@
 """Fit a pattern to a site and to the batteries."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -11,7 +11,7 @@ import shapely
 
 from geoflux.analyses.planning.method.airspace import MARGIN_M, Airspace, Barrier, line_through
 from geoflux.analyses.planning.method.sorties import Navigator
-from geoflux.analyses.planning.method.survey import HEADROOM_M, survey_lines
+from geoflux.analyses.planning.method.survey import survey_lines
 from geoflux.analyses.planning.method.terrain import ElevationAt, Terrain
 from geoflux.analyses.planning.method.walls import (
     PlannedWall,
@@ -28,18 +28,16 @@ from geoflux.simulation.plumes import Source, Weather
 _FEWEST_LEVELS, _MOST_LEVELS = 4, 25
 _CLOSEST_LEVELS_M, _SHALLOWEST_WALL_M, _LEAST_SURVEY_BORDER_M = 1.5, 6, 2
 WallPattern = Literal["box", "curtain"]
-_WALLS: dict[WallPattern, Callable[[shapely.Geometry, Source, Weather, float], PlannedWall]] = {
-    "box": box_around,
-    "curtain": curtain_downwind,
-}
+WallPlacer = Callable[[shapely.Geometry, Sequence[Source], Weather, float], PlannedWall]
+_WALLS: dict[WallPattern, WallPlacer] = {"box": box_around, "curtain": curtain_downwind}
 
 
 @dataclass(frozen=True)
 class LayoutInputs:
-    """The site, source and weather, in metres. The airspace has the site among its obstacles."""
+    """The site, sources and weather, in metres. The airspace has the site among its obstacles."""
 
     site: shapely.Geometry
-    source: Source
+    sources: tuple[Source, ...]
     weather: Weather
     airspace: Airspace
     launch: complex | None
@@ -54,6 +52,14 @@ class LayoutInputs:
         terrain = Terrain(self.elevation_at, launch)
         speed = self.settings.speed_m_s
         return Navigator(launch, self.airspace, terrain, speed, between_passes, approach)
+
+    def plumes_at(self, wall: PlannedWall) -> list[tuple[float, float]]:
+        """Return the height and σ_z of each source's plume at a wall."""
+        pairs = zip(self.sources, wall.fetches_m, strict=True)
+        return [(one.height_m, self.weather.sigma_z(fetch)) for one, fetch in pairs]
+
+    def least_sigma_z(self, wall: PlannedWall) -> float:
+        return self.weather.sigma_z(min(wall.fetches_m))
 
 
 @dataclass(frozen=True)
@@ -89,7 +95,7 @@ def wall_layout(inputs: LayoutInputs) -> PatternLayout:
     for pattern, count in tries:
         wall, layouts = layouts_of(pattern)
         if within := [layout for layout in layouts if len(layout.sorties) <= count]:
-            coarseness = within[-1].spacing_m / inputs.weather.sigma_z(wall.fetch_m)
+            coarseness = within[-1].spacing_m / inputs.least_sigma_z(wall)
             if coarseness <= 1:
                 return within[-1]
             too_coarse.append((coarseness, within[-1]))
@@ -102,9 +108,8 @@ def _layouts_by_level_count(
     inputs: LayoutInputs, pattern: WallPattern, batteries: int
 ) -> tuple[PlannedWall, list[PatternLayout]]:
     settings, wall = inputs.settings, _clear_wall(inputs, pattern)
-    underside, upper_edge = plume_edges(
-        inputs.source.height_m, inputs.weather.sigma_z(wall.fetch_m)
-    )
+    edges = [plume_edges(*plume) for plume in inputs.plumes_at(wall)]
+    underside, upper_edge = min(low for low, _ in edges), max(high for _, high in edges)
     ceiling = math.floor(10 * inputs.airspace.ceiling_m) / 10
     # Under a ceiling that cuts the plume, the wall is still half as deep as the plume.
     bottom = max(settings.lowest_m, min(underside, ceiling - (upper_edge - underside) / 2))
@@ -130,16 +135,16 @@ def _places_at_level(pattern: WallPattern, wall: PlannedWall, index: int) -> tup
 
 
 def _clear_wall(inputs: LayoutInputs, pattern: WallPattern) -> PlannedWall:
-    """Place the wall beyond any obstacle that stands by it, by taking that into the site."""
+    """Place the wall at its clearance, or farther out if an obstacle is within the margin of that."""
     site, clearance = inputs.site, inputs.settings.clearance_m
-    others = [one.shape for one in inputs.airspace.obstacles if not site.covers(one.shape)]
+    standing = [one.shape for one in inputs.airspace.obstacles]
     while True:
-        wall = _WALLS[pattern](site, inputs.source, inputs.weather, clearance)
+        wall = _WALLS[pattern](site, inputs.sources, inputs.weather, clearance)
         path = line_through(_places_at_level(pattern, wall, 0))
-        near = [shape for shape in others if shape.distance(path) < MARGIN_M]
+        near = [shape for shape in standing if shape.distance(path) < MARGIN_M]
         if not near:
             return wall
-        others = [shape for shape in others if shape not in near]
+        standing = [shape for shape in standing if shape not in near]
         site = shapely.GeometryCollection([site, *near]).convex_hull
         clearance = max(clearance, MARGIN_M)
 
@@ -152,13 +157,14 @@ def survey_layout(inputs: LayoutInputs) -> PatternLayout:
             "a survey crosses the site, so it needs the height of what stands there. "
             "Give `obstacle_height_m`, which is 0 for bare ground."
         )
-    height = max(settings.lowest_m, settings.obstacle_height_m + HEADROOM_M)
+    envelopes = [one.height_m for one in inputs.airspace.obstacles if one.is_envelope]
+    height = max([settings.lowest_m, *(top + settings.headroom_m for top in envelopes)])
     if height > inputs.airspace.ceiling_m:
         raise InputError(
             f"a survey must fly at {height:.0f} m to clear the obstacles, which is above `ceiling_m`. "
             "Draw the tall ones as features, and give `obstacle_height_m` for the rest."
         )
-    tall = inputs.airspace.taller_than(height - HEADROOM_M)
+    tall = inputs.airspace.taller_than(height - settings.headroom_m)
     border = max(settings.clearance_m, _LEAST_SURVEY_BORDER_M)
     area = inputs.site.buffer(border, join_style="mitre", cap_style="square")
     passes = survey_lines(area, settings.wind_from_deg, settings.line_spacing_m, height, tall)

@@ -11,7 +11,6 @@ from geoflux.analyses.planning.result import FlightLine
 from geoflux.core.errors import InputError
 
 # All are judgements.
-HEADROOM_M = 3.0  # above whatever a survey flies over
 _MOST_LINES, _SHORTEST_M = 400, 2.0
 
 

@@ -1,16 +1,19 @@
 """The ground under a route."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import shapely
 
+from geoflux.analyses.planning.method.airspace import MARGIN_M, Obstacle, places_of
 from geoflux.core.arrays import Array
 
 ElevationAt = Callable[[Array], Array]  # the elevation at each of some places, in metres
 # All are judgements. The tolerance is how far a leg may stray from its height above the ground.
-TOLERANCE_M, _STEP_M, _MOST_SAMPLES, _GRID_SIDE = 0.5, 2.0, 20_000, 100
+TOLERANCE_M, _STEP_M, _MOST_SAMPLES, _GRID_SIDE = 0.5, 2.0, 20_000, 200
 
 
 class Terrain:
@@ -46,9 +49,36 @@ class Terrain:
         kept = np.rint(shapely.get_coordinates(thinned)[:, 0] / stretch).astype(int)
         return [(complex(places[i]), float(ground[i])) for i in kept]
 
-    def highest_within(self, area: shapely.Geometry) -> float:
-        """Return the highest ground on a grid over an area, or the launch point's if that is higher."""
-        eastings, northings = np.linspace(area.bounds[:2], area.bounds[2:], _GRID_SIDE).T
-        grid = eastings + 1j * northings[:, None]
-        inside = grid[shapely.intersects_xy(area, grid.real, grid.imag)]
-        return max(0.0, float(self.ground(inside).max())) if len(inside) else 0.0
+    def range_within(self, area: shapely.Geometry) -> tuple[float, float]:
+        """Return the lowest and the highest ground in an area, or at the launch point."""
+        ground = self.ground(_samples_of(area))
+        return min(0.0, float(ground.min())), max(0.0, float(ground.max()))
+
+
+def allowing_for_relief(obstacles: Sequence[Obstacle], elevation_at: ElevationAt) -> list[Obstacle]:
+    """Raise each obstacle by the most that the ground falls within the margin of it.
+
+    A leg keeps its height above its own ground, which beside a bank is below the obstacle's foot.
+    """
+    if not obstacles:
+        return []
+    feet = [_samples_of(one.shape) for one in obstacles]
+    ring = MARGIN_M * np.exp(2j * np.pi * np.arange(12) / 12)
+    places = np.concatenate(feet)[:, None] + np.concatenate([[0], ring / 2, ring])
+    ground = elevation_at(places.ravel()).reshape(places.shape)
+    falls = np.split(ground[:, 0] - ground.min(axis=1), np.cumsum([len(one) for one in feet[:-1]]))
+    return [
+        replace(one, height_m=one.height_m + float(fall.max()) + TOLERANCE_M)
+        for one, fall in zip(obstacles, falls, strict=True)
+    ]
+
+
+def _samples_of(shape: shapely.Geometry) -> Array:
+    """Return places along a shape's edges, and on a grid within it."""
+    west, south, east, north = shape.bounds
+    step = max(_STEP_M, math.hypot(east - west, north - south) / _GRID_SIDE)
+    grid = np.arange(west, east, step) + 1j * np.arange(south, north, step)[:, None]
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    lines = [*parts[shapely.get_dimensions(parts) < 2], *shapely.get_rings(parts)]
+    edges = places_of(shapely.segmentize(lines, step))
+    return np.concatenate([edges, grid[shapely.intersects_xy(shape, grid.real, grid.imag)]])

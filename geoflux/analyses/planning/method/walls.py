@@ -3,6 +3,7 @@
 Places are complex, easting + i·northing. The plume is Gaussian, with σ_y and σ_z as `Weather` has them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,10 +22,10 @@ _WIND_SWING = np.tan(np.radians(15))  # the forecast direction may be this far o
 
 @dataclass(frozen=True)
 class PlannedWall:
-    """A box's or curtain's corners, and how far the plume travels to reach it."""
+    """A box's or curtain's corners, and how far each source's plume travels to reach it."""
 
     corners: tuple[complex, ...]
-    fetch_m: float
+    fetches_m: tuple[float, ...]
 
 
 def downwind_direction(wind_from_deg: float) -> complex:
@@ -33,36 +34,38 @@ def downwind_direction(wind_from_deg: float) -> complex:
 
 
 def box_around(
-    site: shapely.Geometry, source: Source, weather: Weather, clearance_m: float
+    site: shapely.Geometry, sources: Sequence[Source], weather: Weather, clearance_m: float
 ) -> PlannedWall:
     """Return the smallest rectangle that keeps a clearance from the site (Han et al., AMT 17, 677)."""
     clearance = max(clearance_m, _LEAST_BOX_CLEARANCE_M)
     around = site.buffer(clearance, join_style="mitre", cap_style="square")
     path = GroundPath.ring(places_of(shapely.oriented_envelope(around))[:-1])
     downwind = downwind_direction(weather.wind_from_deg)
-    ray = source.place + downwind * np.linspace(0, path.length / 2, 2000)
-    crossing = ray[path.locate(ray)[1].argmin()]
-    return PlannedWall(tuple(path.vertices.tolist()), float(abs(crossing - source.place)))
+    along = np.linspace(0, path.length / 2, 2000)
+    fetches = (along[path.locate(one.place + downwind * along)[1].argmin()] for one in sources)
+    return PlannedWall(tuple(path.vertices.tolist()), tuple(map(float, fetches)))
 
 
 def curtain_downwind(
-    site: shapely.Geometry, source: Source, weather: Weather, clearance_m: float
+    site: shapely.Geometry, sources: Sequence[Source], weather: Weather, clearance_m: float
 ) -> PlannedWall:
     """Return a line across the wind, a clearance beyond the site.
 
-    At a distance x from the source it reaches m = 3 σ_y(x) + x tan 15° to each side of the plume's
+    At a distance x from each source it reaches m = 3 σ_y(x) + x tan 15° to each side of the plume's
     axis, and at least m/2 past the site's own edges.
     """
     downwind = downwind_direction(weather.wind_from_deg)
-    relative = (places_of(site) - source.place) * downwind.conjugate()
-    distance = float(relative.real.max() + max(clearance_m, _LEAST_CURTAIN_CLEARANCE_M))
-    margin = _PLUME_EDGE_SIGMAS * weather.sigma_y(distance) + _WIND_SWING * distance
+    outline = places_of(site) * downwind.conjugate()
+    places = np.array([one.place for one in sources]) * downwind.conjugate()
+    along = outline.real.max() + max(clearance_m, _LEAST_CURTAIN_CLEARANCE_M)
+    fetches = along - places.real
+    margins = _PLUME_EDGE_SIGMAS * weather.sigma_y(fetches) + _WIND_SWING * fetches
     sides = (
-        min(-margin, relative.imag.min() - margin / 2),
-        max(margin, relative.imag.max() + margin / 2),
+        min((places.imag - margins).min(), outline.imag.min() - margins.max() / 2),
+        max((places.imag + margins).max(), outline.imag.max() + margins.max() / 2),
     )
-    ends = (source.place + downwind * complex(distance, side) for side in sides)
-    return PlannedWall(tuple(ends), distance)
+    ends = (downwind * complex(along, side) for side in sides)
+    return PlannedWall(tuple(ends), tuple(fetches.tolist()))
 
 
 def plume_edges(height_m: float, sigma_z_m: float) -> tuple[float, float]:

@@ -30,8 +30,8 @@ def plan_map(plan: FlightPlan, basemap: Basemap, features: Sequence[SiteFeature]
     scene.add_features({one.name: one.shape for one in features if one.kind != "launch"}, heights)
     _add_route(scene, plan)
     if has_plume:
-        stack = scene.positions([source.place] * 2, [0, height])
-        scene.add_lines("source", [stack], rgb(SOURCE_COLOUR), 5, "Expected source")
+        stacks = [scene.positions([one.place] * 2, [0, one.height_m]) for one in plan.sources]
+        scene.add_lines("source", stacks, rgb(SOURCE_COLOUR), 5, "Expected source")
         scene.keys[SOURCE_COLOUR] = "Expected source"
     arrow = np.array([0.5 * scene.radius_m * downwind_direction(plan.settings.wind_from_deg)])
     scene.add_arrows("wind", np.array([source.place]), arrow, height, WIND_COLOUR, "Expected wind")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
 from geoflux.analyses.planning.result import FlightPlan, Sortie, Waypoint
+from geoflux.analyses.planning.settings import Autopilot
 from geoflux.analyses.planning.views.wpml import FASTEST_M_S, dji_kmz
 from geoflux.io.atomic import to_json
 
@@ -15,6 +16,7 @@ NEVER_FLOWN = (
 # MAVLink's numbers for commands and frames.
 _WAYPOINT, _RETURN_HOME, _TAKE_OFF, _CHANGE_SPEED = 16, 20, 22, 178
 _NO_PLACE, _ABOVE_HOME = 2, 3
+_FIRMWARE: dict[Autopilot, int] = {"px4": 12, "ardupilot": 3}  # MAV_AUTOPILOT
 
 
 def plan_files(plan: FlightPlan) -> list[tuple[str, bytes]]:
@@ -33,7 +35,9 @@ def sortie_files(plan: FlightPlan, sortie: Sortie) -> list[tuple[str, bytes]]:
     if settings.speed_m_s <= FASTEST_M_S:
         mission = dji_kmz(waypoints, settings.speed_m_s, plan.return_height_m, settings.drone)
         files.append((f"{stem}.kmz", mission))
-    ground_control = qgroundcontrol_plan(waypoints, settings.speed_m_s, plan.launch_elevation_m)
+    ground_control = qgroundcontrol_plan(
+        waypoints, settings.speed_m_s, plan.launch_elevation_m, settings.autopilot
+    )
     return [
         *files,
         (f"{stem}.plan", ground_control.encode()),
@@ -44,7 +48,8 @@ def sortie_files(plan: FlightPlan, sortie: Sortie) -> list[tuple[str, bytes]]:
 def export_notes(plan: FlightPlan) -> list[str]:
     notes = [
         NEVER_FLOWN,
-        f"Set the drone's return height to {plan.return_height_m:.0f} m: only the DJI mission holds it.",
+        f"Set the return height on the aircraft to {plan.return_height_m:.0f} m above the launch point, "
+        "whichever file you load. DJI Pilot 2 may not keep the mission's, and the others hold none.",
         "Measure the inlet's lag: with the payload logging, give a puff of gas at the inlet, and "
         "time how long the reading takes to rise. State that as the inlet lag.",
     ]
@@ -54,7 +59,10 @@ def export_notes(plan: FlightPlan) -> list[str]:
 
 
 def qgroundcontrol_plan(
-    waypoints: Sequence[Waypoint], speed_m_s: float, launch_elevation_m: float | None
+    waypoints: Sequence[Waypoint],
+    speed_m_s: float,
+    launch_elevation_m: float | None,
+    autopilot: Autopilot,
 ) -> str:
     steps: list[tuple[int, int, list[float | None]]] = [
         (_TAKE_OFF, _ABOVE_HOME, [0, 0, 0, None, *waypoints[0]]),
@@ -80,7 +88,7 @@ def qgroundcontrol_plan(
     ]
     mission = {
         "version": 2,
-        "firmwareType": 0,
+        "firmwareType": _FIRMWARE[autopilot],
         "vehicleType": 2,
         "cruiseSpeed": speed_m_s,
         "hoverSpeed": speed_m_s,

@@ -20,7 +20,8 @@ def plan_sentence(plan: FlightPlan) -> str:
         )
     if plan.reach is not None and plan.reach.is_cut_off:
         if plan.reach.passes_above:
-            return f"{what} But raise the ceiling first, or the whole plume will pass above."
+            whole = "the whole plume" if len(plan.sources) == 1 else "the highest plume"
+            return f"{what} But raise the ceiling first, or {whole} will pass above."
         missed = "part" if plan.reach.share_below_ceiling > 0.5 else "most"
         return f"{what} It will miss {missed} of the plume, which reaches above the ceiling."
     if len(plan.sorties) > 1:
@@ -50,4 +51,6 @@ def _outcome_card(plan: FlightPlan) -> Card:
     else:
         label, figure = "Expected error of one flight", Figure(f"±{100 * plan.rms_error:.0f}", "%")
         note = f"RMS over {len(plan.errors)} simulated flights"
+        if len(plan.sources) > 1:
+            note += f", for the worst source, '{plan.sources[plan.source]}'"
     return present(label, figure, plan.quality, note=note)

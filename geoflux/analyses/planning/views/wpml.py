@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
 from geoflux.analyses.planning.result import Waypoint
-from geoflux.analyses.planning.settings import Drone
+from geoflux.analyses.planning.settings import RETURN_RANGES_M, Drone
 
 FASTEST_M_S = 15.0
 _NAMESPACES = {
@@ -54,6 +54,7 @@ def dji_kmz(
 def _mission_config(first_m: float, speed_m_s: float, return_m: float, drone: Drone) -> Node:
     aircraft, variant, payload = _AIRCRAFT[drone]
     lowest, highest = _TAKE_OFF_RANGE_M
+    least, most = RETURN_RANGES_M.get(drone, (return_m, return_m))
     return {
         "flyToWaylineMode": "safely",
         "finishAction": "goHome",
@@ -62,7 +63,7 @@ def _mission_config(first_m: float, speed_m_s: float, return_m: float, drone: Dr
         "executeRCLostAction": "goBack",
         "takeOffSecurityHeight": min(max(first_m, lowest), highest),
         "globalTransitionalSpeed": speed_m_s,
-        "globalRTHHeight": return_m,
+        "globalRTHHeight": min(max(return_m, least), most),
         "droneInfo": {"droneEnumValue": aircraft, "droneSubEnumValue": variant},
         "payloadInfo": {"payloadEnumValue": payload, "payloadPositionIndex": 0},
     }
