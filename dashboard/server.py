@@ -8,8 +8,10 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 
 from dashboard.shell import loading
+from dashboard.shell.media import guarding_media
 from geoflux.campaign.pool import BACKGROUND
 
 
@@ -22,4 +24,6 @@ async def _lifespan(_: st.App) -> AsyncIterator[None]:
     BACKGROUND.stop()
 
 
-app = st.App(Path(__file__).with_name("app.py"), lifespan=_lifespan)
+app = st.App(
+    Path(__file__).with_name("app.py"), lifespan=_lifespan, middleware=[Middleware(guarding_media)]
+)

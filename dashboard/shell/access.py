@@ -9,6 +9,8 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.shell.media import ADMITTED_BROWSERS, COOKIE
+
 _ADMITTED = "admitted"
 _WRONG_GUESS_S = 1.0  # the delay that limits the rate of guesses
 _ONE_GUESS_AT_A_TIME = threading.Lock()
@@ -32,7 +34,15 @@ def admitted() -> bool:
         os.environ.get("GEOFLUX_ALLOW", "").split(),
         os.environ.get("GEOFLUX_PASSWORD"),
     )
-    return (not allowed or _logged_in(allowed)) and (not password or _knows(password))
+    browser = st.context.cookies.get(COOKIE, "")
+    if allowed and not _logged_in(allowed):
+        ADMITTED_BROWSERS.discard(browser)
+        return False
+    if password and not _knows(password):
+        return False
+    if browser:
+        ADMITTED_BROWSERS.add(browser)
+    return True
 
 
 def _logged_in(allowed: Sequence[str]) -> bool:

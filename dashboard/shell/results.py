@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.memory import SizedCache
 from geoflux.campaign.analysing import compute
 from geoflux.campaign.folder import Campaign, Runs
 from geoflux.campaign.overview import headline
@@ -22,6 +23,8 @@ from geoflux.core.summary import Summary
 from geoflux.viz.overview import Headline
 
 MOST_STATES = 500  # versions of campaigns whose results are kept; a judgement
+# A judgement: with what the server holds anyway, it then fits a machine with 2 GB.
+MOST_RESULT_BYTES = 512 * 2**20
 _log = logging.getLogger(__name__)
 
 
@@ -34,12 +37,13 @@ def result_of[Full](campaign: Campaign, entry: Runs[Full]) -> Full:
 
 def result_quietly(campaign: Campaign, entry: Any) -> Any:
     """Return the full result with no spinner, for work that is done off the page."""
-    return _analysed(str(campaign.folder), repr(provenance(campaign, entry)), campaign, entry)
+    key = str(campaign.folder), repr(provenance(campaign, entry))
+    return _full_results().get(key, partial(entry.run, campaign))
 
 
-@st.cache_resource(max_entries=96, show_spinner=False)
-def _analysed(folder: str, origin: str, _campaign: Campaign, _entry: Runs[Any]) -> Any:
-    return _entry.run(_campaign)
+@st.cache_resource(show_spinner=False)
+def _full_results() -> SizedCache:
+    return SizedCache(MOST_RESULT_BYTES)
 
 
 def summary_of(

@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Protocol
 
+from geoflux.campaign.names import is_device_name
 from geoflux.campaign.schema import (
     FORMAT,
     CampaignFile,
@@ -56,8 +57,11 @@ class Campaign:
 
     def parts_of(self, relative: str) -> list[str]:
         """List a file and those that are read with it, such as the parts of a shapefile."""
-        folder = PurePosixPath(relative).parent
-        return [relative, *(str(folder / part.name) for part in companions(self.path(relative)))]
+        folder, path = PurePosixPath(relative).parent, self.path(relative)
+        try:
+            return [relative, *(str(folder / part.name) for part in companions(path))]
+        except OSError as error:
+            raise _unreadable(path, error) from None
 
     def file_hash(self, relative: str) -> str:
         path = self.path(relative)
@@ -65,7 +69,7 @@ class Campaign:
             raise InputError(
                 f"{relative} is named in {CONFIG_NAME}, but is not there. Put it back, or mend the name."
             )
-        return _sha256(path, _stamp(path))
+        return file_sha256(path)
 
     def features(self) -> Features:
         """Return the site's shapes by name."""
@@ -101,6 +105,20 @@ def _bounded_by(boundary: str | None, feature: SiteFeature) -> SiteFeature:
 def _stamp(path: Path) -> tuple[int, ...]:
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def file_sha256(path: Path) -> str:
+    try:
+        return _sha256(path.absolute(), _stamp(path))
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path} cannot be read: {error.strerror}. Check its permissions, and close any program "
+        "that holds it."
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -144,11 +162,19 @@ def _left_out(config: CampaignFile) -> tuple[tuple[Entry, str], ...]:
 
 
 def config_text(folder: Path) -> str:
-    return to_utf8((folder / CONFIG_NAME).read_bytes()).decode()
+    try:
+        return to_utf8((folder / CONFIG_NAME).read_bytes()).decode()
+    except OSError as error:
+        raise _unreadable(folder / CONFIG_NAME, error) from None
 
 
 def parse_config(text: str) -> CampaignFile:
-    return _parsed(text, all_tables())
+    try:
+        return _parsed(text, all_tables())
+    except RecursionError:
+        raise InputError(
+            "its lists or tables are nested too deeply to read. Remove the surplus brackets."
+        ) from None
 
 
 @lru_cache(maxsize=64)
@@ -175,4 +201,5 @@ def campaign_folders(root: Path) -> list[Path]:
 
 def slug(name: str, fallback: str) -> str:
     """Make a name safe for an id or a folder."""
-    return re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:60] or fallback
+    plain = re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:60] or fallback
+    return f"{plain}-{fallback}" if is_device_name(plain) else plain

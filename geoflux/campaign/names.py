@@ -1,6 +1,7 @@
 """The paths, addresses and ids that a campaign may hold."""
 
 import itertools
+import ntpath
 import re
 from collections.abc import Collection
 from pathlib import PurePosixPath, PureWindowsPath
@@ -11,8 +12,15 @@ from pydantic import AfterValidator
 from geoflux.io.geodata.tiles import is_tile_address
 
 
+def is_device_name(name: str) -> bool:
+    """Tell whether Windows keeps a name for a device, as it does aux and con.csv."""
+    stem = name.partition(".")[0]
+    return stem.rstrip("$").isalnum() and ntpath.isreserved(stem)
+
+
 def free_name(wanted: str, taken: Collection[str]) -> str:
-    """Return the first of ``wanted``, ``wanted-2`` and so on that is not taken."""
+    """Return the first of ``wanted``, ``wanted-2`` and so on that is not taken, nor a device's."""
+    wanted = f"_{wanted}" if is_device_name(wanted) else wanted
     used = {name.casefold() for name in taken}
     names = itertools.chain([wanted], (f"{wanted}-{number}" for number in itertools.count(2)))
     return next(name for name in names if name.casefold() not in used)

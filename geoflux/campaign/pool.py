@@ -4,6 +4,7 @@ A worker that is spawned imports its parent's main script, so that script needs 
 ``if __name__ == "__main__"`` guard. Under Streamlit it is dashboard/app.py.
 """
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -18,6 +19,7 @@ from geoflux.core.threads import thread_count
 
 # Both are judgements: a worker holds some 500 MB, and must leave the cores to visitors' pages.
 _MOST_BACKGROUND_WORKERS, _BACKGROUND_NICENESS = 2, 15
+_PR_SET_PDEATHSIG = 1  # of Linux's prctl
 
 
 def process_pool(workers: int, initializer: Callable[[], None]) -> ProcessPoolExecutor:
@@ -25,10 +27,14 @@ def process_pool(workers: int, initializer: Callable[[], None]) -> ProcessPoolEx
     # A fork saves each worker seconds of imports, but is safe only with no other thread running.
     can_fork = sys.platform == "linux" and threading.active_count() == 1
     context = multiprocessing.get_context("fork" if can_fork else "spawn")
-    return ProcessPoolExecutor(workers, context, _start_worker, (initializer,))
+    return ProcessPoolExecutor(workers, context, _start_worker, (initializer, can_fork))
 
 
-def _start_worker(initializer: Callable[[], None]) -> None:
+def _start_worker(initializer: Callable[[], None], is_forked: bool) -> None:
+    if is_forked:
+        # A long call in C can keep the thread below from running, so the kernel is asked too. It
+        # watches the thread that forked, which here is the parent's main one.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork inherits its parent's handler
     threading.Thread(target=_end_with_parent, daemon=True).start()
     initializer()

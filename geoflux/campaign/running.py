@@ -10,7 +10,7 @@ from typing import Literal
 import pyarrow
 from threadpoolctl import threadpool_limits
 
-from geoflux.campaign.analysing import Computed, Job, compute, implied_entries
+from geoflux.campaign.analysing import Computed, Job, compute, implied_entries, why_failed
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.pool import process_pool
 from geoflux.campaign.schema import Entry
@@ -80,8 +80,8 @@ def run_jobs(
     for job in wanted:
         try:
             result = stored_result(*job)
-        except InputError as error:
-            yield Outcome(*job, "failed", error=str(error))
+        except Exception as error:  # one campaign's files must not cost the others their results
+            yield Outcome(*job, "failed", error=why_failed(error))
             continue
         if result is None or force:
             stale.append(job)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from geoflux.campaign.code import code_hash
 from geoflux.campaign.folder import RESULTS_FOLDER, Campaign
+from geoflux.campaign.names import is_device_name
 from geoflux.campaign.schema import FORMAT, Entry, home_of, key_of
 from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary
@@ -49,9 +50,11 @@ def code_of(entry: Entry) -> str:
 
 
 def result_path(campaign: Campaign, entry: Entry) -> Path:
+    # No id begins with a hyphen, so this cannot be another entry's file.
+    name = f"-{entry.id}.json" if is_device_name(entry.id) else f"{entry.id}.json"
     if campaign.results_folder is not None:
-        return campaign.results_folder / f"{entry.id}.json"
-    return campaign.path(f"{RESULTS_FOLDER}/{entry.id}.json")
+        return campaign.results_folder / name
+    return campaign.path(f"{RESULTS_FOLDER}/{name}")
 
 
 def store_result(campaign: Campaign, entry: Entry, origin: Provenance, summary: Summary) -> None:
@@ -68,7 +71,7 @@ def stored_result(campaign: Campaign, entry: Entry) -> Summary | None:
         if any(record[key] != value for key, value in origin.items()):
             return None
         return entry.summary_class.model_validate(record["result"])
-    except OSError, ValueError, KeyError, TypeError:
+    except OSError, ValueError, KeyError, TypeError, RecursionError:
         return None
 
 

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,6 +10,7 @@ from typing import Annotated
 import typer
 
 from geoflux.analyses import ANALYSES
+from geoflux.cli.console import spell_out_missing_characters
 from geoflux.core.errors import InputError
 from geoflux.version import __version__
 
@@ -64,9 +64,10 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     for name, (module, line) in commands().items():
         if name == asked:
             from geoflux.cli.flags import with_flags
+            from geoflux.cli.provenance import recorded
 
             function = getattr(import_module(module), name.replace("-", "_"))
-            app.command(name, help=line)(with_flags(function))
+            app.command(name, help=line)(with_flags(recorded(name, function)))
         else:
             app.command(name, help=line)(lambda: None)
     return app
@@ -81,10 +82,7 @@ def console() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # A Windows console may have no way to show "CH₄".
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    spell_out_missing_characters()
     try:
         _application(sys.argv[1:] if arguments is None else arguments)(
             arguments, prog_name="geoflux"

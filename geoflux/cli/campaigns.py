@@ -1,5 +1,7 @@
 """Commands that work on campaigns."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -33,14 +35,12 @@ def run(
     from geoflux.campaign.folder import campaign_folders, open_campaign
     from geoflux.campaign.running import Outcome, implied_jobs, run_jobs
 
-    campaigns, errors = [], []
+    campaigns, errors = [], list[str]()
     for folder in dict.fromkeys(
         p.resolve() for root in folders for p in campaign_folders(root) or [root]
     ):
-        try:
+        with _noting_failure(folder, errors):
             campaigns.append(open_campaign(folder))
-        except InputError as error:
-            errors.append(str(error))
     console = Console(stderr=True)
 
     def outcomes_of(wanted: list[Job], doing: str) -> list[Outcome]:
@@ -55,7 +55,11 @@ def run(
     listed = [(campaign, entry) for campaign in campaigns for entry in campaign.config.analyses]
     outcomes = outcomes_of(listed, "Computing")
     # Nobody asked for a round's map, so one that fails is no error.
-    implied = outcomes_of(implied_jobs(campaigns, outcomes), "Mapping the rounds")
+    following: list[Job] = []
+    for campaign in campaigns:
+        with _noting_failure(campaign.folder, errors):
+            following += implied_jobs([campaign], outcomes)
+    implied = outcomes_of(following, "Mapping the rounds")
     errors += [f"{o.campaign.folder.name}, {o.entry.id}: {o.error}" for o in outcomes if o.error]
     if as_json:
         analyses, round_maps = (
@@ -89,10 +93,23 @@ def run(
         )
         for campaign in campaigns:
             own = [o for o in outcomes if o.campaign is campaign]
-            if current := current_figure(Results.of_outcomes(campaign, own)):
-                print(with_labels(f"\n{campaign.folder.name}: {current.card}"))
+            with _noting_failure(campaign.folder, errors):
+                if current := current_figure(Results.of_outcomes(campaign, own)):
+                    print(with_labels(f"\n{campaign.folder.name}: {current.card}"))
     if errors:
-        raise InputError("\n".join(errors))
+        raise InputError("\n".join(dict.fromkeys(errors)))
+
+
+@contextmanager
+def _noting_failure(folder: Path, errors: list[str]) -> Iterator[None]:
+    """Record why a campaign failed, and go on with the others."""
+    from geoflux.campaign.analysing import why_failed
+
+    try:
+        yield
+    except Exception as error:
+        why = why_failed(error)
+        errors.append(why if str(folder) in why else f"{folder.name}: {why}")
 
 
 def report(

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from geoflux.cli.provenance import command_provenance
 from geoflux.core.errors import InputError
 from geoflux.core.settings import reworded
 from geoflux.io.atomic import to_json, write_file
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from geoflux.viz.story import Story
 
 
+_AUDITED = ("result.json", "plan.json")
 FLAGS: ContextVar[Mapping[str, str]] = ContextVar("flags")  # the running command's, by setting
 
 
@@ -90,9 +92,17 @@ def refuse_overwriting(out: Path, inputs: Iterable[Path]) -> None:
         raise InputError(f"{out} is one of the inputs. Write to another file.")
 
 
-def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
+def write_files(folder: Path, files: Iterable[tuple[str, bytes]], **used: object) -> None:
+    """Write a command's files, and add its inputs' hashes and its settings to the result among them.
+
+    ``used`` replaces arguments that the command has since filled in, as from a campaign.
+    """
+    provenance = command_provenance(**used)
     for name, content in files:
-        is_json = name.endswith(".json")
-        write_file(
-            folder / name, to_json(_with_flag_names(json.loads(content))) if is_json else content
-        )
+        if not name.endswith(".json"):
+            write_file(folder / name, content)
+            continue
+        document = _with_flag_names(json.loads(content))
+        if name in _AUDITED and isinstance(document, dict):
+            document["provenance"] = provenance
+        write_file(folder / name, to_json(document))

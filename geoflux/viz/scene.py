@@ -12,6 +12,7 @@ from PIL import Image
 
 from geoflux.core.arrays import Array
 from geoflux.core.summary import JsonObject
+from geoflux.geometry.outlines import simplified
 from geoflux.geometry.projection import LocalPlane
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import ColourScale, data_uri, image_of, rgb
@@ -289,7 +290,9 @@ class Scene:
     def _footprints(self, part: shapely.Geometry, radii: float) -> list[list[list[Position]]]:
         """Return the rings of each polygon. A point or a line is made wide enough to be seen."""
         if part.geom_type != "Polygon":
-            widened = self.plane.shape_to_metres(part).buffer(max(1.0, radii * self.radius_m), 4)
+            widened = simplified(self.plane.shape_to_metres(part)).buffer(
+                max(1.0, radii * self.radius_m), 4
+            )
             part = self.plane.shape_to_degrees(widened)
         return [list(map(self._on_ground, shapely.get_rings(one))) for one in _simple_parts(part)]
 

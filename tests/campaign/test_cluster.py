@@ -105,6 +105,20 @@ def test_a_cluster_finishes_though_a_worker_is_killed(cli, campaign, workers):
     assert {analysis["status"] for analysis in again} == {"up to date"}
 
 
+def test_a_run_ends_and_says_why_when_the_last_worker_dies(campaign, workers, monkeypatch, caplog):
+    """It leaves the cluster with no workers, so it comes after the other tests that use it."""
+    address, processes = workers
+    monkeypatch.setattr(cluster, "_TIMEOUT_S", 3)
+    outcomes = run_campaigns([campaign], scheduler=address)
+    assert next(outcomes).status == "computed"
+    for process in processes:
+        process.kill()
+    rest = list(outcomes)
+    assert len(rest) == COUNT - 1
+    assert "no workers left" in rest[-1].error
+    assert "No worker is left" in caplog.text
+
+
 def test_a_worker_that_cannot_see_the_folder_is_sent_the_files(campaign):
     job = campaign, campaign.config.flights[0]
     origin, files = provenance(*job), cluster._files(job)

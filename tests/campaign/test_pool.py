@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -67,6 +68,37 @@ def test_a_busy_worker_ends_when_its_parent_is_killed(start):
         assert is_running(worker)
         parent.kill()
     wait_until(lambda: not is_running(worker), "the worker to end")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can signal a parent's death")
+def test_a_worker_in_a_call_that_blocks_its_threads_ends_with_its_parent():
+    script = PARENT.replace("time.sleep, 600", "sum, range(10**11)") + "work()"
+    with psutil.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        parent.stdout.readline()
+        workers = parent.children()
+        try:
+            wait_until(lambda: any(one.cpu_times().user > 0.1 for one in workers), "the call")
+            parent.kill()
+            wait_until(
+                lambda: not any(is_running(one.pid) for one in workers), "the workers to end"
+            )
+        finally:
+            for process in (parent, *workers):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+
+@pytest.mark.parametrize("how", ["kill", "terminate"])
+def test_the_workers_of_a_run_end_with_it(job, how):
+    folder = job[0].folder
+    flights = (f"\n[[flights]]\nid = '{n}'\nfiles = [{{ path = 'box.csv' }}]" for n in range(60))
+    with (folder / "campaign.toml").open("a") as config:
+        config.writelines(flights)
+    with psutil.Popen([sys.executable, "-m", "geoflux", "run", folder, "--jobs", "3"]) as run:
+        wait_until(lambda: len(run.children()) >= 3, "the workers to start")
+        workers = [one.pid for one in run.children(recursive=True)]
+        getattr(run, how)()
+    wait_until(lambda: not any(map(is_running, workers)), "the workers to end")
 
 
 def test_a_stopped_pool_lets_its_parent_exit_in_silence():

@@ -33,7 +33,9 @@ def test_out_writes_files_that_other_programs_open(cli, tmp_path):
     flight, out = write(table(BOX), tmp_path / "box.csv"), tmp_path / "out"
     printed = cli.json("massbalance", flight, "--out", out, "--patch", "0,200,0,80")
     gas = printed["screens"][0]["gases"]["ch4"]
-    assert json.loads((out / "result.json").read_text()) == printed
+    written = json.loads((out / "result.json").read_text())
+    assert written.pop("provenance")["command"] == "massbalance"
+    assert written == printed
     assert (
         gas["rate_kg_h"]
         == geoflux.mass_balance(geoflux.read_flight(flight)).screens[0].gases["ch4"].rate_kg_h

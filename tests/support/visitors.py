@@ -48,11 +48,12 @@ class Visitor:
 
 
 @contextmanager
-def visitor(address):
+def visitor(address, **headers):
     with connect(
         address.replace("http", "ws") + "/_stcore/stream",
         subprotocols=["streamlit"],
         max_size=None,
         proxy=None,
+        additional_headers=headers,
     ) as socket:
         yield Visitor(socket)
