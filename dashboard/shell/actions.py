@@ -30,11 +30,12 @@ def action_button(
     identity = repr((label, campaign and campaign.folder, target))
     action = hashlib.sha256(identity.encode()).hexdigest()[:16]
     press = Press(label, action, visit.turns[action])
+    key = f"{ACTION_KEY}{action}-{press.turn}"
 
     def note() -> None:
-        visit.press = press
+        if st.session_state.get(key):
+            visit.press = press
 
-    key = f"{ACTION_KEY}{action}-{press.turn}"
     pressed = (draw or st.button)(label, key=key, on_click=note, **more)
     if pressed:
         _ANSWERED.set(press)

@@ -330,7 +330,7 @@ def test_a_double_click_and_a_stale_tab_change_only_what_was_chosen(control, wor
     else:
         assert (len(after[0]) - len(campaigns), len(after[1]) - len(binned)) == control.makes
 
-    assert not [one for one in press().toast if "did nothing" in one.value]
+    assert not [one.value for one in press().toast if "did nothing" in one.value]
     assert state(root) == after
 
     if stale_tab:
