@@ -15,13 +15,13 @@ from geoflux.campaign.editing import files_of, sharing_files
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.schema import Entry
 from geoflux.core.settings import Options, settings_of
-from geoflux.signals.settings import Corrections
+from geoflux.signals.settings import Corrections, Merging
 
 
 def entry_form(draft: Draft[Any], disabled: Collection[str] = ()) -> dict[str, object]:
     """Draw an entry's own values and then a tab for each table, and return those that are valid."""
     start, files = draft.start, files_of(draft.mine)
-    hidden = {*Entry.model_fields, *start.file_keys, "files"}
+    hidden = {*Entry.model_fields, *Merging.model_fields, *start.file_keys, "files"}
     declared = {
         key: one
         for key, one in settings_of(type(start)).items()

@@ -12,7 +12,7 @@ from dashboard.shell.waiting import kept, waiting_here
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
-_COLUMNS, _ROW_CONTROL_PX = 3, 190
+_COLUMNS, _ROW_CONTROL_PX = 3, 225
 
 
 def folded(label: str, icon: str, draft: Draft[Any] | None = None) -> tuple[Any, bool]:

@@ -60,7 +60,7 @@ def extent_of(features: Sequence[SiteFeature], around: Surroundings) -> Bounds |
     """Return the bounds that the site's map should open on, or None if it could be anywhere."""
     shapes = [feature.shape for feature in features]
     shapes += [shapely.multipoints([place[::-1] for place in track]) for track in around.tracks]
-    if around.place:
+    if around.place and not around.tracks:
         shapes.append(shapely.Point(around.place[::-1]).buffer(_LEAST_HALF_WIDTH_DEG))
     if not shapes:
         return None

@@ -17,7 +17,7 @@ from geoflux.simulation.plumes import to_csv
 
 pytestmark = pytest.mark.browser
 ROUTES = {"west": (BOX, 270), "south": (BOX, 180), "north": (BOX, 20), "low": (SURVEY, 230)}
-AREAS = {"Tip": (-110, -40), "Yard": (-35, 35), "Pond": (40, 110)}  # pixels from the map's middle
+AREAS = {"Tip": (-100, 0), "Yard": (10, 60), "Pond": (70, 130)}  # pixels from the map's middle
 
 
 def write_day(path):
@@ -68,7 +68,7 @@ def test_a_day_takes_at_most_sixteen_clicks(browser, tmp_path):
         sees(page, "To undo: Added 3 flights and 1 survey")
         click(page.get_by_role("tab", name="Site"))
         click(button("Draw the boundary"))
-        outline(page, -130, 130, 100)
+        outline(page, -120, 150, 110)
         sees(page, "To undo: Added 'Boundary'")
         for name, sides in AREAS.items():
             click(button("Draw an area"))
@@ -79,7 +79,6 @@ def test_a_day_takes_at_most_sixteen_clicks(browser, tmp_path):
         with page.expect_download() as download:
             click(button("Hot spots (CSV)"))
         spots = list(csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig"))))
-        print(len(clicks), spots)
 
         assert len(clicks) <= 16
         assert "Tip" in spots[0].values()

@@ -53,3 +53,46 @@ def test_a_landfill_from_an_upload(site):
     labelled(app.number_input, "Methane recovered (t)").set_value(5000).run()
     assert "is recovered in 2025" in app.error[0].value
     assert not app.exception
+
+
+def test_an_invalid_field_stops_the_save_and_the_verdict_and_loses_no_edit(site):
+    app = opened("ipcc")
+    labelled(app.multiselect, "Factors").set_value(["dairy-cattle-western-europe-ch4-2019"])
+    labelled(app.text_input, "Amount").set_value("2000 head").run()
+    save = labelled(app.button, "Save to the campaign")
+    labelled(app.text_input, "Activity").set_value("Cows")
+    labelled(app.text_input, "Amount").set_value("many head")
+    save.click().run()
+    assert "There is no verdict" in text_of(app)
+    assert "consistent" not in text_of(app).lower()
+    assert not inventory_of(open_campaign(site).config).activities
+    assert not [one for one in app.toast if "Saved" in one.value]
+    labelled(app.text_input, "Amount").set_value("2100 head").run()
+    labelled(app.button, "Save to the campaign").click().run()
+    (saved,) = inventory_of(open_campaign(site).config).activities
+    assert (saved.name, saved.amount) == ("Cows", "2100 head")
+
+
+def test_a_waste_history_waits_for_its_climate(site):
+    app = opened("ipcc")
+    labelled(app.selectbox, "Sector").set_value("Landfill").run()
+    app.file_uploader[0].set_value(("waste.csv", HISTORY.encode(), "text/csv")).run()
+    assert "needs its climate" in app.info[0].value
+    assert labelled(app.button, "Save to the campaign").disabled
+    labelled(app.selectbox, "Climate").set_value("temperate-wet").run()
+    labelled(app.button, "Save to the campaign").click().run()
+    assert len(inventory_of(open_campaign(site).config).landfill.history) == 21
+
+
+def test_a_number_in_a_table_is_read_as_typed_and_comes_back_unchanged(site):
+    with (site / "campaign.toml").open("a") as file:
+        file.write("[[inventory.estimates]]\nname = 'Own'\ngas = 'ch4'\nrate_kg_h = 1.125\n")
+    app = opened("ipcc")
+    assert labelled(app.button, "Save to the campaign").disabled
+    key = next(one.key for one in app.data_editor if "estimates" in one.key)
+    edits = {"edited_rows": {0: {"rate_kg_h": "52,000"}}, "added_rows": [], "deleted_rows": []}
+    app.session_state[key] = edits
+    app.run()
+    app.session_state[key] = edits
+    labelled(app.button, "Save to the campaign").click().run()
+    assert inventory_of(open_campaign(site).config).estimates[0].rate_kg_h == 52_000

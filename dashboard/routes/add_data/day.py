@@ -1,7 +1,7 @@
 """Add a whole day's files: sort them into flights and surveys, show that, and save them at once."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -157,7 +157,7 @@ def _new_entry(day: Day, chosen: Sequence[str], key: str, head: Any) -> NewEntry
     show_flight_cautions(uploaded, offer_correction=False)
     entry = FlightEntry.checked(**dict(flown) | {"name": name}, settings=settings)
     summary = uploaded.result(mass_balance, settings).summarise()
-    figures = " ".join(map(str, cards_of(entry, summary)))
+    figures = " ".join(str(replace(card, date="")) for card in cards_of(entry, summary))
     st.caption(pieces.plain(f"{_span(summary)} {with_labels(figures)}"))
     return NewEntry(entry, files, summary=summary)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import streamlit as st
 
 from dashboard.routes.ipcc.activities import activities_form, factor_title
-from dashboard.routes.ipcc.tables import edited_rows
+from dashboard.routes.ipcc.tables import edited_rows, number_column
 from dashboard.widgets.forms import Form
 from dashboard.widgets.pieces import show_table
 from geoflux.analyses.inventory.method.factors import Factor, library
@@ -25,21 +25,21 @@ _GAS = st.column_config.SelectboxColumn(
 _ESTIMATE_COLUMNS = {
     "name": st.column_config.TextColumn("Name", required=True),
     "gas": _GAS,
-    "rate_kg_h": st.column_config.NumberColumn("Rate (kg/h)", required=True),
-    "plus_minus_kg_h": st.column_config.NumberColumn("± (kg/h)"),
+    "rate_kg_h": number_column("Rate (kg/h)", required=True),
+    "plus_minus_kg_h": number_column("± (kg/h)"),
     "published": st.column_config.CheckboxColumn("Published", default=False),
     "credit": st.column_config.TextColumn("Credit"),
 }
 _FACTOR_COLUMNS = {
     "id": st.column_config.TextColumn("Short name", required=True),
     "gas": _GAS,
-    "value": st.column_config.NumberColumn("Value", required=True),
+    "value": number_column("Value", required=True),
     "mass_unit": st.column_config.SelectboxColumn(
         "In", options=["g", "kg", "t", "Gg"], required=True
     ),
     "per": st.column_config.TextColumn("Per", required=True, help="t, TJ, m3, head yr, ha yr, …"),
-    "low": st.column_config.NumberColumn("Low"),
-    "high": st.column_config.NumberColumn("High"),
+    "low": number_column("Low"),
+    "high": number_column("High"),
 }
 
 
@@ -95,8 +95,8 @@ def _sources(
         "name": st.column_config.TextColumn("Source", required=True),
         "gas": _GAS,
         "feature": st.column_config.SelectboxColumn("On the map", options=list(places)),
-        "rate_kg_h": st.column_config.NumberColumn("Rate (kg/h)", min_value=0),
-        "plus_minus_kg_h": st.column_config.NumberColumn("± (kg/h)", min_value=0),
+        "rate_kg_h": number_column("Rate (kg/h)"),
+        "plus_minus_kg_h": number_column("± (kg/h)"),
         "amount": st.column_config.TextColumn("Or an amount"),
         "factor": st.column_config.SelectboxColumn(
             "With its factor",

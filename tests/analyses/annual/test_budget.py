@@ -234,3 +234,13 @@ def test_a_mostly_filled_year_lowers_the_verdict_of_the_result_and_of_its_own_ca
         ("mostly-filled", str(sparse))
     ]
     assert year_cards(summary)[0].verdict == verdict
+
+
+def test_years_that_start_within_a_month_list_it_once():
+    data, _ = simulated("2025-03-15", 420)
+    found = budget(data)
+    labels = [month.label for month in found.months]
+    assert labels[0] == "2025-03 (15 to 31)"
+    assert [label[:7] for label in labels] == sorted({label[:7] for label in labels})
+    assert (found.months[12].end - found.months[12].start).days == 31
+    assert budget_story(found).rows[0][1].made()
