@@ -36,10 +36,10 @@ def scoped(campaign: Campaign, entry: Entry) -> Campaign:
 def provenance(campaign: Campaign, entry: Entry) -> Provenance:
     config = scoped(campaign, entry).config
     paths = [part for path in entry.inputs(config) for part in campaign.parts_of(path)]
-    settings = entry.model_dump(mode="json", exclude={"id", "name", "left_out"})
+    settings = entry.model_dump(mode="json", exclude={"id", "name", "left_out", "accepted"})
     settings |= config.site.model_dump(include=set(entry.site_keys))
     if context := entry.context(config):
-        settings["context"] = [one.model_dump(mode="json") for one in context]
+        settings["context"] = [one.model_dump(mode="json", exclude={"accepted"}) for one in context]
     return Provenance(
         __version__, code_of(entry), {path: campaign.file_hash(path) for path in paths}, settings
     )

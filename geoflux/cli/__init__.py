@@ -11,6 +11,7 @@ import typer
 
 from geoflux.analyses import ANALYSES
 from geoflux.cli.console import spell_out_missing_characters
+from geoflux.cli.helping import PlainCommand, PlainGroup
 from geoflux.core.errors import InputError
 from geoflux.version import __version__
 
@@ -58,7 +59,9 @@ def _root(
 
 
 def _application(arguments: Sequence[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=PlainGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+    )
     app.callback(invoke_without_command=True)(_root)
     asked = next((word for word in arguments if not word.startswith("-")), None)
     for name, (module, line) in commands().items():
@@ -67,7 +70,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
             from geoflux.cli.provenance import recorded
 
             function = getattr(import_module(module), name.replace("-", "_"))
-            app.command(name, help=line)(with_flags(recorded(name, function)))
+            app.command(name, help=line, cls=PlainCommand)(with_flags(recorded(name, function)))
         else:
             app.command(name, help=line)(lambda: None)
     return app

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.routes.plan.form import Request, plan_form
+from dashboard.shell.access import read_only
 from dashboard.shell.results import results_of
 from dashboard.shell.workspace import open_now
 from dashboard.widgets import pieces
@@ -71,10 +72,11 @@ with answer, pieces.errors_shown():
         request = plan_form(campaign)
         basemap = choose_basemap(campaign)
     if request.start.outline is None:
+        drawing = "" if read_only() else ", or draw it on the Campaign page"
         with picture:
             pieces.empty_page(
                 "Where is the site?",
-                "Type its latitude and longitude, or draw it on the Campaign page. "
+                f"Type its latitude and longitude{drawing}. "
                 "Until its place is known, there is nothing to plan or export.",
             )
         st.stop()

@@ -78,9 +78,9 @@ def _gathered(results: Results) -> CampaignMeasurements:
 
 
 def _measurements(found: Round, gas: str) -> Iterator[Measurement]:
-    """Yield what a round's rate rests on: its flights, or else its map."""
-    if found.basis == "map" and found.rate:
-        label = f"Map of {words.period(found.times)}"
+    """Yield what a round's rate rests on: its flights, or else its map or its sensors."""
+    if found.basis != "flights" and found.rate:
+        label = f"{'Map' if found.basis == 'map' else 'Sensors'} of {words.period(found.times)}"
         yield Measurement(label, found.start, found.rate, found.quality, found.times)
         return
     for one in found.members:
@@ -92,7 +92,7 @@ def _measurements(found: Round, gas: str) -> Iterator[Measurement]:
 def _round_series(timeline: Timeline, found: Round, rate: Repeat) -> MeasurementSeries:
     gas, year = timeline.gas, None
     each = tuple(_measurements(found, gas))
-    count = len(found.members) if found.basis == "map" else len(usable_or_all(each))
+    count = len(found.members) if found.basis != "flights" else len(usable_or_all(each))
     for one in timeline.years[-1:] if len(timeline.usable) > 1 else ():
         tonnes = Ranged(one.tonnes, *one.interval_95_t)
         kg_h = tonnes.times(1000 / (24 * one.days))

@@ -10,7 +10,7 @@ from geoflux.analyses.inventory.method.waste import Ranged
 from geoflux.core.quality import Quality
 from geoflux.core.repeats import Repeat
 
-Basis = Literal["flights", "map", "years", "tower", "boxes", "nights"]
+Basis = Literal["flights", "map", "sensors", "years", "tower", "boxes", "nights"]
 NO_FINDINGS = Quality(())
 
 
@@ -75,7 +75,7 @@ class MeasurementSeries:
 
     @property
     def by_hectare(self) -> bool:
-        return self.basis not in ("flights", "map")
+        return self.basis not in ("flights", "map", "sensors")
 
     @property
     def doubt(self) -> Doubt | None:

@@ -167,6 +167,8 @@ class Comparison(Result):
             if term.activity.unit.hours:
                 said = f"The activity of {term.activity.text} is taken as steady, day and night."
                 notes.add("steady_activity", said, subject=term.activity.text)
+            if doubt := term.activity.doubt:
+                notes.warn("activity_number_doubt", doubt, "", subject=term.activity.text)
             notes += factor_notes(term.factor)
         asked = self.gas == "ch4" and self.fossil_methane != "never"
         if asked and self.gwp not in FOSSIL_METHANE_GWP:

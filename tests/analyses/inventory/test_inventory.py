@@ -111,7 +111,7 @@ def test_conversions(factor, amount, kg_h):
         ("co2", "coke-co2-2006", "400 head", "is per t"),
         ("co2", "coke-co2-2006", "400 t", "no period"),
         ("co2", "coke-co2-2006", "400 tons/h", "short ton"),
-        ("co2", "coke-co2-2006", "-4 t/h", "not a number"),
+        ("co2", "coke-co2-2006", "-4 t/h", "above zero"),
         ("ch4", "coke-co2-2006", "4 t/h", "not ch4"),
         ("co2", "coke-co2-206", "4 t/h", "Did you mean coke-co2-2006"),
         ("ch4", own(gas="ch4", mass_unit="kg", per="head yr"), "400 head/day", "standing amount"),

@@ -1,11 +1,14 @@
 import re
 import zlib
+from collections import Counter
 
 import pytest
 
 from geoflux import compare
-from geoflux.analyses.inventory.method.factors import library
+from geoflux.analyses.inventory.method.activity import Activity
+from geoflux.analyses.inventory.method.factors import library, parse_factors
 from geoflux.analyses.inventory.method.search import search
+from geoflux.core.resources import ROOT
 
 
 @pytest.mark.parametrize(
@@ -37,17 +40,81 @@ def test_a_flight_over_coke_ovens_sees_both_factors(cli):
 
 
 def test_the_released_factors_keep_their_values():
-    old = [one for one in library().values() if one.status != "secondary"]
+    later = (
+        "coke-fugitive|coal-.*-2019|oil-|gas-(?!production-high)|abandoned|manure|"
+        "wastewater-(?!maximum|aerobic-n2o)|forest-(?!temperate-oceanic)"
+    )
+    old = [one for one in library().values() if not re.match(later, one.id)]
     text = " ".join(sorted(f"{one.id}={one.value:g}{one.mass_unit}/{one.per}" for one in old))
     assert (len(old), zlib.crc32(text.encode())) == (89, 2184073213)
 
 
 def test_rice_is_unconfirmed_and_no_source_is_a_search_phrase():
     for factor in library().values():
-        assert (factor.status == "unconfirmed") == (factor.sector == "Rice")
+        assert (factor.status == "unconfirmed") == (
+            factor.id.startswith("rice") and factor.edition == "2019"
+        )
         assert "contains" not in factor.read_in
     notes = compare("ch4", 1, [("rice-ch4-2019", "3 ha")]).assumptions
     assert any("unconfirmed" in note for note in notes)
+
+
+def test_the_manual_counts_the_factors_of_each_status():
+    counts, manual = Counter(one.status for one in library().values()), ROOT / "docs/inventory.md"
+    assert counts == {"checked": 177, "unconfirmed": 7}
+    for status, count in counts.items():
+        assert f"| `{status}` | {count} |" in manual.read_text("utf-8")
+
+
+def test_the_factors_that_other_sources_misquote_have_the_database_s_values():
+    forests = [
+        library()[f"forest-temperate-{zone}-north-america-{age}-co2-2019"].value
+        for zone in ("continental", "mountain")
+        for age in ("older", "young")
+    ]
+    assert forests == [1.97, 1.96, 2.09, 1.38]
+    # Table 10.14 is B₀ × MCF × 0.67 kg/m³, here 0.45 m³/kg and 37 %.
+    solids = library()["manure-pig-slurry-warm-ch4-2019"]
+    assert (solids.low, solids.value, solids.high) == pytest.approx(
+        [0.45 * 0.37 * 670 * share for share in (0.7, 1, 1.3)], rel=0.002
+    )
+    for region, kg_a_day in (("western-europe", 0.076 * 4.5), ("north-america", 0.077 * 3.3)):
+        one = library()[f"manure-pig-slurry-warm-{region}-ch4-2019"]
+        assert (one.low, one.value, one.high) == pytest.approx(
+            [0.1116 * kg_a_day * 365 * share for share in (0.5, 1, 1.5)], rel=0.003
+        )
+        assert one.activity == "all swine"
+
+
+CUBIC_FOOT_M3, BARREL_M3 = 0.3048**3, 42 * 231 * 0.0254**3
+
+
+@pytest.mark.parametrize(
+    ("amount", "per", "a_day"),
+    [
+        ("5 scf/day", "m3", 5 * CUBIC_FOOT_M3),
+        ("5 SCFH", "m3", 120 * CUBIC_FOOT_M3),
+        ("5 Mscf/d", "m3", 5e3 * CUBIC_FOOT_M3),
+        ("5 MCFD", "m3", 5e3 * CUBIC_FOOT_M3),
+        ("5 MMscfd", "m3", 5e6 * CUBIC_FOOT_M3),
+        ("5 MMSCF/D", "m3", 5e6 * CUBIC_FOOT_M3),
+        ("365 Bcf/yr", "m3", 1e9 * CUBIC_FOOT_M3),
+        ("1,200 bbls/day", "m3", 1200 * BARREL_M3),
+        ("1200 BOPD", "m3", 1200 * BARREL_M3),
+        ("2 Mbbl/d", "m3", 2000 * BARREL_M3),
+        ("3 short tons per day", "t", 3 * 2000 * 0.45359237e-3),
+        ("500.000 m3/day", "m3", 500_000),
+    ],
+)
+def test_the_units_that_operators_use(amount, per, a_day):
+    assert 24 * Activity.parse(amount).per_hour(per, "") == pytest.approx(a_day, rel=1e-5)
+
+
+def test_numbers_that_could_be_read_two_ways():
+    found = compare("ch4", 1, [("gas-gathering-ch4-2019", "500.000 m3/day")])
+    assert "activity_number_doubt" in [one.code for one in found.quality.reasons]
+    (own,) = parse_factors("id;gas;value;mass_unit;per\na;ch4;1,125;kg;t", "own.csv")
+    assert own.value == 1.125
 
 
 def test_no_id_or_package_is_in_what_a_reader_sees():

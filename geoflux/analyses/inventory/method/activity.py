@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from geoflux.core.errors import InputError
+from geoflux.core.typed_numbers import TYPED_NUMBER, number_doubt, typed_number
 
 HOURS_PER_YEAR = 8760.0
 _HOURS = {
@@ -17,13 +18,17 @@ _AMOUNTS: dict[str, dict[str, float]] = {
              "lb pound": 4.5359237e-4, "shortton": 0.90718474},
     "energy": {"MJ": 1e-6, "GJ": 1e-3, "TJ": 1, "PJ": 1e3, "kWh": 3.6e-6, "MWh": 3.6e-3, "GWh": 3.6,
                "TWh": 3600, "MMBtu": 1.055056e-3, "toe": 0.041868},
-    "volume": {"L l litre liter": 1e-3, "m3 Sm3 Nm3": 1, "bbl barrel": 0.158987, "ft3 scf": 0.0283168,
-               "Mcf Mscf": 28.3168, "MMcf MMscf": 28_316.8, "bcm": 1e9},
+    "volume": {"L l litre liter": 1e-3, "m3 Sm3 Nm3": 1, "bcm": 1e9},
     "area": {"m2": 1e-4, "ha hectare": 1, "km2": 100, "acre": 0.404686},
     "length": {"km": 1, "mile": 1.609344},
     "animals": {"head animal cattle cow pig sheep": 1},
     "people": {"person people capita inhabitant": 1},
     "wells": {"well": 1},
+}  # fmt: skip
+# Operators write these in any case. M is a thousand and MM a million, as in Roman numerals.
+_OILFIELD_M3 = {
+    "bbl barrel stb": 0.158987, "mbbl kbbl": 158.987, "mmbbl": 158_987, "ft3 cf scf": 0.0283168,
+    "mcf mscf": 28.3168, "mmcf mmscf": 28_316.8, "bcf bscf": 28_316_800,
 }  # fmt: skip
 _SHORT_FORMS = {
     "tph": "t/h",
@@ -36,7 +41,7 @@ _SHORT_FORMS = {
     "GW": "GWh/h",
 }
 _MULTIPLES = {"thousand": 1e3, "1000": 1e3, "million": 1e6, "billion": 1e9}
-_NUMBER = r"\s*(\d{1,3}(?:[, ']\d{3})+(?:\.\d+)?(?= ?[^\d.,])|\d*[.,]?\d+(?:[eE][-+]?\d+)?)\s*(.*)"
+_NUMBER = rf"\s*({TYPED_NUMBER})\s*(.*)"
 
 
 @dataclass(frozen=True)
@@ -51,18 +56,22 @@ class ActivityUnit:
 def parse_unit(text: str) -> ActivityUnit:
     """Return the kind, size and period of a unit such as "t/h", "million m3 per year" or "head yr"."""
     plain = unicodedata.normalize("NFKC", text).strip().replace("^", "").replace("−", "-")
-    plain = re.sub(r"(?i)(metric|short) ton", r"\1ton", _SHORT_FORMS.get(plain, plain))
+    plain = re.sub(r"(?i)(metric|short)[ -]ton", r"\1ton", _SHORT_FORMS.get(plain, plain))
+    plain = re.sub(r"(?i)^bo?pd$", "bbl/d", plain)
+    plain = re.sub(r"(?i)^((?:m{0,2}|b)s?cf)p?([dh])$", r"\1/\2", plain)  # as in MMscfd
     parts = [part for part in re.split(r"[\s/·]+|-1", plain) if part and part.lower() != "per"]
     multiple = _MULTIPLES[parts.pop(0).lower()] if parts and parts[0].lower() in _MULTIPLES else 1.0
     if len(parts) == 3 and parts[1] == "a":  # "a day"
         del parts[1]
-    hours = _look_up(parts[1], _HOURS) if len(parts) == 2 else None
+    hours = _look_up(parts[1].lower(), _HOURS) if len(parts) == 2 else None
+    if (len(parts) == 1 or hours) and (size := _look_up(parts[0].lower(), _OILFIELD_M3)):
+        return ActivityUnit("volume", multiple * size, hours)
     for dimension, sizes in _AMOUNTS.items():
         if (len(parts) == 1 or hours) and (size := _look_up(parts[0], sizes)):
             return ActivityUnit(dimension, multiple * size, hours)
     raise InputError(
         f"'{text}' is not a unit that geoflux knows. Write one like t/h, t/day, kt/yr, TJ/yr, MW, "
-        "m3/day, head or ha; for tons, say t or short ton."
+        "m3/day, MMscfd, bbl/day, head or ha; for tons, say t or short ton."
     )
 
 
@@ -82,21 +91,20 @@ class Activity:
     text: str
     amount: float
     unit: ActivityUnit
+    doubt: str | None = None  # how its number was read, if it could be read another way
 
     @classmethod
     def parse(cls, text: str) -> Activity:
-        """Read a number and a unit. A comma before three digits groups thousands."""
+        """Read a number and a unit."""
         found = re.fullmatch(_NUMBER, text, re.DOTALL)
         if not found or not found[2]:
             raise InputError(
                 f"the activity '{text}' is not a number with a unit, such as \"255.6 t/h\"."
             )
-        digits = found[1]
-        grouped = re.fullmatch(r"[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?", digits)
-        amount = float(re.sub("[ ']", "", digits).replace(",", "" if grouped else "."))
+        amount = typed_number(found[1])
         if not 0 < amount < 1e18:
             raise InputError(f"the activity '{text}' must be above zero.")
-        return cls(text.strip(), amount, parse_unit(found[2]))
+        return cls(text.strip(), amount, parse_unit(found[2]), number_doubt(found[1]))
 
     def per_hour(self, per: str, owner: str) -> float:
         """Return how many of a factor's denominators, such as "t" or "head yr", pass in an hour.

@@ -15,8 +15,10 @@ from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
 from geoflux.core.settings import Options, setting
+from geoflux.core.typed_numbers import typed_number
 
 _KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "Gg": 1e6, "m3": 0.67}  # m³ of methane at 20 °C
+_NUMBERS = ("value", "low", "high")
 _CARBON, _TWO_NITROGEN = 12.011e-3, 28.014e-3  # kg/mol
 CARBON_IN_DRY_MATTER = 0.47  # the IPCC's default carbon fraction
 FOSSIL_SECTORS = (
@@ -135,12 +137,22 @@ def parse_factors(text: str, file_name: str) -> list[Factor]:
     """Parse CSV text whose columns are named as the keys of a factor."""
     lines, factors = text.splitlines(), []
     rows = csv.DictReader(lines, delimiter=max(",;\t", key=lines[0].count) if lines else ",")
-    for row in rows:
-        cells = {str(k).strip(): v.strip() or None for k, v in row.items() if isinstance(v, str)}
+    read = [
+        (rows.line_num, {str(k).strip(): v.strip() for k, v in row.items() if isinstance(v, str)})
+        for row in rows
+    ]
+    # Each distinct spelling is enough to show which mark the file uses for decimals.
+    beside = {cells[key] for _, cells in read for key in _NUMBERS if cells.get(key)}
+    for line, cells in read:
         try:
-            factors.append(Factor.checked(**cells))
+            values = {
+                key: typed_number(cell, beside, "decimals") if key in _NUMBERS else cell
+                for key, cell in cells.items()
+                if cell
+            }
+            factors.append(Factor.checked(**values))
         except InputError as error:
-            raise InputError(f"{file_name}, line {rows.line_num}: {error}") from None
+            raise InputError(f"{file_name}, line {line}: {error}") from None
     return factors
 
 

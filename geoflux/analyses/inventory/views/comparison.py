@@ -17,6 +17,7 @@ from geoflux.viz.cards import Card, main_reason, present
 BASIS_LABELS: dict[Basis, str] = {
     "flights": "Latest round",
     "map": "Latest round",
+    "sensors": "Latest round",
     "years": "Tower, whole years",
     "tower": "Tower, scaled to a year",
     "boxes": "Drone, scaled to a year",
@@ -225,10 +226,12 @@ def _basis(series: MeasurementSeries) -> str:
             "nights": words.counted(count, "night"),
         }
         return f"From {origins[series.basis]}. {words.SNAPSHOT_CAVEAT}"
-    origin = "the emission map" if series.basis == "map" else words.counted(count, "flight")
+    named = {"map": "the emission map", "sensors": "fixed sensors"}
+    origin = named.get(series.basis) or words.counted(count, "flight")
+    span = "part of a year" if series.basis == "sensors" else "a snapshot"
     latest = " of the latest round" * (len(series.history) > len(series.measurements))
     return (
-        f"From {origin}{latest}, {words.period(series.times)}. That is a snapshot; IPCC defaults "
+        f"From {origin}{latest}, {words.period(series.times)}. That is {span}; IPCC defaults "
         "describe a typical site over a year."
     )
 
