@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.memory import cached_by_result
 from dashboard.widgets.pieces import download, errors_shown
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.views import basemap_of
@@ -148,7 +148,7 @@ class _Shapes(dict[str, object]):
         return hash(tuple(self))
 
 
-@lru_cache(maxsize=64)
+@cached_by_result(64)
 def _built(build: Callable[..., Any], *values: Any, **named: Any) -> Any:
     return build(*values, **named)
 

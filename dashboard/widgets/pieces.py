@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
 
 from dashboard.shell.access import read_only
+from dashboard.shell.memory import cached_by_result
 from geoflux.campaign.folder import Campaign
 from geoflux.campaign.results import Results
 from geoflux.core.errors import InputError
@@ -91,7 +91,7 @@ def panel(title: str, hint: str | None = None) -> Iterator[None]:
         yield
 
 
-@lru_cache(maxsize=96)
+@cached_by_result(96)
 def specification(build: Callable[..., Chart], *values: Any, **named: Any) -> JsonObject:
     """Return a chart's Vega-Lite specification, cached since it is slower to build than to draw."""
     return build(*values, **named).to_dict(validate=False)

@@ -1,10 +1,9 @@
 """An analysis's story on a page: the answer above the map, and the evidence below it."""
 
-from functools import lru_cache
-
 import pandas as pd
 import streamlit as st
 
+from dashboard.shell.memory import cached_by_result
 from dashboard.widgets import pieces
 from geoflux.campaign.folder import Campaign, slug
 from geoflux.core.summary import JsonObject
@@ -17,7 +16,7 @@ def show_answer(campaign: Campaign, story: Story) -> None:
     pieces.show_cards(story.cards)
 
 
-@lru_cache(maxsize=128)
+@cached_by_result(128)
 def _made(panel: Panel) -> pd.DataFrame | JsonObject:
     made = panel.made()
     return made if isinstance(made, pd.DataFrame) else made.to_dict(validate=False)

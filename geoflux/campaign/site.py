@@ -17,6 +17,7 @@ from geoflux.core.quality import Finding, Notes
 from geoflux.core.summary import Place, known_place
 from geoflux.dispersion.landcover import LandCoverFile, read_landcover
 from geoflux.geometry.grid import GroundGrid
+from geoflux.geometry.outlines import simplified
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata import worldcover
 from geoflux.io.geodata.elevation import GIVE_ELEVATIONS, middle_of, sample_elevations
@@ -117,7 +118,7 @@ def terrain_cover(
     centre = middle_of(source) if outline is None else (outline.centroid.y, outline.centroid.x)
     plane = LocalPlane(*centre)
     area = shapely.Point(0, 0) if outline is None else plane.shape_to_metres(outline)
-    area = area.buffer(_AROUND_A_POINT_M)
+    area = simplified(area).buffer(_AROUND_A_POINT_M)
     easting, northing = np.meshgrid(*np.linspace(area.bounds[:2], area.bounds[2:], _GRID_SIDE).T)
     inside = shapely.intersects_xy(area, easting, northing)
     edge = shapely.get_coordinates(area.representative_point()).T

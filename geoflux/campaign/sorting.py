@@ -12,6 +12,7 @@ from geoflux.core.errors import InputError
 from geoflux.geometry.projection import LocalPlane
 from geoflux.geometry.screens import find_screens
 from geoflux.io.tables.table import Table
+from geoflux.signals.airborne import FEWEST_SAMPLES
 from geoflux.signals.flight import GAS_COLUMNS
 from geoflux.signals.merge import epoch_seconds, resample
 
@@ -20,6 +21,9 @@ _AIRCORE_READ_WITHIN = pd.Timedelta(minutes=25)  # of landing
 _SAME_TIME_SHARE = 0.5  # of the shorter record
 _SAME_TRACK_M = 100.0  # two receivers on one drone, whose clocks may differ by ten seconds
 _STANDING_M = 10.0  # a fixed receiver wanders less than this, in each direction
+# A wall's samples lie within this share of its height of its path. A real curtain flown by hand had
+# 0.2, and the landfill sample's survey has 0.9.
+_UPRIGHT = 0.5
 _READINGS = (*GAS_COLUMNS, *(f"{name}_m" for name in GAS_COLUMNS))
 _CALIBRATIONS = ("pulse", "step")
 
@@ -77,26 +81,31 @@ def rivals(tables: Sequence[Table]) -> tuple[Table, Table] | None:
 
 def flies_a_wall(tables: Sequence[Table]) -> bool:
     """Tell whether a track holds a box or a curtain, and so is no survey."""
-    for table in filter(_has_track, tables):
-        for height in table.data.filter(["height_agl_m", "altitude_msl_m"]).columns[:1]:
-            track = table.data.dropna(subset=["latitude", "longitude", height])
-            if len(track) < 3:
-                continue
-            plane = LocalPlane.around(track["latitude"], track["longitude"])
-            east, north = plane.to_metres(track["latitude"], track["longitude"])
-            try:
-                find_screens(
-                    epoch_seconds(track["time"]), east + 1j * north, track[height].to_numpy()
-                )
-            except InputError:
-                continue
-            return True
-    return False
+    return any(_holds_a_wall(table.data) for table in filter(_has_track, tables))
 
 
 def name_after(file_name: str) -> str:
     """Return a file's name without its endings, such as .csv.gz."""
     return re.sub(r"(\.[A-Za-z]\w{1,4})?(\.gz|\.zip)?$", "", file_name) or file_name
+
+
+def _holds_a_wall(data: pd.DataFrame) -> bool:
+    height = list(data.filter(["height_agl_m", "altitude_msl_m"]).columns[:1])
+    track = data.dropna(subset=["latitude", "longitude", *height])
+    if not height or len(track) < FEWEST_SAMPLES:
+        return False
+    place, heights = (track["latitude"], track["longitude"]), track[height[0]].to_numpy()
+    east, north = LocalPlane.around(*place).to_metres(*place)
+    points = east + 1j * north
+    try:
+        screens = find_screens(epoch_seconds(track["time"]), points, heights)
+    except InputError:
+        return False
+    # A survey's legs on a hillside also lie at several heights, but side by side.
+    return any(
+        np.median(one.path.locate(points[one.rows])[1]) < _UPRIGHT * np.ptp(heights[one.rows])
+        for one in screens
+    )
 
 
 def _flew_with(table: Table, group: Sequence[Table]) -> bool:

@@ -20,6 +20,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from geoflux.core.errors import InputError
+from geoflux.core.verbatim import is_verbatim
 
 Shape = Literal["number", "numbers", "choice", "switch", "names", "file", "table", "text"]
 _MENTION = re.compile(r'`([a-z][\w.]*)(?:\[\d+\])*(?: = "([^`]*)")?`')
@@ -286,7 +287,9 @@ def _as_typed(value: object) -> str:
 
 def reworded(message: str, name_of: Callable[[str, str | None], str | None]) -> str:
     """Name each setting in a message as ``name_of(key, value)`` does, or leave it if that gives None."""
-    return _MENTION.sub(lambda found: name_of(found[1], found[2]) or found[0], message)
+    return _MENTION.sub(
+        lambda found: (not is_verbatim(found) and name_of(found[1], found[2])) or found[0], message
+    )
 
 
 def with_labels(message: str) -> str:

@@ -1,7 +1,7 @@
 """Messages and help are in plain words."""
 
 import pytest
-from flights import screen, table
+from flights import BOX, screen, table
 
 from geoflux import InputError
 from geoflux.analyses.footprints.settings import FootprintSettings
@@ -39,6 +39,6 @@ def test_help_names_no_python_type(cli):
 
 
 def test_an_east_wind_and_a_wide_gap_read_well():
-    east = screen(table(sources=(), weather=Weather(wind_from_deg=90)))
+    east = screen(table(BOX, weather=Weather(wind_from_deg=90)))
     assert flight_sentence(east).endswith("m/s from the east.")
     assert (_rounded(333.3, 2), _rounded(1234, 3), _rounded(0.456, 2)) == ("330", "1,230", "0.46")

@@ -80,7 +80,8 @@ def filled_in(kind):
     for label, value in numbers.items():
         labelled(app.number_input, label).set_value(value)
     labelled(app.run().text_input, "Name of the new campaign").set_value("Site").run()
-    assert not (app.exception or app.error)
+    assert not app.exception
+    assert not app.error
     return app
 
 

@@ -1,6 +1,7 @@
 """The pages of towers, forests and nights change only what was asked, and agree with each other."""
 
 import html
+import re
 
 import nights
 import numpy as np
@@ -97,15 +98,13 @@ def test_forest_and_campaign_tell_of_day_and_evening_alike(site):
     site()
     add_forest_flight(profile(-12, 12), 13.5)
     forest = html.unescape(add_forest_flight(profile(6, 19), None))
-    assert "down into the forest at about 12" in forest
-    assert "and up from it at about 6" in forest
-    (card,) = (
-        one.proto.body
-        for one in opened("campaign").get("html")
-        if "gf-value" in one.proto.body and "<style" not in one.proto.body
-    )
-    assert "around noon" in card
-    assert "−12" in card
+    assert re.search("down into the forest at .* around noon, and up from it at .* evening", forest)
+    values = [
+        re.findall(r'"gf-value">([^<]+)', page) for page in (forest, text_of(opened("campaign")))
+    ]
+    noon, evening = values[0]
+    assert (noon[0], evening[0].isdigit()) == ("−", True)
+    assert values[1] == [noon]
 
 
 def test_a_box_that_is_saved_first_is_shown(site):

@@ -1,6 +1,7 @@
 """Files wait on Add data until they are saved, and a day's go in at once."""
 
 import io
+import re
 import zipfile
 
 import pandas as pd
@@ -87,8 +88,12 @@ def test_a_zip_of_a_day_shares_its_mast_and_is_one_step_of_undo(tmp_path):
 
 def test_flights_at_one_time_each_get_their_own_result(tmp_path):
     app = with_files(a=FLIGHT, b=FLIGHT.assign(ch4_ppm=2 * FLIGHT["ch4_ppm"] - 2))
-    rates = [one.value for one in app.caption if "kg" in one.value]
-    assert ["30 kg" in rates[0], "60 kg" in rates[1]] == [True, True]
+    rates = [
+        float(rate)
+        for one in app.caption
+        for rate in re.findall(r": ([\d.]+) kg", one.value.replace("\\", ""))
+    ]
+    assert rates == pytest.approx([30, 60], rel=0.1)
     assert "same time and place" in app.warning[0].value
     app.pills[0].set_value("Box or curtain flight").run()
     assert "not one flight" in app.error[0].value

@@ -52,16 +52,13 @@ def spot(page, right, down):
 
 
 def upload_flights(page, flights):
-    for paths in flights:
-        go(page, "Add data")
-        page.locator("input[type=file]").first.set_input_files(paths)
-        if len(paths) > 1:
-            enter(page, "Mast height (m)", "2")
-        sees(page, "Time window (UTC)")
-        settle(page)
-        press(page, "Save and show")
-        sees(page, "Try your own flight")
-        settle(page)
+    go(page, "Add data")
+    page.locator("input[type=file]").first.set_input_files(
+        [one for paths in flights for one in paths]
+    )
+    enter(page, "Mast height (m)", "2")
+    press(page, "Save and show")
+    sees(page, "3 flights count in this campaign.")
 
 
 def draw_the_site(page):
@@ -97,7 +94,7 @@ def correct_mistakes(page):
     press(page, "Leave out")
     sees(page, "2 flights count in this campaign. 1 is left out.")
     with_low_mast = mean(page)
-    pick(page, "Change", "2025-06-03")
+    pick(page, "Change", "flight-3")
     page.get_by_text("mast.csv · mast").click()
     enter(page, "Mast height (m)", "10")
     press(page, "Save to the campaign")
@@ -175,5 +172,5 @@ def test_the_whole_job(browser, flights, tmp_path):
         go(page, "Emissions")
         expect(sidebar).to_have_attribute("data-collapsed", "true")
         page.get_by_test_id("stExpandSidebarButton").click()
-        pick(page, "Flight", "2025-06-02")
+        pick(page, "Flight", "flight-2")
         expect(sidebar).to_have_attribute("data-collapsed", "true")

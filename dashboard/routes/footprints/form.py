@@ -1,10 +1,9 @@
 """The controls of a tower's footprint."""
 
-from functools import lru_cache
-
 import pandas as pd
 import streamlit as st
 
+from dashboard.shell.memory import cached_by_result
 from geoflux.analyses.footprints.result import TowerFootprint
 from geoflux.analyses.footprints.settings import FootprintSettings
 
@@ -27,7 +26,7 @@ def time_slider(whole: TowerFootprint, key: str) -> FootprintSettings:
     )
 
 
-@lru_cache(maxsize=8)
+@cached_by_result(8)
 def _steps(whole: TowerFootprint) -> pd.Series:
     """Label each record with the slider's step that it belongs to."""
     times = whole.records["time"]
