@@ -13,6 +13,7 @@ FOLDERS = {
     "known-truth/landfill-field": 17,
     "cases/flights": 20,
     "cases/towers": 20,
+    "cases/doubts": 33,
 }
 
 

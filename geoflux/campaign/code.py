@@ -26,7 +26,7 @@ def _read(package: str) -> tuple[bytes, list[str]]:
     """Return the hash of a package's files, and the analyses that they import."""
     root, digest, used = Path(import_module(package).__path__[0]), hashlib.sha256(), set[str]()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.*")):
-        if name.endswith((".py", ".csv")) and not _NO_FIGURES & set(name.split("/")):
+        if name.endswith((".py", ".csv", ".toml")) and not _NO_FIGURES & set(name.split("/")):
             # As text, so that Windows' line ends hash the same.
             text = (root / name).read_text("utf-8")
             digest.update(f"{name}\0{text}\0".encode())

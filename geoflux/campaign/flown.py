@@ -51,6 +51,7 @@ def flight_tables(entry: FlownEntry, cells_of: CellsOf) -> list[Table]:
         [file.path.rpartition("/")[2] for file in entry.files],
         [cells_of(file.path) for file in entry.files],
         [file.read_options for file in entry.files],
+        [file.role for file in entry.files],
     )
 
 

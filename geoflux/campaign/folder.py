@@ -17,6 +17,7 @@ from geoflux.campaign.schema import (
     checked_config,
 )
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.geodata.features import Features
 from geoflux.io.geodata.site_features import SiteFeature, read_site_features
 from geoflux.io.geodata.vector_copies import companions
@@ -111,7 +112,8 @@ def _sha256(path: Path, _stamp: tuple[int, ...]) -> str:
 
 @lru_cache(maxsize=32)
 def _features(path: Path, _stamps: tuple[tuple[int, ...], ...]) -> tuple[SiteFeature, ...]:
-    return read_site_features(path)
+    # A file that is stored already must still open if one of its features has no shape.
+    return read_site_features(path, Notes())
 
 
 def open_campaign(folder: Path | str) -> Campaign:

@@ -9,7 +9,7 @@ import typer
 
 from geoflux.core.errors import InputError
 from geoflux.core.settings import settings_of
-from geoflux.io.tables.options import ReadOptions, parse_column_options, restrict_to
+from geoflux.io.tables.options import Profile, ReadOptions, parse_column_options, restrict_to
 
 if TYPE_CHECKING:
     from geoflux.io.tables.table import Table
@@ -67,6 +67,32 @@ def _file_named(text: str, files: Sequence[Path]) -> Path:
     raise InputError(f"'{text}' names none of the files given: {', '.join(map(str, files))}.")
 
 
+def _profiles_for(texts: Sequence[str], files: Sequence[Path]) -> dict[Path, Profile]:
+    """Give each profile to the file that is named with it, or else to the files that it fits."""
+    if not texts:
+        return {}
+    from geoflux.io.profiles import find_profile
+    from geoflux.io.tables.stream import stream_cells
+
+    found = {}
+    for text in sorted(texts, key=lambda text: "=" in text):
+        named, _, name = text.rpartition("=")
+        profile = find_profile(name)
+        if named:
+            found[_file_named(named, files)] = profile
+            continue
+        headers = {file: set(next(stream_cells(file)).cells.columns) for file in files}
+        if not (fitting := [file for file in files if profile.fits(headers[file])]):
+            nearest = max(files, key=lambda file: len(headers[file] & set(profile.headers)))
+            lacking = [f"'{one}'" for one in profile.headers if one not in headers[nearest]]
+            raise InputError(
+                f"the profile '{profile.name}' fits no file: {nearest.name} lacks "
+                f'{", ".join(lacking[:5])}. To use it all the same, give --profile "{nearest.name}={name}".'
+            )
+        found |= dict.fromkeys(fitting, profile)
+    return found
+
+
 @dataclass(frozen=True)
 class Reading:
     columns: Annotated[list[str] | None, _reading("columns", "NAME=SOURCE[:UNIT]", "--column")] = (
@@ -76,6 +102,7 @@ class Reading:
     timezone: Annotated[list[str] | None, _reading("timezone", "[FILE=]ZONE")] = None
     date: Annotated[list[str] | None, _reading("date", "[FILE=]YYYY-MM-DD")] = None
     lag_s: Annotated[list[str] | None, _reading("lag_s", "[FILE=]SECONDS", "--lag")] = None
+    profile: Annotated[list[str] | None, _reading("profile", "[FILE=]NAME|FILE.toml")] = None
 
     def for_files(self, files: Sequence[Path]) -> dict[str, ReadOptions]:
         """Return the options by each file's path. A bare --lag is the first file's; the others are for all."""
@@ -93,7 +120,13 @@ class Reading:
                 for file in [_file_named(named, files)] if named else bare:
                     values[file][key] = value
         columns = parse_column_options(self.columns or ())
-        return {str(file): ReadOptions.checked(columns=columns, **values[file]) for file in files}
+        profiles = _profiles_for(self.profile or (), files)
+        return {
+            str(file): ReadOptions.checked(
+                columns=columns, profile=profiles.get(file), **values[file]
+            ).resolved()
+            for file in files
+        }
 
     def tables(self, files: Sequence[Path], quantities: Sequence[str]) -> "list[Table]":
         """Read each file's table, with only some quantities."""

@@ -147,6 +147,8 @@ def to_utf8(content: bytes) -> bytes:
         content = content.decode(encoding, errors="replace").encode()
     # A logger that loses power pads its file with zeros.
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    if codecs.BOM_UTF8 in content[:65_536]:  # some programs write it before every row
+        content = content.replace(codecs.BOM_UTF8, b"")
     start = content[:4096]
     if sum(byte < 32 and byte not in b"\t\n\r\f" for byte in start) > _MOST_CONTROL_SHARE * len(
         start

@@ -53,6 +53,7 @@ def build_flight(
         The longest gap in a record that is bridged.
     """
     notes = Notes()
+    corrections = _with_profiles(corrections, records.flight)
     kernel, tables = _kernel(records, corrections, notes), list(records.flight)
     if records.aircore is not None or corrections.aircore is not None:
         tables.insert(0, _from_aircore(records, corrections, kernel, notes))
@@ -76,6 +77,21 @@ def build_flight(
         raise error.in_file(flight.name) from None
     flight = replace(flight, data=data, notes=(*flight.notes, *notes))
     return with_declination(flight, corrections.declination_deg)
+
+
+def _with_profiles(corrections: Corrections, tables: Sequence[Table]) -> Corrections:
+    """Fill the lag from the analyser's profile, and the mounting from the anemometer's."""
+    lag_s, anemometer = corrections.inlet_lag_s, corrections.anemometer
+    for table in tables:
+        profile, columns = table.profile, set(table.data)
+        if lag_s is None and profile and columns & set(GAS_COLUMNS):
+            lag_s = profile.inlet_lag_s
+        if anemometer is None and columns & {"wind_east_m_s", wind.BODY_COLUMNS[0]}:
+            if profile and profile.mounting_deg is not None:
+                anemometer = Anemometer(mounting_deg=profile.mounting_deg)
+            elif table.has_note("anemometer_on_board"):
+                anemometer = Anemometer()
+    return corrections.changed(inlet_lag_s=lag_s, anemometer=anemometer)
 
 
 def with_declination(flight: Flight, east_deg: float | None) -> Flight:

@@ -1,17 +1,23 @@
 """Read a flight from the files of its instruments."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from geoflux.core.errors import AmbiguousInputError, InputError
+from geoflux.core.gases import GASES
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
 from geoflux.io.tables.options import ReadOptions, options_for
+from geoflux.io.tables.qualifiers import HEIGHTS, POSITION, WIND
+from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
 from geoflux.io.unpack import Source, Upload, load, name_of
 from geoflux.signals.corrections import Records, build_flight
 from geoflux.signals.flight import Flight
 from geoflux.signals.settings import Corrections
+
+_AIR = {"temperature", "pressure"}
+_MOVING_AIR = {*WIND, "air_forward", "air_right"}
 
 
 def read_flight(
@@ -47,7 +53,7 @@ def read_flight(
         raise InputError("no flight file was given. Give at least one.")
     roles = {"mast": wind, "aircore": trace, "pulse": pulse, "step": step, "reference": reference}
     given = {role: source for role, source in roles.items() if source is not None}
-    tables = read_tables([*files, *given.values()], options)
+    tables = read_tables([*files, *given.values()], options, [*["flight"] * len(files), *given])
     records = Records(tables[: len(files)], **dict(zip(given, tables[len(files) :], strict=True)))
     return build_flight(records, corrections or Corrections(), wind_height_m, max_gap_s)
 
@@ -61,7 +67,9 @@ def read_calibration(source: Source) -> list[list[float]]:
 
 
 def read_tables(
-    files: Sequence[Source], options: ReadOptions | Mapping[str, ReadOptions] | None = None
+    files: Sequence[Source],
+    options: ReadOptions | Mapping[str, ReadOptions] | None = None,
+    roles: Sequence[str] = (),
 ) -> list[Table]:
     names = distinct_names(files)
     cells = [
@@ -69,7 +77,7 @@ def read_tables(
         for name, source in zip(names, files, strict=True)
     ]
     each = [options_for(source, options) for source in files]
-    return interpret_together(names, cells, assign_named_columns(each, cells))
+    return interpret_together(names, cells, assign_named_columns(each, cells), roles)
 
 
 def distinct_names(files: Sequence[Source]) -> list[str]:
@@ -101,17 +109,30 @@ def assign_named_columns(options: list[ReadOptions], cells: list[RawTable]) -> l
 
 
 def interpret_together(
-    names: Sequence[str], cells: Sequence[RawTable], options: Sequence[ReadOptions]
+    names: Sequence[str],
+    cells: Sequence[RawTable],
+    options: Sequence[ReadOptions],
+    roles: Sequence[str] = (),
 ) -> list[Table]:
-    """Interpret the files, letting those whose dates are sure settle the others' dates."""
+    """Interpret the files, letting those whose dates are sure settle the others' dates.
+
+    With their ``roles`` in a flight, a doubt stops a file only if the flight needs that column.
+    """
     sure: dict[int, Table] = {}
     files = list(zip(names, cells, options, strict=True))
+    optional = [_not_needed(role, "mast" in roles) for role in roles] or [()] * len(files)
     for index, parts in enumerate(files):
         try:
-            table = interpret(*parts)
+            table = interpret(*parts, (), optional[index])
         except AmbiguousInputError:
             continue
         if table.date_is_sure or len(names) == 1:
             sure[index] = table
     near = [table.data["time"].iloc[place] for table in sure.values() for place in (0, -1)]
-    return [sure.get(index) or interpret(*parts, near) for index, parts in enumerate(files)]
+    return [sure.get(i) or interpret(*parts, near, optional[i]) for i, parts in enumerate(files)]
+
+
+def _not_needed(role: str, has_mast: bool) -> Collection[str]:
+    on_drone = {*GASES, *POSITION, *HEIGHTS, *_AIR, *(() if has_mast else _MOVING_AIR)}
+    needed = {"flight": on_drone, "mast": WIND}.get(role, GASES.keys())
+    return QUANTITIES.keys() - needed

@@ -8,10 +8,11 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES
-from geoflux.core.quality import Finding, Noted, Notes
+from geoflux.core.quality import Finding, Noted
 from geoflux.io.tables.datums import HeightDatum
 from geoflux.io.tables.table import Table
 from geoflux.signals.barometer import with_barometric_height
+from geoflux.signals.checks import check_files, inherited_notes
 from geoflux.signals.merge import epoch_seconds, merge_on_time, resample, with_polar_wind
 
 GAS_COLUMNS = tuple(f"{gas}_ppm" for gas in EMITTED_GASES)
@@ -82,14 +83,14 @@ def assemble_flight(
     data = merge_on_time(records, GAS_COLUMNS, max_gap_s)
     for table in tables:
         _check_overlap(table, data["time"], measuring[0].name)
-    everything = [*tables, *filter(None, [mast])]
-    notes = Notes(note.about(table.name) for table in everything for note in table.notes)
+    notes = inherited_notes(tables, mast)
     data = with_barometric_height(data, notes)
     if any(note.code == "barometric_height" for note in notes):
         datum = "take-off"
     if mast is not None:
         _check_overlap(mast, data["time"], name)
         data = _with_mast(data, mast, mast_height_m, max_gap_s)
+    check_files(data, tables, mast, notes)
     mast_height_m, instrument = mast_height_m if mast else None, measuring[0].headers
     return Flight(name, data, mast_height_m, tuple(notes), tables[0].timezone, instrument, datum)
 
@@ -112,8 +113,9 @@ def _headers(tables: Sequence[Table]) -> str:
 def _check_overlap(table: Table, times: pd.Series, other: str) -> None:
     first, last = table.data["time"].iloc[[0, -1]]
     if first > times.iloc[-1] or last < times.iloc[0]:
+        clock = f", by '{table.origins['time'].header}'," if "time" in table.origins else ""
         raise InputError(
-            f"{table.name} runs from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC, but {other} "
+            f"{table.name} runs{clock} from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC, but {other} "
             f"from {times.iloc[0]:%Y-%m-%d %H:%M} to {times.iloc[-1]:%Y-%m-%d %H:%M}: they do not overlap. "
             "Set the clock of the one that is off, with `timezone` or `lag_s` for that file."
         )

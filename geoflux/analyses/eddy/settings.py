@@ -32,7 +32,7 @@ class EddySettings(Options):
         None,
         "Sampling rate",
         "Hz",
-        "For files that have their time only in their name.",
+        "For files with no time column.",
         blank="From the files' names and lengths",
         group=_RECORD,
         step=5,
@@ -60,6 +60,14 @@ class EddySettings(Options):
         "",
         "An enclosed analyser is closed. Only an open one gets the density terms.",
         blank="From the files",
+        group=_SENSORS,
+    )
+    w_boost: Literal["on", "off"] | None = setting(
+        None,
+        "WindMaster's w-boost",
+        "",
+        "A Gill WindMaster with firmware 2329 below version 700 reads the vertical wind too low.",
+        blank="By a .ghg archive's firmware",
         group=_SENSORS,
     )
     spike_sigmas: float = setting(7.0, "Spike threshold", "σ", group=_RECORD, on_page=False, gt=0)

@@ -10,6 +10,7 @@ from geoflux.analyses.inventory.settings import Landfill, LandfillSettings, Warm
 from geoflux.cli.options import Json, numbers
 from geoflux.cli.output import print_answer, print_json, print_list, print_table, with_flag_names
 from geoflux.core.errors import InputError
+from geoflux.io.tables.options import parse_column_options
 
 if TYPE_CHECKING:
     from geoflux.analyses.inventory.method.factors import Factor
@@ -179,6 +180,14 @@ def landfill(
             help="Such as food=0.3,paper=0.2. Also garden, wood, textiles, nappies and sludge.",
         ),
     ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="NAME=SOURCE[:UNIT]",
+            help='The header for year, waste or recovered, as in "waste=Accepted:short ton".',
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     from geoflux.analyses.inventory.method.decay import landfill_methane
@@ -188,10 +197,10 @@ def landfill(
 
     pairs = [part.partition("=") for part in composition.split(",")] if composition else []
     shares = {name.strip(): share for name, _, share in pairs} or None
-    history, cautions = read_history(file)
+    history, notes = read_history(file, parse_column_options(columns or ()))
     site = Landfill.checked(**dict(settings) | {"composition": shares, "history": history})
     curve = landfill_methane(site, year)
-    curve = replace(curve, notes=(*cautions, *curve.notes))
+    curve = replace(curve, notes=(*notes, *curve.notes))
     found = curve.summarise()
     if as_json:
         return print_json(found.to_dict())

@@ -1,14 +1,12 @@
-"""Instrument formats, recognised by content. Each module knows one maker's files."""
+"""Instrument formats, recognised by content. Each module or profile knows one maker's files."""
 
 from geoflux.core.errors import InputError
 from geoflux.io.formats import (
-    aeris,
     ames,
     ardupilot,
     campbell,
     cf,
     dji,
-    gasflux,
     gpx,
     icos,
     imet,
@@ -16,7 +14,7 @@ from geoflux.io.formats import (
     licor,
     mavlink,
     nmea,
-    picarro,
+    profiles,
     px4,
     subtitles,
     toa5,
@@ -43,21 +41,18 @@ _TEXT = (ames.parse, gpx.parse, subtitles.parse, ardupilot.parse_text, trisonica
 _CONVERTERS = (px4.from_export, icos.without_flagged, imet.in_plain_units)
 _RECOGNISERS: tuple[Recogniser, ...] = (
     ames.recognise,
-    icos.recognise,
     toa5.recognise,
     towers.recognise,
     cf.recognise,
-    picarro.recognise,
     licor.recognise,
     lgr.recognise,
-    aeris.recognise,
     dji.recognise,
     trisonica.recognise,
-    gasflux.recognise,
+    profiles.recognise,
 )
 
 
-def parse(content: bytes) -> RawTable:
+def parse(content: bytes, as_text: bool = False) -> RawTable:
     unsupported.refuse_by_signature(content)
     for signature, read in _BINARY:
         if content.startswith(signature):
@@ -75,12 +70,14 @@ def parse(content: bytes) -> RawTable:
         if (raw := try_parse(text)) is not None:
             return raw
     unsupported.refuse_document(text)
-    raw = read_delimited(text)
+    raw = read_delimited(text, as_text)
     for convert in _CONVERTERS:
         raw = convert(raw)
     return raw
 
 
 def recognise(raw: RawTable) -> Dialect:
+    if raw.dialect:
+        return raw.dialect
     dialects = (recogniser(raw) for recogniser in _RECOGNISERS)
     return next(filter(None, dialects), Dialect(raw.container))

@@ -12,6 +12,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.io.formats.tracks import attitude_at
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.tables.epochs import SECONDS_PER_WEEK, from_epoch, gps_to_unix
 from geoflux.io.tables.raw import RawTable, unique_headers
 
@@ -24,6 +25,7 @@ _STRUCT_CODES = {
     "L": "i", "M": "B", "g": "e",
 }  # fmt: skip
 _SCALES = {"c": 0.01, "C": 0.01, "e": 0.01, "E": 0.01, "L": 1e-7}
+_OF_THE_WEEK = "GPS time of week (ms)"
 _PLACE, _ANGLES = ("Lat", "Lng", "Alt"), ("Roll", "Pitch", "Yaw")
 _COLUMNS = {
     "Lat": "latitude", "Lng": "longitude", "Alt": "altitude_msl_m", "RelHomeAlt": "height_above_home_m",
@@ -101,7 +103,7 @@ def _track(frames: dict[str, pd.DataFrame]) -> RawTable:
     position = fused if {"TimeUS", *_PLACE} <= set(fused) and "TimeUS" in gps else gps
     cells: dict[str, Array | pd.Series] = {}
     if "GWk" not in gps:  # before 2014, only the time into the week was logged
-        cells["GPS time of week (ms)"] = gps["GMS"].to_numpy()
+        cells[_OF_THE_WEEK] = gps["GMS"].to_numpy()
     else:
         utc = gps_to_unix(SECONDS_PER_WEEK * gps["GWk"].to_numpy() + gps["GMS"].to_numpy() / 1e3)
         if position is not gps:
@@ -115,7 +117,7 @@ def _track(frames: dict[str, pd.DataFrame]) -> RawTable:
     if "TimeUS" in attitude and "TimeUS" in position:
         angles = {name: attitude[name].to_numpy() for name in _ANGLES if name in attitude}
         cells |= attitude_at(position["TimeUS"].to_numpy(), attitude["TimeUS"].to_numpy(), angles)
-    return RawTable(pd.DataFrame(cells), container="ArduPilot")
+    return typed_table(pd.DataFrame(cells), "ArduPilot", counter=(_OF_THE_WEEK, "ms"))
 
 
 def _with_current_names(kind: str, frame: pd.DataFrame) -> pd.DataFrame:

@@ -46,6 +46,11 @@ class _Frames:
         """Tell whether a foot bears the stamp, which is inverted once the memory wraps round."""
         return np.isin(foot >> 16, (self.stamp, self.stamp ^ 0xFFFF))
 
+    def is_valid_within(self, foot: int) -> bool:
+        """Tell whether a minor frame counts. One from before the file was opened has the stamp before."""
+        earlier = (self.stamp - 1) & 0xFFFF
+        return bool(self.is_valid(foot)) or foot >> 16 in (earlier, earlier ^ 0xFFFF)
+
     def length_in(self, foot: Array | int) -> Array:
         return np.asarray(foot & (0x7FF if self.size <= 0x7FF else 0xFFF))
 
@@ -178,7 +183,7 @@ def _minor_frames(frame: Array, end: int, frames: _Frames) -> Iterator[Array]:
     while end >= _HEAD + _FOOT:
         foot = int.from_bytes(frame[end - _FOOT : end].tobytes(), "little")
         length = int(frames.length_in(foot))
-        if not (frames.is_valid(foot) and _HEAD + _FOOT <= length <= end):
+        if not (frames.is_valid_within(foot) and _HEAD + _FOOT <= length <= end):
             return
         yield frame[None, end - length : end]
         end -= length

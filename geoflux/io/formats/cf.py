@@ -59,6 +59,11 @@ def _as_table(dataset: "xr.Dataset") -> RawTable:
         if axis not in variable.dims or variable.dtype.kind not in "fiub" or name == "time":
             continue
         alias = _alias(str(name), variable)
+        # NOAA's ObsPack calls its gas "value", and says which it is in an attribute.
+        if name == "value" and "dataset_parameter" in dataset.attrs:
+            alias = f"{dataset.attrs['dataset_parameter']}_dry"
+        elif name == "altitude" and "dataset_parameter" in dataset.attrs:
+            alias = "altitude_msl"
         for header, values in _columns(str(name), variable, axis, dataset, len(cells)):
             cells[header] = values
             units[header] = _unit(variable, alias or str(name))

@@ -22,6 +22,9 @@ _ANEMOMETERS = {
     "81000.*": (-90.0, False),
 }
 _GILL_AXIS_DEG = -30.0  # where u is set to the first transducer, not the north spar
+# Gill's technical note KN1509: a WindMaster's firmware 2329 reads w too low before this version.
+_FIRST_SOUND_FIRMWARE = 700
+W_BOOST_UP, W_BOOST_DOWN = 1.166, 1.289
 _SONIC_VARIABLES = ("u", "v", "w", "ts", "sos")
 # To m/s or °C: a factor and an offset.
 _UNITS = {
@@ -54,6 +57,15 @@ class Metadata:
     altitude_m: float | None = None
     separation_m: float | None = None
     channels: dict[str, Channel] = field(default_factory=dict)
+    firmware: str = ""  # the anemometer's
+
+    @property
+    def needs_w_boost(self) -> bool | None:
+        """Whether the anemometer reads w too low, or None for a WindMaster of unknown firmware."""
+        if self.anemometer not in ("wm", "wmpro"):
+            return False
+        version = re.match(r"(\d{4})[-._ ](\d+)", self.firmware)
+        return version and version[1] == "2329" and int(version[2]) < _FIRST_SOUND_FIRMWARE
 
 
 def read_metadata(source: Source) -> Metadata:
@@ -117,6 +129,7 @@ def parse_metadata(text: str) -> Metadata:
         altitude_m=_number(keys, "altitude"),
         separation_m=math.hypot(*apart_cm) / 100 or None,
         channels={name: channel for name, channel in channels.items() if channel},
+        firmware=keys.get(f"{sonic}sw_version", ""),
     )
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.limits import MAX_XML_BYTES
 from geoflux.io.tables.raw import RawTable
 
@@ -29,9 +30,12 @@ def parse(text: bytes) -> RawTable | None:
     points: list[GPXTrackPoint | GPXRoutePoint | GPXWaypoint] = [
         point for track in document.tracks for part in track.segments for point in part.points
     ]
+    places = [point for route in document.routes for point in route.points]
+    notes = Notes()
     if not points:
-        points += [point for route in document.routes for point in route.points]
-        points += document.waypoints
+        points += [*places, *document.waypoints]
+    elif others := len(places) + len(document.waypoints):
+        notes.add("waypoints_unread", f"Left out {others:,} waypoint(s) beside the track.")
     timed = [point for point in points if point.time is not None]
     if not timed:
         raise InputError(
@@ -43,10 +47,10 @@ def parse(text: bytes) -> RawTable | None:
         columns=["latitude", "longitude", "altitude_m"],
         dtype=float,
     )
-    # GPX defines its times as UTC, with or without the Z.
     stamps = [point.time.isoformat() for point in timed if point.time]
-    cells["time"] = pd.to_datetime(stamps, format="ISO8601", utc=True, errors="coerce")
-    notes = Notes()
+    # GPX defines its times as UTC, but without the Z the user may know better.
+    zoned = any(point.time and point.time.tzinfo for point in timed)
+    cells["time"] = pd.to_datetime(stamps, format="ISO8601", utc=zoned, errors="coerce")
     if untimed := len(points) - len(timed):
         notes.add("untimed_points", f"Left out {untimed:,} point(s) with no time.")
-    return RawTable(cells, container="GPX", notes=notes)
+    return typed_table(cells, "GPX", notes, meanings={"altitude_m": "altitude_msl"})

@@ -4,19 +4,16 @@ import re
 from dataclasses import replace
 
 from geoflux.core.quality import Notes
-from geoflux.io.tables.raw import Dialect, RawTable
+from geoflux.io.formats.profiles import shipped_profiles
+from geoflux.io.tables.raw import RawTable
 
 _REJECTED = ("N", "K", "H")  # O, U and R are good
 _MEASURED = re.compile(r"(?i)co2|ch4|n2o|co|AP|AT|RH|WS|WD")
 
 
-def _is_icos(raw: RawTable) -> bool:
-    return raw.has("site", "samplingheight", "decimaldate")
-
-
 def without_flagged(raw: RawTable) -> RawTable:
     """Blank the rejected readings of an ICOS table, and return any other table as it is."""
-    if not _is_icos(raw):
+    if not shipped_profiles()["icos"].fits(raw):
         return raw
     blanked, notes, measured = {}, Notes(raw.notes), None
     # Each reading's flag is the first that follows it.
@@ -34,18 +31,3 @@ def without_flagged(raw: RawTable) -> RawTable:
                 )
             measured = None
     return replace(raw, cells=raw.cells.assign(**blanked), notes=notes)
-
-
-def recognise(raw: RawTable) -> Dialect | None:
-    if not _is_icos(raw):
-        return None
-    return Dialect(
-        "ICOS atmosphere",
-        columns={"pressure": raw.find("ap"), "temperature": raw.find("at")},
-        units={
-            "height_agl": "m", "co2": "ppm", "ch4": "ppb", "n2o": "ppb", "co": "ppb",
-            "pressure": "hPa", "temperature": "°C", "relative_humidity": "%", "wind_speed": "m/s",
-        },
-        utc=True,
-        unmarked_gases="dry",
-    )  # fmt: skip

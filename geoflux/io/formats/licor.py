@@ -1,4 +1,4 @@
-"""LI-COR analysers: the LI-78xx and eddy-covariance loggers, and the LI-830 and LI-850."""
+"""LI-COR analysers that count seconds and nanoseconds: the LI-78xx and eddy-covariance loggers."""
 
 import re
 
@@ -20,6 +20,4 @@ def recognise(raw: RawTable) -> Dialect | None:
             time_headers=(seconds, nanoseconds),
             unmarked_gases="dry" if trace_gas else "wet",
         )
-    if raw.has("co2absorption|co2abs", "cell(pressure|pres).*"):
-        return Dialect("LI-COR LI-850", ignored=CELL_CONDITIONS, unmarked_gases="wet")
     return None

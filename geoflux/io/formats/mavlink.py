@@ -16,6 +16,7 @@ import pandas as pd
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.io.formats.tracks import attitude_at
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.limits import check_table_size
 from geoflux.io.tables.epochs import from_epoch
 from geoflux.io.tables.raw import RawTable
@@ -72,7 +73,7 @@ def parse(content: bytes) -> RawTable:
             "several_vehicles",
             f"It holds {len(flown)} vehicles. System {system}, the most heard, is taken.",
         )
-    return RawTable(_track(tracks[system], positions[system], notes), "MAVLink", notes=notes)
+    return typed_table(_track(tracks[system], positions[system], notes), "MAVLink", notes)
 
 
 def _packets(content: bytes) -> Iterator[tuple[int, int, tuple[float, ...]]]:

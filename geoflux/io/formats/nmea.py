@@ -9,6 +9,7 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.tables.epochs import SECONDS_PER_DAY
 from geoflux.io.tables.raw import RawTable
 
@@ -30,6 +31,13 @@ _FIELDS = {
         "field_09": "relative_humidity_pct", "field_13": "wind_from_deg", "field_19": "wind_speed_m_s",
     },
 }  # fmt: skip
+_MEANINGS = {
+    "heading_deg": "yaw",
+    "air_pressure_bar": "pressure",
+    "air_temperature_c": "temperature",
+}
+_OF_THE_DAY = "UTC seconds of day (s)"
+_FIRST_GPS_YEAR = 1980
 
 
 def is_log(content: bytes) -> bool:
@@ -45,7 +53,7 @@ def is_log(content: bytes) -> bool:
 
 def parse(content: bytes) -> RawTable:
     rows: list[dict[str, float]] = []
-    midnight, damaged = None, 0
+    midnight, damaged, unfixed = None, 0, 0
     for message in _messages(content):
         if message is None:
             damaged += 1
@@ -57,6 +65,7 @@ def parse(content: bytes) -> RawTable:
             if (midnight := _midnight(message)) is not None:
                 rows[-1]["midnight"] = midnight
         elif hasattr(message, "time"):
+            unfixed += 1
             continue
         if rows:
             rows[-1] |= _readings(message)
@@ -70,7 +79,16 @@ def parse(content: bytes) -> RawTable:
     notes = Notes()
     if damaged:
         notes.add("damaged_sentences", f"Skipped {damaged:,} damaged sentence(s).")
-    return RawTable(_with_time(cells.reset_index(drop=True)), container="NMEA", notes=notes)
+    if unfixed:
+        notes.add("no_gps_fix", f"Left out {unfixed:,} sentence(s) that have no fix.")
+    return typed_table(
+        _with_time(cells.reset_index(drop=True)),
+        "NMEA",
+        notes,
+        meanings=_MEANINGS,
+        units={"pressure": "bar"},
+        counter=(_OF_THE_DAY, "s"),
+    )
 
 
 def _messages(content: bytes) -> "Iterator[NMEAMessage | None]":
@@ -102,7 +120,9 @@ def _midnight(message: "NMEAMessage") -> float | None:
     day = getattr(message, "date", None)
     if message.msgID == "ZDA":
         try:
-            day = dt.date(message.year, message.month, message.day)
+            # Some receivers write two digits of the year.
+            year = _FIRST_GPS_YEAR + (message.year - _FIRST_GPS_YEAR) % 100
+            day = dt.date(year, message.month, message.day)
         except ValueError, TypeError, AttributeError, OverflowError:
             return None
     return (day - dt.date(1970, 1, 1)).days * SECONDS_PER_DAY if isinstance(day, dt.date) else None
@@ -122,7 +142,7 @@ def _with_time(cells: pd.DataFrame) -> pd.DataFrame:
     second = cells.pop("second")
     second += SECONDS_PER_DAY * (second.diff() < -SECONDS_PER_DAY / 2).cumsum()
     if "midnight" not in cells or cells["midnight"].isna().all():
-        return cells.assign(**{"UTC seconds of day (s)": second})
+        return cells.assign(**{_OF_THE_DAY: second})
     # Rows with no date of their own, such as GGA's, take their neighbour's.
     start = (cells.pop("midnight") - second // SECONDS_PER_DAY * SECONDS_PER_DAY).ffill().bfill()
     micro = ((start + second) * 1e6).round().to_numpy("int64")

@@ -12,6 +12,7 @@ import pandas as pd
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.io.formats.tracks import attitude_at, euler_angles
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.tables.epochs import from_epoch
 from geoflux.io.tables.numbers import to_numbers
 from geoflux.io.tables.raw import RawTable
@@ -76,7 +77,7 @@ def _track(
     if {"timestamp", *_QUATERNION} <= attitude.keys():
         angles = euler_angles(*(attitude[part] for part in _QUATERNION))
         cells |= attitude_at(clock, attitude["timestamp"], angles)
-    return RawTable(pd.DataFrame({"time": from_epoch((boot + clock) / 1e6), **cells}), "PX4")
+    return typed_table(pd.DataFrame({"time": from_epoch((boot + clock) / 1e6), **cells}), "PX4")
 
 
 def _place(position: Mapping[str, Array], in_integers: bool) -> list[Array]:

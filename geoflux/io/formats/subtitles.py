@@ -7,6 +7,7 @@ import pandas as pd
 
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.io.formats.typed import typed_table
 from geoflux.io.tables.raw import RawTable
 
 _NUMBER = r"([-+]?\d{1,9}(?:\.\d+)?)"
@@ -66,7 +67,14 @@ def parse(text: bytes) -> RawTable | None:
             "coarse_positions",
             "The positions have four decimals, so they are only good to about 10 m.",
         )
-    return RawTable(cells, container="DJI subtitles", notes=notes)
+    return typed_table(
+        cells,
+        "DJI subtitles",
+        notes,
+        meanings={"altitude_m": "altitude"},  # from the sea or from take-off, by the model
+        counter=("elapsed_time_s", "s"),
+        utc=False,
+    )
 
 
 def _unnamed_position(captions: pd.Series, notes: Notes) -> dict[str, pd.Series]:

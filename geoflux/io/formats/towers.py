@@ -17,6 +17,7 @@ ORIENTATION_NOTE = Finding(
     "",
 )
 _SI = {"wind_speed": "m/s", "friction_velocity": "m/s", "obukhov_length": "m", "sigma_v": "m/s"}
+_LAST_DAY = 21_000_101  # as YYYYMMDD
 _PLACE = r"(pi)?(\d{3}|1)?"
 _FILLED = r"(pi|f|mds|\d{3}|1)*"
 
@@ -42,6 +43,12 @@ def recognise(raw: RawTable) -> Dialect | None:
             stamps_the_end=not raw.has("timestampstart"),
             unmarked_gases="dry",
         )
+    if raw.has("timestamp", "nee[vc]utref"):
+        # FLUXNET's daily files give carbon by the day, where its half-hours give µmol.
+        units = _SI | {"pressure": "kPa"} | dict.fromkeys(("co2_flux", "nee"), "g C/(m² d)")
+        is_daily = to_numbers(raw.cells[raw.find("timestamp")].head(1)).values[0] < _LAST_DAY
+        if is_daily:
+            return Dialect("FLUXNET daily", columns=_network_columns(raw), units=units)
     if raw.has("ustar", "fh|qh"):
         return Dialect(
             "OzFlux" if raw.has("fh") else raw.container,
@@ -52,9 +59,11 @@ def recognise(raw: RawTable) -> Dialect | None:
             },
             stamps_the_end=raw.has("fh"),
         )
-    if raw.has("ustar(ms1?)?|frictionvelocity.*") or raw.has("year", "doy", "hour", "nee.*"):
+    if raw.has(f"ustar(ms1?)?{_PLACE}|frictionvelocity.*") or raw.has(
+        "year", "doy", "hour", "nee.*"
+    ):
         # Beside u*, a plain H is the sensible heat flux and no height.
-        columns = _network_columns(raw) | {"pressure": None}
+        columns = _network_columns(raw) | {"pressure": raw.find("paep")}
         plain = Dialect(raw.container, columns=columns)
         if raw.has("year", "doy", "hour"):
             return replace(plain, name="REddyProc", stamps_the_end=True)
@@ -74,7 +83,7 @@ def _network_columns(raw: RawTable) -> dict[str, str | None]:
         "nee": net if turbulent else None,
         "ch4_flux": _first_with_values(raw, f"fch4{_PLACE}", f"fch4{_FILLED}"),
         "co2_storage": _first_with_values(raw, f"sc{_PLACE}"),
-        "pressure": _first_with_values(raw, f"pa{_FILLED}"),
+        "pressure": _first_with_values(raw, f"pa{_FILLED}", "paep"),
     }
 
 

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from geoflux.core.errors import InputError
+from geoflux.io.formats.profiles import shipped_profiles
 from geoflux.io.tables.raw import Dialect, RawTable
 
 _PAIR = re.compile(r"(?<![\w:.-])([A-Z][A-Z0-9]?)[ :=]+([-+]?\d+\.?\d*)(?![\d:/-])")
@@ -32,17 +33,4 @@ def parse(text: bytes) -> RawTable | None:
 
 
 def recognise(raw: RawTable) -> Dialect | None:
-    if not (raw.container == "TriSonica" or raw.has("s2?d?", "d", "u", "v")):
-        return None
-    return Dialect(
-        "TriSonica",
-        columns={
-            "wind_speed": raw.find("s2d?") or raw.find("s"),
-            "wind_from": raw.find("d"),
-            "relative_humidity": raw.find("h"),
-        },
-        units={"wind_speed": "m/s", "wind_up": "m/s", "temperature": "°C"},
-        # Its U and V are along its own axes, which are not east and north.
-        ignored=frozenset({"wind_east", "wind_north"}),
-        anemometer_axes=True,
-    )
+    return shipped_profiles()["trisonica"].dialect(raw) if raw.container == "TriSonica" else None

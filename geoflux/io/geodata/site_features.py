@@ -11,8 +11,9 @@ from typing import Literal
 import shapely
 
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.atomic import to_json
-from geoflux.io.geodata.features import read_vector, to_geojson
+from geoflux.io.geodata.features import as_area, read_vector, to_geojson
 
 Kind = Literal["boundary", "source", "stack", "building", "obstacle", "launch", "other"]
 KINDS: dict[Kind, str] = {
@@ -51,9 +52,12 @@ class SiteFeature:
         return self.kind not in ("boundary", "obstacle", "launch")
 
 
-def read_site_features(path: Path) -> tuple[SiteFeature, ...]:
-    """Read the features of any vector file, and number those with no name or a repeated one."""
-    shapes = read_vector(path)
+def read_site_features(path: Path, notes: Notes | None = None) -> tuple[SiteFeature, ...]:
+    """Read the features of any vector file, and number those with no name or a repeated one.
+
+    One with no usable shape is listed in ``notes``, or else is an error.
+    """
+    shapes = read_vector(path, notes=notes)
     attributes = shapes.drop(columns=shapes.geometry.name).astype(object)
     rows = attributes.where(attributes.notna(), None).to_dict("index").values()
     columns = {str(column).lower() for column in attributes.columns}
@@ -69,8 +73,12 @@ def read_site_features(path: Path) -> tuple[SiteFeature, ...]:
         wanted = _take_name(stated, name_key)
         seen[wanted] += 1
         name = unused_name(wanted, features, seen[wanted])
+        has_kind = bool(_keys(stated, ["kind"]))
         kind, height_m = _take_kind(stated), _take_height(stated)
         shape = shapely.make_valid(shapely.force_2d(shape))
+        # A closed path is an outline, unless its kind says that it may be a fence or a pipe.
+        if kind == "boundary" or not has_kind:
+            shape = as_area(shape)
         features[name] = SiteFeature(name, shape, kind, height_m, stated)
     return tuple(features.values())
 

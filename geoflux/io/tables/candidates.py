@@ -38,6 +38,7 @@ _DECISIVE = {*GASES, "latitude", "wind_speed", "wind_from"}
 _SAME_PLACE_DEG = 3e-4  # about 30 m
 _STILL_DEG = 1.5e-4  # the wander of a receiver that stands still
 _MOVING_RATIO = 5
+_JUMP_DEG, _JUMP_SHARE = 0.02, 0.5  # from row to row, and as a share of the spread
 _SPREAD_QUANTILES = (0.02, 0.98)
 _SAME_DIRECTION_DEG = 15
 _SAME_SPEED_SHARE, _SAME_SPEED_M_S = 0.1, 0.1
@@ -83,6 +84,17 @@ def name_merit(match: Match) -> float:
 def may_be_all_zeros(quantity: Quantity, candidate: Candidate) -> bool:
     """Tell whether a column of zeros can be a measurement, which needs a plain name too."""
     return candidate.is_plain and quantity.name not in _NEVER_ZERO
+
+
+def is_no_position(candidate: Candidate, values: Array) -> bool:
+    """Tell whether a column that has "lat" or "lon" among other words jumps as no track can."""
+    if not (candidate.match.abbreviation and candidate.match.quantity in POSITION):
+        return False
+    known = values[:SAMPLE_ROWS][np.isfinite(values[:SAMPLE_ROWS])]
+    steps = np.abs(np.diff(known))
+    # The stations of a long table jump too, but among a few places.
+    is_varied = len(np.unique(known)) > _SPARSE_SHARE * len(known) > _MOST_LISTED
+    return is_varied and bool(np.median(steps) > max(_JUMP_DEG, _JUMP_SHARE * known.std()))
 
 
 def score_candidates(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,19 +10,20 @@ import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from geoflux.core.arrays import Array
-from geoflux.core.errors import InputError
+from geoflux.core.errors import AmbiguousInputError, InputError
 from geoflux.core.quality import Notes
 from geoflux.io.tables import calendars, clock_checks, counters
 from geoflux.io.tables.candidates import choice_note
 from geoflux.io.tables.counters import Elapsed
-from geoflux.io.tables.dates import ZONE_OFFSETS, DateHints, from_text
-from geoflux.io.tables.days import DaySource, first_day, from_six_digits, stated_origin
+from geoflux.io.tables.dates import DateHints, from_text, order_in
+from geoflux.io.tables.days import DaySource, first_day, from_six_digits, start_above, stated_origin
 from geoflux.io.tables.epochs import SECONDS_PER_DAY, leap_seconds
 from geoflux.io.tables.headers import names_a_clock, split_words
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
 from geoflux.io.tables.options import ReadOptions, parse_timezone
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.units import words
+from geoflux.io.tables.zones import offset_name, zone_above, zone_in
 
 Headers = tuple[str, ...]
 _TIME_OF_DAY = r"\d\d?:(\d\d|\d\d?:\d\d?([.,]\d+)?)( ?[AaPp][Mm]|Z| ?[-+]\d\d:?\d\d| [A-Z]{3,4})?"
@@ -32,10 +33,9 @@ _NO_CLOCK = re.compile(
     "lag|delay|daytime|ringdown|response|integration|exposure|zone|offset|valid|updated?$"
 )
 _COUNTER = "t|ts|secs?|seconds|elapsed.*|millis|micros|(gps)?(i?tow|sow|seconds|secs?)(ms|s)?|sod|doy|hhmmss.*"
-_ZONE_IN_HEADER = re.compile(
-    rf"(?i)(?:UTC|GMT) ?[-+−]\d\d?(?::?\d\d)?|(?<![a-z])(?:{'|'.join(ZONE_OFFSETS)})(?![a-z])"
-)
 _MAJORITY, _SAMPLE_CELLS = 0.5, 20  # judgements: the share of cells that must be read, and a sample
+_COMPARED_ROWS, _MOST_RIVALS = 200, 4  # enough to compare two clocks, without slowing the reader
+_FROM_ZERO_S = 100  # a judgement: a count that begins under this runs from the record's start
 _EASTWARD_SHIFT_DAYS = 0.04  # about an hour, since zones run from UTC−12 to UTC+14
 
 
@@ -62,13 +62,15 @@ def find_clock(
     if dialect.time is not None and "time" not in options.columns:
         times, headers, passed_over = dialect.time, dialect.time_headers, {}
     else:
-        times, headers = search.best(notes)
+        own = Notes()
+        times, headers = search.held_against_others(*search.best(own), own)
+        notes += own
         passed_over = search.others(headers)
     if passed_over and not (options.columns.get("time") or headers == dialect.time_headers):
         notes.append(choice_note("the time", "time", " + ".join(headers), passed_over))
     if times.dt.tz is None:
-        label = " ".join([*headers, *(raw.units.get(header, "") for header in headers)])
-        zone = _zone(label)
+        label = search.label(headers)
+        zone = zone_in(label)
         if zone and options.timezone and parse_timezone(zone) != parse_timezone(options.timezone):
             notes.add(
                 "own_zone_kept",
@@ -82,7 +84,12 @@ def find_clock(
             seconds = times.to_numpy("datetime64[s]").astype(float)
             times, zone = times - pd.to_timedelta(leap_seconds(seconds), unit="s"), "UTC"
         usual = "UTC" if dialect.utc or search.is_gps_time else None
-        times = _localise(times, zone or options.timezone or usual, notes)
+        zone = zone or options.timezone or usual
+        if zone is None and (zone := zone_above(raw.preamble)):
+            notes.add(
+                "zone_above", f"The times are taken to be in {zone}, as stated above the table."
+            )
+        times = _localise(times, zone, " + ".join(headers), notes)
     times = times.dt.tz_convert("UTC").dt.as_unit("us").reset_index(drop=True)
     times = clock_checks.checked(times, notes, dated=search.is_dated)
     times = (times - pd.Timedelta(seconds=options.lag_s)).dt.as_unit("us")
@@ -104,11 +111,19 @@ class _Search:
         """Return a clock with dates if there is one, and else one that needs a day."""
         stated = self.options.columns.get("time")
         found = [self._stated(stated)] if stated else self._candidates
-        last_resort = None
+        if found and found[0] == self.dialect.time_headers:
+            self.notation = self.notation or self.dialect.time_notation
+        last_resort, doubt = None, None
         for read in (self._timestamps, self._undated_times):
             for headers in found:
+                if doubt and not self._may_replace(headers, doubt[1]):
+                    continue
                 own = Notes()
-                times = read(headers, own)
+                try:
+                    times = read(headers, own)
+                except AmbiguousInputError as error:
+                    doubt = doubt or (error, headers)
+                    continue
                 if times is None or not self._is_mostly_read(times, headers):
                     continue
                 if not clock_checks.is_instant(times):
@@ -116,10 +131,64 @@ class _Search:
                     return times, headers
                 self.faults[headers[0]] = "it stands still"
                 last_resort = last_resort or (times, headers, own)
+            if doubt:
+                raise doubt[0]
         if last_resort is None:
             raise self._refusal(found)
         notes += last_resort[2]
         return last_resort[:2]
+
+    def _may_replace(self, headers: Headers, doubted: Headers) -> bool:
+        """Tell whether a clock can stand in for one whose date is in doubt: it must be as fine."""
+        opening = self.raw.cells.head(_COMPARED_ROWS)
+        own, other = (len(opening[list(one)].drop_duplicates()) for one in (headers, doubted))
+        return own >= other and not set(headers) & set(doubted)
+
+    def held_against_others(
+        self, times: pd.Series, headers: Headers, notes: Notes
+    ) -> tuple[pd.Series, Headers]:
+        """Compare a clock with the table's others. One with no zone loses to one that has one."""
+        rivals = [one for one in self._candidates if not set(one) & set(headers)]
+        if not (rivals and self.is_dated) or self.options.columns.get("time"):
+            return times, headers
+        start = max(0, (len(times) - _COMPARED_ROWS) // 2)
+        rows = slice(start, start + _COMPARED_ROWS)
+        own = times.iloc[rows].reset_index(drop=True)
+        cells = self.raw.cells.iloc[rows].reset_index(drop=True)
+        hints = replace(self.hints, near=own.dropna().head(1).tolist())
+        sample = _Search(replace(self.raw, cells=cells), self.dialect, self.options, hints)
+        for rival in rivals[:_MOST_RIVALS]:
+            try:
+                other = sample._timestamps(rival, Notes())
+            except InputError:
+                continue
+            if other is None or (ahead := clock_checks.offset_between(own, other)) is None:
+                continue
+            has_zone, rival_has_zone = self._has_zone(own, headers), self._has_zone(other, rival)
+            names = " + ".join(headers), " + ".join(rival)
+            if not has_zone and other.dt.tz is not None and clock_checks.is_zone_offset(ahead):
+                if (
+                    self.options.timezone
+                    or (full := self._timestamps(rival, found := Notes())) is None
+                ):
+                    continue
+                if other.nunique() >= own.nunique() and full.count() >= times.count():
+                    notes[:] = [*found, clock_checks.zone_shown(names, ahead)]
+                    return full, rival
+                # A coarser or emptier clock still shows the zone.
+                notes.append(clock_checks.zone_shown(names, ahead))
+                zone = parse_timezone(offset_name(clock_checks.zone_hours(ahead)))
+                return times.dt.tz_localize(zone), headers
+            both_utc = own.dt.tz is not None and other.dt.tz is not None
+            if both_utc or not (has_zone or rival_has_zone or self.options.timezone):
+                notes += clock_checks.disagreement(names, rival, ahead, both_utc)
+        return times, headers
+
+    def _has_zone(self, times: pd.Series, headers: Headers) -> bool:
+        return times.dt.tz is not None or self.dialect.utc or bool(zone_in(self.label(headers)))
+
+    def label(self, headers: Headers) -> str:
+        return " ".join([*headers, *(self.raw.units.get(header, "") for header in headers)])
 
     def others(self, taken: Headers) -> dict[str, str]:
         """Return the other columns that look like clocks, each with its fault if it has one."""
@@ -194,19 +263,20 @@ class _Search:
         return counter if len(counter.known) else None
 
     def _timestamps(self, headers: Headers, notes: Notes) -> pd.Series | None:
-        first = self.raw.cells[headers[0]]
+        first, hints = self.raw.cells[headers[0]], self.hints
+        hints = replace(hints, written=order_in(self.label(headers[:1])))
         if len(headers) > 1:
-            return self._joined(headers, notes)
+            return self._joined(headers, hints, notes)
         if is_datetime64_any_dtype(first):
             return first
         if (counter := self._counter(headers[0])) is None:
-            return None if is_numeric_dtype(first) else from_text(first, self.hints, notes)
+            return None if is_numeric_dtype(first) else from_text(first, hints, notes)
         origin = stated_origin(f"{headers[0]} {self.raw.units.get(headers[0], '')}")
         if origin is not None and not self.notation:
             return _after(origin[0], counter.values * origin[1])
         return counters.as_timestamps(counter, self.hints.near, self.notation, notes)
 
-    def _joined(self, headers: Headers, notes: Notes) -> pd.Series | None:
+    def _joined(self, headers: Headers, hints: DateHints, notes: Notes) -> pd.Series | None:
         """Join parts such as year, day and hour, or a date's column and a time's."""
         clocks = [
             header for header in headers[1:] if _looks_like(self.raw.cells[header], _TIME_OF_DAY)
@@ -219,20 +289,18 @@ class _Search:
         date = self.raw.cells[headers[0]].astype("str").str.strip()
         date = date.str.replace(r"[T ]00:00:00$|\.0$", "", regex=True)
         if _looks_like(date, r"\d{5,6}"):
-            date = from_six_digits(date, headers[0], self.options, self.hints, notes)
+            date = from_six_digits(date, headers[0], self.options, hints, notes)
         if clocks:
             clock = self.raw.cells[clocks[0]].astype("str").str.strip()
             # Campbell's and others' days end at 24:00.
             closing = clock.str.startswith("24:00", na=False)
             if not closing.any():
-                return from_text(date + " " + clock, self.hints, notes)
-            times = from_text(
-                date + " " + clock.str.replace("^24", "00", regex=True), self.hints, notes
-            )
+                return from_text(date + " " + clock, hints, notes)
+            times = from_text(date + " " + clock.str.replace("^24", "00", regex=True), hints, notes)
             return times + pd.to_timedelta(closing.astype(int), unit="D")
         if (counter := self._counter(headers[1])) is None:
             return None
-        days = from_text(date + " 00:00", self.hints, notes)
+        days = from_text(date + " 00:00", hints, notes)
         return days + pd.to_timedelta(counters.time_of_day(counter), unit="s")
 
     def _undated_times(self, headers: Headers, notes: Notes) -> pd.Series | None:
@@ -255,6 +323,14 @@ class _Search:
         seconds, meaning, self.is_gps_time = elapsed
         self.is_dated = False
         day, source = first_day(self.raw, self.options, self.hints, notes)
+        from_zero = counter and not of_year and 0 <= np.nanmin(seconds) < _FROM_ZERO_S
+        if source is DaySource.PREAMBLE and from_zero and (start := start_above(self.raw, day)):
+            notes.add(
+                "date_assumed",
+                f"'{header}' is taken as {meaning} from {start}, the time above the table.",
+                "To move it, use `lag_s`.",
+            )
+            return _after(start, seconds)
         if of_year:
             day = day.replace(month=1, day=1)
         elif source is DaySource.PREAMBLE:
@@ -313,6 +389,8 @@ def _candidates(raw: RawTable, dialect: Dialect) -> Iterator[Headers]:
     """Yield the sets of headers that may hold the time, likeliest first."""
     if dialect.time_headers:
         yield dialect.time_headers
+    if dialect.is_complete:
+        return
     textual = [h for h, kind in raw.cells.dtypes.items() if not is_numeric_dtype(kind)]
     named = [h for h in raw.cells.columns if names_a_clock(h) and not _NO_CLOCK.search(h.lower())]
     named.sort(key=_preference)
@@ -337,7 +415,9 @@ def _candidates(raw: RawTable, dialect: Dialect) -> Iterator[Headers]:
     # Written dates leave less doubt than a number, unless that is called Unix time.
     alone.sort(key=lambda header: (*_preference(header)[:2], header not in textual))
     day = dates[0] if dates else raw.find("(gps|utc)?date(utc|ddmmyy)?|ddmmyy")
-    compact = raw.find("(gps|utc)?(b?time|hhmm(ss)?|hour)(utc|hhmm(ss)?)?|utc")
+    compact = raw.find(
+        "(gps|utc)?(b?time|hhmm(ss)?|hour)(utc|gmt|local|hhmm(ss)?|[a-z]{1,2}[sde]t)?|utc"
+    )
     yield from ((header,) for header in alone if header != day or day in textual)
     if day and compact and compact != day:
         yield day, compact
@@ -369,18 +449,10 @@ def _paired(dates: Sequence[str], clocks: Sequence[str]) -> Headers:
     )
 
 
-def _zone(label: str) -> str | None:
-    found = _ZONE_IN_HEADER.search(label)
-    return ZONE_OFFSETS.get(found[0].upper(), found[0]) if found else None
-
-
-def _localise(times: pd.Series, zone: str | None, notes: Notes) -> pd.Series:
+def _localise(times: pd.Series, zone: str | None, header: str, notes: Notes) -> pd.Series:
     if zone is None:
-        notes.add(
-            "zone_assumed",
-            "The times state no zone and are taken as UTC.",
-            "If not, use `timezone`.",
-        )
+        message = f"The times of '{header}' state no zone and are taken as UTC."
+        notes.add("zone_assumed", message, "If not, use `timezone`.", header)
     try:
         return times.dt.tz_localize(parse_timezone(zone or "UTC"), ambiguous="infer")
     except ValueError as error:
@@ -400,8 +472,9 @@ def spread_repeated_times(times: pd.Series, notes: Notes) -> pd.Series:
     tick = np.median(np.diff(micro[starts]))
     place = np.arange(len(micro)) - np.repeat(starts, counts)
     share = place / np.repeat(counts, counts)
-    notes.add(
-        "times_spread",
-        f"Rows that share a time are spaced evenly within the clock's {tick / 1e6:g} s step.",
-    )
+    message = f"Rows that share a time are spaced evenly within the clock's {tick / 1e6:g} s step."
+    notes.add("times_spread", message)
+    if tick >= SECONDS_PER_DAY * 1e6:
+        advice = "If a column holds the hour, join it to the date's as DATE+HOUR in `columns.time`."
+        notes.warn("dates_only", "The rows have dates, but no times of day.", advice)
     return times + pd.to_timedelta(np.round(share * tick).astype("int64"), unit="us")

@@ -1,7 +1,7 @@
 """Choose a source column for each quantity, and say which others were passed over."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -57,9 +57,15 @@ class Column:
     values: Array  # in the standard unit
     weak: bool = False
     wet: bool = False  # by the user's word
+    dry: bool = False
     unit_guessed: bool = False
     passed_over: dict[str, str] = field(default_factory=dict)  # other headers, each with a reason
     stated: bool = False
+    unit_stated: bool = False  # by the user
+    others: tuple[str, ...] = ()  # the header's words around the name, such as an instrument's
+
+
+Columns = dict[str, Column]
 
 
 @dataclass
@@ -68,6 +74,7 @@ class ColumnReader:
     dialect: Dialect
     options: ReadOptions
     notes: Notes
+    optional: Collection[str] = ()  # quantities whose doubts must not stop the reading
     unused: dict[str, dict[str, str]] = field(default_factory=dict)  # of quantities with no column
     _chosen: dict[str, Candidate] = field(default_factory=dict)
 
@@ -88,7 +95,7 @@ class ColumnReader:
                 continue
             found = [one for one in self._candidates(quantity) if one.header not in taken]
             own = stated.get(name)
-            column = self._as_stated(quantity, own, found) if own else self._best(quantity, found)
+            column = self._as_stated(quantity, own, found) if own else self._found(quantity, found)
             if column is None:
                 continue
             columns[name] = column
@@ -109,12 +116,25 @@ class ColumnReader:
     def _matches(self) -> dict[str, dict[str, Match]]:
         """The headers that could be each quantity."""
         found: dict[str, dict[str, Match]] = defaultdict(dict)
+        defined = {header: name for name, header in self.dialect.columns.items() if header}
         for header in self.raw.cells.columns:
+            if header in self.dialect.unread or self.dialect.is_complete:
+                continue
             for match in self._meanings(header):
                 if match.quantity in GASES and is_along_a_path(self.raw, header, match):
                     match = replace(match, quantity=f"{match.quantity}_path", unit="ppm m")
-                found[match.quantity].setdefault(header, match)
-        return found
+                # What a format defines as one quantity is no other.
+                if header not in defined or self.dialect.columns.get(match.quantity) == header:
+                    found[match.quantity].setdefault(header, match)
+        return _without_prefixes(found)
+
+    @property
+    def recognised(self) -> dict[str, str]:
+        """The quantity that each header could be, whether or not it was read."""
+        named = {
+            h: name for name, found in self._matches.items() for h in found if not found[h].weak
+        }
+        return named | {header: name for name, header in self.dialect.columns.items() if header}
 
     def _meanings(self, header: str) -> Sequence[Match]:
         """Match a header by its standard name, if any. Its own name may add "raw" or "cell"."""
@@ -183,6 +203,18 @@ class ColumnReader:
         passed_over = {one.header: one.match.rating.reason for one in others}
         return self._column(quantity, candidate, converted, passed_over)
 
+    def _found(self, quantity: Quantity, found: list[Candidate]) -> Column | None:
+        """Return the best column, or leave the quantity out if it is in doubt and not needed."""
+        try:
+            return self._best(quantity, found)
+        except InputError as error:
+            if quantity.name not in self.optional:
+                raise
+            self.unused[quantity.name] = {one.header: "it is in doubt" for one in found}
+            message = f"{quantity.label} is left out: {error}"
+            self.notes.add("quantity_left_out", message, subject=quantity.name)
+            return None
+
     def _best(self, quantity: Quantity, found: list[Candidate]) -> Column | None:
         passed_over = {one.header: one.match.rating.reason for one in found}
         usable = [one for one in found if not one.match.rating.barred][:_MOST_SCORED]
@@ -226,6 +258,8 @@ class ColumnReader:
                 passed_over[candidate.header] = _EMPTY
             elif converted.all_zeros and not candidates.may_be_all_zeros(quantity, candidate):
                 passed_over[candidate.header] = "all zeros"
+            elif candidates.is_no_position(candidate, converted.values):
+                passed_over[candidate.header] = "it jumps about"
             else:
                 read[candidate] = converted
         return read, doubts
@@ -303,7 +337,25 @@ class ColumnReader:
             read.values,
             weak=chosen.match.weak,
             wet=bool(chosen.unit and chosen.unit.endswith("wet")),
+            dry=bool(chosen.unit and chosen.unit.endswith("dry")),
             unit_guessed=read.unit_guessed,
             passed_over=passed_over,
             stated=chosen.stated,
+            unit_stated=bool(chosen.unit),
+            others=chosen.match.others,
         )
+
+
+def _without_prefixes(found: dict[str, dict[str, Match]]) -> dict[str, dict[str, Match]]:
+    """Drop matches on a short first word that also begins other quantities: it names an instrument."""
+    begun: dict[str, set[str]] = defaultdict(set)
+    for name, matches in found.items():
+        for header, match in matches.items():
+            if match.others and match.others[0] == split_words(header)[0]:
+                begun[match.others[0]].add(name)
+    for name, matches in found.items():
+        for header, match in list(matches.items()):
+            is_prefix = [match.abbreviation] == split_words(header)[:1]
+            if is_prefix and not match.unit and begun[match.abbreviation] - {name}:
+                del matches[header]
+    return found

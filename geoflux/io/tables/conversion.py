@@ -16,6 +16,7 @@ from geoflux.io.tables.candidates import Candidate
 from geoflux.io.tables.numbers import Numbers, stated_fill_values, to_numbers, uses_decimal_comma
 from geoflux.io.tables.qualifiers import POSITION
 from geoflux.io.tables.quantities import Quantity
+from geoflux.io.tables.questions import Answer, question
 from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.unit_guess import checked_gas_unit, guess_unit, note_odd_baseline
 from geoflux.io.tables.units import Unit, find_unit, unit_symbols
@@ -62,7 +63,9 @@ class Converter:
         if not np.isfinite(values).any():
             return None
         written = self._unit(quantity, candidate, numbers, notes)
-        if quantity.name in POSITION:
+        if quantity.name in self.dialect.negated and not candidate.stated:
+            values = -values
+        if quantity.name in POSITION and not self.dialect.is_complete:
             values = coordinates.with_minutes(self.raw, header, values, notes)
             values = coordinates.with_hemisphere(self.raw, quantity.name, header, values, notes)
             if not candidate.unit:
@@ -73,7 +76,7 @@ class Converter:
         unit = written or guess_unit(quantity, header, values)
         if written is None and quantity.name in GASES:
             note_odd_baseline(quantity.name, header, unit, values, notes)
-        if written is None and quantity.name in ("yaw", "wind_from"):
+        if written is None and quantity.name in ("yaw", "wind_from", "wind_towards"):
             _note_radians(quantity, header, values, notes)
         values = _plausible(quantity, header, unit, unit.to_standard(values), notes)
         return Converted(unit, values, written is None, notes)
@@ -106,7 +109,7 @@ class Converter:
         self, quantity: Quantity, candidate: Candidate, numbers: Numbers, notes: Notes
     ) -> Unit | None:
         header, match = candidate.header, candidate.match
-        stated = re.sub(r"[-_ ]?wet$", "", candidate.unit or "")
+        stated = re.sub(r"[-_ ]?(wet|dry)$", "", candidate.unit or "")
         is_gas = quantity.name in GASES
         if is_gas and not stated and is_along_a_path(self.raw, header, match):
             raise UnusableColumnError(
@@ -143,12 +146,24 @@ class Converter:
 def _note_radians(quantity: Quantity, header: str, values: Array, notes: Notes) -> None:
     """Note a bearing that stays within 2π. A roll or pitch that small is usual."""
     if _RADIAN_RANGE[0] < np.nanmax(np.abs(values)) <= _RADIAN_RANGE[1]:
-        notes.add(
-            "degrees_assumed",
-            f"'{header}' is taken as degrees, though it never passes 6.3.",
-            f'If it is in radians, use `columns.{quantity.name} = "{header}:rad"`.',
-            subject=header,
-        )
+        middle = float(np.nanmedian(values))
+        answers = [
+            Answer(
+                label, {"columns": {quantity.name: f"{header}:{unit}"}}, f"typically {bearing:.0f}°"
+            )
+            for label, unit, bearing in (
+                ("Degrees", "deg", middle % 360),
+                ("Radians", "rad", np.degrees(middle) % 360),
+            )
+        ]
+        message = f"'{header}' is taken as degrees, though it never passes 6.3, as in radians."
+        prompt = f"What is the unit of '{header}'?"
+        notes.append(
+            question(
+                "degrees_assumed", quantity.name, header, message, prompt, answers,
+                scales_rate=quantity.name != "yaw",
+            )
+        )  # fmt: skip
 
 
 def _plausible(quantity: Quantity, header: str, unit: Unit, values: Array, notes: Notes) -> Array:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoflux.core.arrays import Array
 from geoflux.core.quality import Notes
-from geoflux.io.tables.numbers import Numbers, to_numbers
+from geoflux.io.tables.numbers import NO_VALUE, Numbers, to_numbers
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.units import DEGREES_E7, DEGREES_MINUTES, Unit, words
 
@@ -40,8 +40,11 @@ def from_sexagesimal(cells: pd.Series) -> Numbers | None:
 
 def from_compass_points(cells: pd.Series) -> Numbers | None:
     """Parse texts such as NNW, or return None if most are not such."""
-    bearings = cells.astype("str").str.strip().str.upper().map(_COMPASS)
-    if bearings.count() <= _MAJORITY * cells.count():
+    text = cells.astype("str").str.strip().str.upper()
+    bearings = text.replace(_SPELLED_OUT).map(_COMPASS)
+    # A calm has no direction, and may fill most of a record.
+    written = text.notna() & ~text.str.fullmatch(f"{NO_VALUE}|CALM|VRB|VAR|VARIABLE")
+    if bearings.count() <= _MAJORITY * written.sum():
         return None
     return Numbers(bearings.to_numpy(float), "deg")
 

@@ -55,6 +55,7 @@ _SUBSECOND_STEPS, _LEAST_SUBSECOND_STEP = (100, 200, 250, 500, 1000), 20
 _LARGEST_MS_STEP, _LARGEST_US_STEP = 10_000, 1e7
 _LEAST_HHMM_STEP, _LEAST_MINUTE_JUMP = 5, 30
 _LARGEST_YEAR_STEP, _LARGEST_DAY_STEP = 0.1, 0.5
+_DIGITS_TO_THE_MINUTE = 12
 _ZERO_JUMP_S = 3600  # a zero this far from its neighbours is a missing time
 # The share of values that must be valid in each notation.
 _LEAST_VALID = {"elapsed": 0.5, "compact": 0.9, "beside a date": 0.99, "hhmmss": 0.995}
@@ -164,10 +165,13 @@ def _is_credible(name: str, counter: Counter, tick: float, moment: float, backed
 
 
 def _compact(counter: Counter) -> pd.Series | None:
-    """Return times from YYYYMMDDhhmm[ss] or from a year with decimals, or else None."""
+    """Return times from YYYYMMDD[hh[mm[ss]]] or from a year with decimals, or else None."""
     middle = float(np.median(counter.known))
-    for digits, layout in ((12, "%Y%m%d%H%M"), (14, "%Y%m%d%H%M%S")):
-        if 1900 <= middle / 10 ** (digits - 4) < 2100:
+    for digits in (8, 10, 12, 14):
+        layout = "%Y%m%d%H%M%S"[: digits - 2]
+        # A count of milliseconds passes through the shorter ones too, but names its unit.
+        may_count = digits < _DIGITS_TO_THE_MINUTE and (counter.tick or (counter.known % 1).any())
+        if 1900 <= middle / 10 ** (digits - 4) < 2100 and not may_count:
             values = np.where(np.abs(counter.values) < 1e15, counter.values, np.nan)
             text = pd.Series(np.floor(values)).astype("Int64").astype("str")
             times = pd.to_datetime(text, format=layout, errors="coerce")

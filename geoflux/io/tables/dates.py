@@ -29,6 +29,12 @@ class DateHints:
     stated: DateOrder | None = None
     near: Sequence[pd.Timestamp] = ()  # dates from the file's name and from its companions
     usual: DateOrder | None = None  # the instrument's habit
+    written: DateOrder | None = None  # in the header, as in "Date (MM/DD/YYYY)"
+
+
+def order_in(label: str) -> DateOrder | None:
+    found = re.search(r"(?i)(?<![a-z/.-])(?:(dd?[-/.]mm?)|mm?[-/.]dd?)[-/.]yy", label)
+    return found and ("dmy" if found[1] else "mdy")
 
 
 def from_text(text: pd.Series, hints: DateHints, notes: Notes) -> pd.Series:
@@ -41,8 +47,8 @@ def from_text(text: pd.Series, hints: DateHints, notes: Notes) -> pd.Series:
         text = text.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
     if re.search(r"\b[A-Z]{3,4}$", sample):
         text = _with_offsets(text)
-    if re.match(r"\d{4}[/.]\d|\d{4}-\d\d-\d\d_", sample):
-        text = text.str.replace(r"^(\d{4})[-/.](\d+)[-/.](\d+)[_ T]*", r"\1-\2-\3 ", regex=True)
+    if re.match(r"\d{4}[/.]\d|\d{4}-\d\d-\d\d[_:]", sample):
+        text = text.str.replace(r"^(\d{4})[-/.](\d+)[-/.](\d+)[_ T:]*", r"\1-\2-\3 ", regex=True)
     elif re.match(_DAY_AND_MONTH, sample):
         text = _year_first(text, _date_order(text, hints, notes))
     return _parse(text)
@@ -128,12 +134,16 @@ def _settle(
     latest = pd.Timestamp.now() + DATE_TOLERANCE
     tests = (
         (lambda dates: dates.isna().sum(), "the other way, some are not dates"),
+        (
+            lambda dates: hints.written and dates is not readings[hints.written],
+            "its header says so",
+        ),
         (lambda dates: (dates.max() - dates.min()).days, "that makes them consecutive"),
         (days_from_hints, "that matches the file's name or the other files"),
         (lambda dates: dates.max() > latest, "the other is yet to come"),
     )
     for fault, reason in tests:
-        faults = {order: float(fault(dates)) for order, dates in readings.items()}
+        faults = {order: float(fault(dates) or 0) for order, dates in readings.items()}
         if faults["dmy"] != faults["mdy"]:
             return min(faults, key=lambda order: faults[order]), reason
     if hints.usual:

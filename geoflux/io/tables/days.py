@@ -17,6 +17,7 @@ _DATE = r"(?<![\d.])(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[-
 _LABELLED_DATE = re.compile(
     rf"(?m)^\W*(?i:(?:start|flight|log|launch)?[ _]?(?:date|datum|time|start(?:ed)?))\W+{_DATE}"
 )
+_THEN_A_TIME = re.compile(r"[ T_,;\t]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?(?: ?([AaPp])[Mm])?")
 _SINCE = re.compile(
     r"(?i)(millisecond|second|sec|minute|hour|day)s?[ _]since[ _](\d{4}-\d\d?-\d\d?(?:[ T]\d\d:\d\d(?::\d\d)?)?)"
 )
@@ -47,6 +48,16 @@ def first_day(
     if hints.near:
         return hints.near[0].tz_localize(None).normalize(), DaySource.NAMES
     return _PLACEHOLDER, DaySource.PLACEHOLDER
+
+
+def start_above(raw: RawTable, day: pd.Timestamp) -> pd.Timestamp | None:
+    """Return the day with the time that follows its date above the table, if one does."""
+    written = _LABELLED_DATE.search(raw.preamble) or re.search(_DATE, raw.preamble)
+    clock = written and _THEN_A_TIME.match(raw.preamble, written.end())
+    if not clock:
+        return None
+    hours = int(clock[1]) % 12 + 12 * (clock[4] in "Pp") if clock[4] else int(clock[1])
+    return day + pd.Timedelta(hours=hours, minutes=int(clock[2]), seconds=float(clock[3] or 0))
 
 
 def from_six_digits(

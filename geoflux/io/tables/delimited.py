@@ -14,21 +14,21 @@ from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.io.tables.layout import TableLayout, count_values, filled_width, find_layout
 from geoflux.io.tables.raw import RawTable, unique_headers
-from geoflux.io.tables.unit_rows import aligned_units, shifted_to_fit
+from geoflux.io.tables.split_headers import joined_header
+from geoflux.io.tables.unit_rows import aligned_units, aligned_words, shifted_to_fit
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _SAMPLE_BYTES = 400_000
-_SAMPLE_DATA_LINES = 40
+_SAMPLE_DATA_LINES, _MOST_SAMPLE_LINES = 40, 3000
 _DATE_THEN_TIME = re.compile(rb"(?m)(^| )(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (?=\d\d?:\d\d)")
 # These thresholds are judgements.
 _RAGGED_SHARE, _SPARE_LINES = 0.02, 2
 _LEAST_DIGIT_SHARE, _LEAST_VALUE_SHARE = 0.2, 0.4  # of a data line's characters, and of its fields
 
 
-def read_delimited(text: bytes) -> RawTable:
-    """Parse UTF-8 text with Unix line ends."""
-    lines = _opening_lines(text)
-    separator, layout = _choose_separator(lines)
+def read_delimited(text: bytes, as_text: bool = False) -> RawTable:
+    """Parse UTF-8 text with Unix line ends. With ``as_text``, numbers stay as they are written."""
+    lines, separator, layout = _laid_out(text)
     start = sum(len(line) + 1 for line in lines[: layout.first_data_row])
     body, is_cut = _without_footer(text[start:], separator)
     notes = Notes()
@@ -43,16 +43,27 @@ def read_delimited(text: bytes) -> RawTable:
             units = aligned_units(header, lines[layout.header_row], lines[layout.units_row])
         if len(header) == width - 1 and _DATE_THEN_TIME.search(body[:2000]):
             body, width = _DATE_THEN_TIME.sub(rb"\1\2T", body), width - 1
+    above, below = (_beside(header, lines, layout, step, separator) for step in (-1, 1))
+    header = joined_header(
+        header, above, below if layout.units_row != layout.header_row + 1 else []
+    )
+    between = range(layout.header_row + 1, layout.first_data_row)
+    if lost := sum(
+        count_values(_split(lines[i], separator)) > 0 for i in between if i != layout.units_row
+    ):
+        notes.add(
+            "lines_skipped", f"Skipped {lost:,} line(s) between the header and the first full row."
+        )
     if len(header) == width - 1 and _has_row_names(lines[layout.first_data_row], separator):
         header, units = ["", *header], ["", *units]
     units = shifted_to_fit(header, units)
     _check_width(header, width, _split(lines[layout.first_data_row], separator), separator)
 
     headers = unique_headers([*header, *[""] * width][:width])
-    cells, skipped = _parse(body, separator, headers)
+    cells, skipped = _parse(body, separator, headers, as_text)
     if skipped > _RAGGED_SHARE * len(cells) + _SPARE_LINES and separator != " ":
         headers = unique_headers([*header, *[""] * (width - len(header))])
-        cells, skipped = _parse(_padded(body, separator, len(headers)), separator, headers)
+        cells, skipped = _parse(_padded(body, separator, len(headers)), separator, headers, as_text)
     if skipped:
         notes.add(
             "ragged_lines",
@@ -68,12 +79,34 @@ def read_delimited(text: bytes) -> RawTable:
 
 def heading_of(text: bytes) -> bytes:
     """Return the lines above the first row of data."""
-    lines = _opening_lines(text)
-    return b"".join(line + b"\n" for line in lines[: _choose_separator(lines)[1].first_data_row])
+    lines, _, layout = _laid_out(text)
+    return b"".join(line + b"\n" for line in lines[: layout.first_data_row])
 
 
-def _opening_lines(text: bytes) -> list[bytes]:
-    """Return everything down to the first few dozen lines that are mostly digits."""
+def _laid_out(text: bytes) -> tuple[list[bytes], str, TableLayout]:
+    """Find the table in the opening lines, or further down if those hold nothing but times."""
+    try:
+        lines = _opening_lines(text, _SAMPLE_DATA_LINES)
+        return lines, *_choose_separator(lines)
+    except InputError:
+        lines = _opening_lines(text, _MOST_SAMPLE_LINES)
+        return lines, *_choose_separator(lines)
+
+
+def _beside(
+    header: list[str], lines: list[bytes], layout: TableLayout, step: int, separator: str
+) -> list[str]:
+    """Return the cells of the line above or below the header, which may hold half of each name."""
+    row = layout.header_row + step
+    if not 0 <= row < layout.first_data_row or lines[row].startswith(b"#"):
+        return []
+    if separator == " ":
+        return aligned_words(header, lines[layout.header_row], lines[row])
+    return _split(lines[row], separator)
+
+
+def _opening_lines(text: bytes, count: int) -> list[bytes]:
+    """Return everything down to the first ``count`` lines that are mostly digits."""
     lines = text[:_SAMPLE_BYTES].split(b"\n")
     if len(text) > _SAMPLE_BYTES:
         lines.pop()
@@ -83,7 +116,7 @@ def _opening_lines(text: bytes) -> list[bytes]:
         numeric += digits > _LEAST_DIGIT_SHARE * len(
             line.replace(b" ", b"")
         ) and not line.startswith(b"#")
-        if numeric > _SAMPLE_DATA_LINES:
+        if numeric > count:
             return lines[:number]
     return lines
 
@@ -186,7 +219,9 @@ def _padded(body: bytes, separator: str, width: int) -> bytes:
     return out.getvalue().encode()
 
 
-def _parse(body: bytes, separator: str, headers: list[str]) -> tuple[pd.DataFrame, int]:
+def _parse(
+    body: bytes, separator: str, headers: list[str], as_text: bool
+) -> tuple[pd.DataFrame, int]:
     skipped = []
 
     def skip(row: Any) -> str:
@@ -212,7 +247,9 @@ def _parse(body: bytes, separator: str, headers: list[str]) -> tuple[pd.DataFram
             ),
             pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=handler),
             pyarrow.csv.ConvertOptions(
-                strings_can_be_null=True, decimal_point="," if commas else "."
+                column_types=dict.fromkeys(headers if as_text else (), pa.string()),
+                strings_can_be_null=True,
+                decimal_point="," if commas else ".",
             ),
         )
 

@@ -1,4 +1,4 @@
-"""Turn the columns as found into the standard set: position, height, wind and dry gases."""
+"""Turn the columns as found into the standard set: position, height and dry gases."""
 
 import re
 from dataclasses import replace
@@ -9,26 +9,25 @@ from geoflux.core import air
 from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
-from geoflux.io.tables.candidates import sampled, spread
-from geoflux.io.tables.columns import Column
+from geoflux.io.tables.candidates import sampled
+from geoflux.io.tables.columns import Column, Columns
+from geoflux.io.tables.consistency import pressure_altitude_m, typical
 from geoflux.io.tables.qualifiers import HEIGHTS, POSITION
+from geoflux.io.tables.questions import Answer, Question, question
 from geoflux.io.tables.raw import Dialect
 from geoflux.io.tables.unit_guess import ppm_per_unit
-from geoflux.io.tables.units import DEGREES_MINUTES, Unit, words
+from geoflux.io.tables.units import DEGREES_MINUTES, words
 
-Columns = dict[str, Column]
-_ALTITUDE_SCALE_M, _ALTITUDE_EXPONENT = 44_330, 0.1903  # of the standard atmosphere
 # The thresholds below are judgements.
 _NO_FIX_DEG = 1e-7
 _NEAR_GROUND_M, _HIGHEST_HEIGHT_M, _ALOFT_M = 15.0, 200, 3000
 _LOWEST_QUANTILE, _NEARLY_ALL = 0.002, 0.9
-_LEAST_MEAN_COSINE = 0.9  # of the angle between two records of one wind
+_AT_THE_GROUND_M = 1.5
 _NINES_RATIO = 3  # of a fill value to the largest reading
 _LOW_QUANTILE, _LEAST_AMBIENT_SHARE = 0.05, 0.5
 _WEATHER_IN_PRESSURE_ALTITUDE_M = 450.0
-_MOVING_DEG = 2e-4  # about 20 m
 # The range that analysers hold their cells in, and how steadily: in °C and in hPa.
-_CELL_CONDITIONS = {"temperature": (39.0, 65.0, 0.3), "pressure": (0.0, 550.0, 5.0)}
+_CELL_CONDITIONS = {"pressure": (0.0, 550.0, 5.0), "temperature": (39.0, 65.0, 0.3)}
 
 
 def resolve_position(columns: Columns, notes: Notes) -> None:
@@ -84,8 +83,7 @@ def resolve_altitude(columns: Columns, notes: Notes) -> None:
     lowest = float(np.nanquantile(column.values, _LOWEST_QUANTILE))
     too_thin = False
     if "pressure" in columns:
-        ratio = np.nanmedian(columns["pressure"].values) / air.STANDARD_PRESSURE_HPA
-        pressure_altitude = _ALTITUDE_SCALE_M * (1 - ratio**_ALTITUDE_EXPONENT)
+        pressure_altitude = pressure_altitude_m(float(np.nanmedian(columns["pressure"].values)))
         too_thin = pressure_altitude - np.nanmedian(column.values) > _WEATHER_IN_PRESSURE_ALTITUDE_M
     if abs(lowest) < _NEAR_GROUND_M:
         name, reason = "height_agl", f"it comes down to {round(lowest)} m"
@@ -95,14 +93,28 @@ def resolve_altitude(columns: Columns, notes: Notes) -> None:
         name, reason = "height_agl", "it is called a height"
     else:
         name, reason = "altitude_msl", f"it never comes below {lowest:.0f} m"
-    if name not in columns:
-        columns[name] = column
-        base, other = ("ground", "altitude_msl") if name == "height_agl" else ("sea", "height_agl")
-        notes.add(
-            "height_datum",
-            f"'{column.header}' is taken as height above the {base}, because {reason}.",
-            f'If not, use `columns.{other} = "{column.header}"`.',
+    if name in columns:
+        return
+    columns[name] = column
+    base, other = ("ground", "altitude_msl") if name == "height_agl" else ("sea", "height_agl")
+    message = f"'{column.header}' is taken as height above the {base}, because {reason}."
+    if too_thin or abs(lowest) < _AT_THE_GROUND_M or lowest > _HIGHEST_HEIGHT_M:
+        notes.add("height_datum", message, f'If not, use `columns.{other} = "{column.header}"`.')
+        return
+    source = column.header if column.unit_guessed else f"{column.header}:{column.unit.symbol}"
+    highest = np.nanmax(column.values)
+    answers = [
+        Answer(f"Above {place}", {"columns": {key: source}}, effect)
+        for place, key, effect in (
+            ("the ground", "height_above_ground", f"{lowest:.0f} to {highest:.0f} m above the ground"),
+            ("take-off", "height_above_takeoff", "the same, but for any terrain that is given"),
+            ("the sea", "altitude_msl", f"a climb of {highest - lowest:.0f} m, from ground yet to be found"),
         )
+    ]  # fmt: skip
+    if name == "altitude_msl":
+        answers.insert(0, answers.pop())
+    prompt = f"What does '{column.header}' count from?"
+    notes.append(question("height_datum", name, column.header, message, prompt, answers))
 
 
 def resolve_air(columns: Columns, notes: Notes) -> None:
@@ -112,6 +124,7 @@ def resolve_air(columns: Columns, notes: Notes) -> None:
     aloft = any(
         np.nanmax(columns[name].values, initial=0) > _ALOFT_M for name in columns.keys() & HEIGHTS
     )
+    cell = None
     for name, (low, high, steady) in _CELL_CONDITIONS.items():
         column = columns.get(name)
         if column is None or column.stated or re.search("(?i)air|amb|baro|static", column.header):
@@ -120,89 +133,19 @@ def resolve_air(columns: Columns, notes: Notes) -> None:
             sampled(column.values), [_LOW_QUANTILE, 0.5, 1 - _LOW_QUANTILE]
         )
         if low < middle < high and most - least < steady and not (aloft and name == "pressure"):
-            del columns[name]
-            notes.add(
-                "cell_conditions",
-                f"'{column.header}' is left out: steady at {(middle - column.unit.offset) / column.unit.scale:.4g} "
-                f"{column.unit.symbol}, it is taken as the analyser's own.",
-                f'If it is the air\'s, use `columns.{name} = "{column.header}"`.',
-                subject=name,
-            )
-
-
-def note_anemometer(columns: Columns, notes: Notes) -> None:
-    """Say whether an anemometer that measures in its own axes is taken to stand still."""
-    if "wind_speed" not in columns:
-        return
-    travel = max((spread(columns[name].values) for name in columns.keys() & POSITION), default=0)
-    if travel > _MOVING_DEG:
+            level = (middle - column.unit.offset) / column.unit.scale
+            reason = f"steady at {level:.4g} {column.unit.symbol}"
+        elif cell and cell.others == column.others:  # a cell that is still warming up
+            reason = f"named like '{cell.header}'"
+        else:
+            continue
+        cell = columns.pop(name)
         notes.add(
-            "anemometer_moving",
-            "The anemometer is logged with a moving position.",
-            "If it is on board, its wind includes "
-            "the drone's own motion and heading: correct it with `anemometer.mounting_deg`.",
+            "cell_conditions",
+            f"'{column.header}' is left out: {reason}, it is taken as the analyser's own.",
+            f'If it is the air\'s, use `columns.{name} = "{column.header}"`.',
+            subject=name,
         )
-    else:
-        notes.add(
-            "anemometer_fixed",
-            "The anemometer is taken to stand still, with its north mark to true north. If it is "
-            "on the drone, correct it with `anemometer.mounting_deg`.",
-        )
-
-
-def resolve_wind(columns: Columns, stated: set[str], notes: Notes) -> None:
-    """Leave the wind both as speed and direction and as components, from one source."""
-    forward, right = columns.get("air_forward"), columns.get("air_right")
-    if forward and forward.weak and right:
-        notes.add(
-            "airflow_axes",
-            f"'{forward.header}' is taken as the air's motion forward, and '{right.header}' as to the right.",
-        )
-    towards = columns.pop("wind_towards", None)
-    if towards and ("wind_from" not in columns or "wind_towards" in stated):
-        columns["wind_from"] = replace(towards, values=towards.values + 180)
-    has_polar = {"wind_speed", "wind_from"} <= columns.keys()
-    has_vector = {"wind_east", "wind_north"} <= columns.keys()
-    if has_vector and (not has_polar or _prefers_components(columns, stated, notes)):
-        east, north = columns["wind_east"], columns["wind_north"]
-        source = f"{east.header}, {north.header}"
-        if east.weak:
-            notes.add(
-                "wind_axes", f"The columns {source} are taken as the eastward and northward wind."
-            )
-        columns["wind_speed"] = Column(source, east.unit, np.hypot(east.values, north.values))
-        direction = air.wind_direction(east.values, north.values)
-        columns["wind_from"] = Column(source, Unit("deg"), direction)
-    elif has_polar:
-        speed, angle = columns["wind_speed"], columns["wind_from"]
-        if not (towards or "from" in angle.header.lower() or "wind_from" in stated):
-            notes.add(
-                "wind_from_assumed",
-                f"'{angle.header}' is taken as where the wind comes from.",
-                f'If it is where it blows to, use `columns.wind_towards = "{angle.header}"`.',
-            )
-        columns["wind_from"] = replace(angle, values=angle.values % 360)
-        components = air.wind_components(speed.values, angle.values)
-        for name, values in zip(("wind_east", "wind_north"), components, strict=True):
-            columns[name] = Column(f"{speed.header}, {angle.header}", speed.unit, values)
-    else:
-        columns.pop("wind_east", None)
-        columns.pop("wind_north", None)
-
-
-def _prefers_components(columns: Columns, stated: set[str], notes: Notes) -> bool:
-    if stated & {"wind_east", "wind_north", "wind_speed", "wind_from", "wind_towards"}:
-        return "wind_east" in stated
-    east, north, angle = columns["wind_east"], columns["wind_north"], columns["wind_from"]
-    if east.weak:
-        return False  # a bare u and v may be in the anemometer's own frame
-    difference = np.radians(air.wind_direction(east.values, north.values) - angle.values)
-    if np.isfinite(difference).any() and np.nanmean(np.cos(difference)) < _LEAST_MEAN_COSINE:
-        notes.add(
-            "wind_disagrees",
-            f"'{angle.header}' disagrees with the wind's components, which are used.",
-        )
-    return bool(np.isfinite(east.values).sum() >= np.isfinite(angle.values).sum())
 
 
 def resolve_turbulence(columns: Columns) -> None:
@@ -241,12 +184,7 @@ def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
                 subject=name,
             )
         elif name != "h2o" and has_water and state == "unknown":
-            notes.add(
-                "dry_assumed",
-                f"'{column.header}' is taken as a dry mole fraction.",
-                f'If it is wet, use `columns.{name} = "{column.header}:{column.unit.symbol}-wet"`.',
-                subject=name,
-            )
+            notes.append(_wet_question(name, column, columns["h2o"]))
         elif name != "h2o" and state == "wet" and not by_volume:
             notes.add(
                 "not_dried",
@@ -254,6 +192,19 @@ def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
                 subject=name,
             )
         columns[name] = replace(column, values=values)
+
+
+def _wet_question(name: str, column: Column, water: Column) -> Question:
+    source, share = f"{column.header}:{column.unit.symbol}", air.PPM * typical(water.values)
+    answers = [
+        Answer("Dry", {"columns": {name: f"{source}-dry"}}, "the values as they are"),
+        Answer("Wet", {"columns": {name: f"{source}-wet"}}, f"{share / (1 - share):.1%} more"),
+    ]
+    message = f"'{column.header}' is taken as a dry mole fraction."
+    prompt = f"Is '{column.header}' a fraction of dry air, or of wet?"
+    return replace(
+        question("dry_assumed", name, column.header, message, prompt, answers), subject=name
+    )
 
 
 def _to_ppm(name: str, column: Column, columns: Columns) -> np.ndarray:
@@ -305,6 +256,8 @@ def _without_dropouts(name: str, values: np.ndarray, header: str, notes: Notes) 
 
 def _wet_or_dry(name: str, column: Column, dialect: Dialect, by_volume: bool) -> str:
     header = "".join(words(column.header))
+    if column.dry and not by_volume:
+        return "dry"
     if column.wet or by_volume or "wet" in header:
         return "wet"
     if re.search(f"dry|{name}d(pp|umol|$)|mixingratio", header):

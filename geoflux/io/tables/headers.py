@@ -23,6 +23,7 @@ _WORD_BREAK = re.compile(
 _LONGEST_UNIT_WORDS = 6
 _LONGEST_NAME_WORDS = 5
 _MOST_WORDS = 24
+_LONGEST_ABBREVIATION = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Match:
     wrapped: bool = False  # in other words, such as an instrument's name
     rating: NameRating = field(default_factory=NameRating)
     others: tuple[str, ...] = ()  # those words, which a latitude shares with its longitude
+    abbreviation: str = ""  # the short word, such as "ws", that alone names it among those words
 
 
 def split_words(header: str) -> list[str]:
@@ -116,7 +118,7 @@ def _wrapped_matches(header: str) -> list[Match]:
     parts = split_words(header)[:_MOST_WORDS]
     readings = list(_unit_readings(parts))
     bracket = _BRACKETS.search(header)
-    matches = []
+    matches = {}
     for quantity in (one for one in QUANTITIES.values() if one.name in WRAPPABLE):
         fitting = (pair for pair in readings if find_unit(pair[1], quantity.dimension))
         rest, unit = max(fitting, key=lambda pair: len(pair[1]), default=(parts, None))
@@ -131,8 +133,19 @@ def _wrapped_matches(header: str) -> list[Match]:
         own, others = rest[span[0] : span[1]], rest[: span[0]] + rest[span[1] :]
         if found := rating(quantity.name, others, own):
             rank = len(quantity.names)
-            matches.append(Match(quantity.name, rank, unit, weak, True, found, tuple(others)))
-    return matches
+            match = Match(quantity.name, rank, unit, weak, True, found, tuple(others))
+            matches[match] = "".join(own)
+    # Beside a name that is spelled out, the WS of "WS Temperature" stands for something else.
+    is_spelled = any(len(name) > _LONGEST_ABBREVIATION for name in matches.values())
+    return [
+        replace(match, abbreviation=name) if _is_abbreviation(match, name) else match
+        for match, name in matches.items()
+        if not (is_spelled and _is_abbreviation(match, name))
+    ]
+
+
+def _is_abbreviation(match: Match, name: str) -> bool:
+    return len(name) <= _LONGEST_ABBREVIATION and match.quantity not in GASES
 
 
 def names_a_clock(header: str) -> bool:

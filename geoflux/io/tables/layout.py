@@ -9,10 +9,12 @@ from geoflux.io.tables.units import is_unit
 
 _VALUE = re.compile(
     r"[-+−(]?(?:\d[\d.,]*\d|\d\.?|[.,]\d+)(?:[eE][-+]?\d+)?[-)]?(?: ?[a-zA-Z°%/]{1,4})?"
-    r"|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}(?:[T _]+[\d:.,]+ ?[\w+:-]{0,9})?"
+    r"|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}(?:[T _:]+[\d:.,]+ ?[\w+:-]{0,9})?"
+    r"|\d{4} ?(?:[-–—]|to) ?\d{4}"
     r"|[-NSEW]? ?\d{1,3}[°º][\d .,'′’\"″”]{0,20}[NSEW]?"
     r"|\d{1,2}:(?:\d\d|\d:\d)[\d:.,]*(?: ?[AaPp][Mm]|Z)?"
 )
+_STAMP = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _:]+\d\d?:\d\d")
 # These thresholds are judgements.
 _HEADER_REACH = 12  # rows above the data
 _LEAST_WIDTH_SHARE, _LEAST_VALUE_SHARE = 0.6, 0.3  # of a typical row, for the first row of data
@@ -93,7 +95,8 @@ def _are_units(row: list[str]) -> bool:
 
 
 def _is_sparse_data(row: list[str]) -> bool:
-    return bool(row) and count_values(row[:1]) == 1 and not any(map(is_known, row))
+    is_stamped = count_values(row[:1]) or any(_STAMP.match(cell) for cell in row)
+    return bool(is_stamped) and not any(map(is_known, row))
 
 
 def _uncommented(row: list[str]) -> list[str]:

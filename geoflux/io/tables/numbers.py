@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geoflux.core.arrays import Array
+from geoflux.core.typed_numbers import TYPED_NUMBER
 from geoflux.io.tables.units import is_unit
 
 SAMPLE_ROWS = 20_000  # a judgement of how many values show a column's level and spread
@@ -16,7 +17,7 @@ _SCALED_FILLS = [fill * scale for fill in (-9999, -6999) for scale in (10, 100, 
 _STATED_FILL = re.compile(
     r"(?i)(?:invalid|missing|fill|no.?data)[ \w]{0,40}[=:]\s*(-?\d+(?:\.\d+)?)"
 )
-_NO_VALUE = r"(?i)|[-.]+|\?|n\.?/?a\.?|[-+]?nan|null|none|nil|no ?data|missing|invalid|#.*"
+NO_VALUE = r"(?i)|[-.]+|\?|n\.?/?a\.?|[-+]?nan|null|none|nil|no ?data|missing|invalid|#.*|(?-i:M)"
 _WITH_UNIT = r"^([-+]?[\d.,]*\d)\s*([^\d\s.,eE+-].{0,11})$"
 
 
@@ -43,6 +44,17 @@ def uses_decimal_comma(cells: pd.DataFrame) -> bool:
     return comma > 0 or (point == 0 and any(re.fullmatch(r"-?\d+,\d{3}", t) for t in text))
 
 
+def looks_numeric(cells: pd.Series) -> bool:
+    """Tell whether a column holds mostly numbers, in whatever notation, and is not empty."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return bool(cells.iloc[:1].count() or cells.count())
+    if not pd.api.types.is_string_dtype(cells):
+        return False
+    sample = [str(cell).strip() for cell in cells.iloc[:: max(1, len(cells) // 50)].dropna()]
+    written = [cell for cell in sample if not re.fullmatch(NO_VALUE, cell)]
+    return 2 * sum(bool(re.fullmatch(TYPED_NUMBER, cell)) for cell in written) > len(written)
+
+
 def to_numbers(
     cells: pd.Series, decimal_comma: bool = False, fills: tuple[float, ...] = ()
 ) -> Numbers:
@@ -51,7 +63,7 @@ def to_numbers(
     written = cells.astype("str").str.strip()
     text, unit = written, None
     values = _parse(text, decimal_comma)
-    failed = np.isnan(values) & ~written.str.fullmatch(_NO_VALUE) & written.notna()
+    failed = np.isnan(values) & ~written.str.fullmatch(NO_VALUE) & written.notna()
     if failed.any():
         text = text[failed].str.normalize("NFKC").str.replace("−", "-")
         text = text.str.replace(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", regex=True)

@@ -31,14 +31,15 @@ _FOREIGN = (
         "flags?|qc|qcflag|qf|quality|status|valid|validity|diag|alarm|mode|state|type|source|count|counts|"
         "flux|cov|covariance|spikes|rate|gain|offset|slope|coef|coeff|coefficient|factor|index|lag|"
         "timelag|time|timestamp|date|age|volt|volts|voltage|mv|adc|signal|threshold|limit|diff|"
-        "difference|differential|delta|gradient|change|trend|tendency|correction|distance|dist|test"
+        "difference|differential|delta|gradient|change|trend|tendency|correction|distance|dist|test|"
+        "cos|sin|cosine|sine|rotation"
     )),
     (_GASES, (
         f"{_FORMULAS}|temp|temperature|pressure|press|pres|humidity|dewpoint|lat|latitude|lon|longitude|"
         "abs|absorption|absorptance|strg|storage|adv|scf|emissions?|flow|valve|span|zero|d?13c|c1[34]|"
         "elevated|unrestored|column|fit|peak|amplitude|photolysis|strength|rssi|eq|equivalent|lel"
     )),
-    (POSITION, "wave|accel|acceleration|vel|velocity|speed|dir|direction|hemisphere|ref|ns|ew|term"),
+    (POSITION, "wave|accel|acceleration|vel|velocity|speed|dir|direction|hemisphere|ref|ns|ew|term|wind"),
     (HEIGHTS, "canopy|cloud|layer|mixing|wave|geoid|tree|plume|displacement|density|speed|vel|image|hold"),
     (frozenset({"altitude"}), "agl|a?msl|asl"),
     (AIR, "dew|dewpoint|frost|chill|bulb|potential|virtual|equivalent|feels|apparent|colou?r|star"),
@@ -56,7 +57,7 @@ _MODELS = (
 )
 _BARRED = (
     (WRAPPABLE, "a precision or other statistic", (
-        r"sd\d?|se|std|stdev|stddev|stderr|sig|sigma|var|variance|deviation|err|error|unc|uncert|"
+        r"sd\d?|sdev|se|std|stdev|stddev|stderr|sig|sigma|var|variance|deviation|err|error|unc|uncert|"
         "uncertainty|precision|prec|accuracy|acc|noise|rms|rmse|lod|min|minimum|max|maximum|gusts?|"
         "percentile|skew|kurtosis"
     )),

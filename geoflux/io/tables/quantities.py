@@ -120,7 +120,7 @@ _ALL = [
         (
             f"{_HEIGHT}(?:agl|aboveground(?:level)?).*|agl{_HEIGHT}?",
             f"{_HEIGHT}(?:radr|radar)|(?:radar|rad){_HEIGHT}|(?:sampling|intake|inlet)height",
-            f"{_HEIGHT}(?:ato|above(?:takeoff|home|launch).*|rel|relative)|rel(?:ative)?{_HEIGHT}",
+            f"{_HEIGHT}(?:ato|above(?:takeoff|home|launch).*|rel|relative)|rel(?:ative)?(?!h$){_HEIGHT}",
         ),
         (), (-500, 20_000),
     ),
@@ -167,7 +167,7 @@ _ALL = [
     Quantity(
         "temperature", "temperature_c", "Air temperature", "temperature",
         (
-            f"(?:static|ambient|outside)?air{_TEMPERATURE}|{_TEMPERATURE}(?:air)?|tair|airt",
+            f"(?:static|ambient|outside)?air{_TEMPERATURE}|{_TEMPERATURE}(?:air)?|tairc?|airtc?",
             f"(?:ambient|amb|outside|static){_TEMPERATURE}|oat|tat(?:di|nd)r|atx|(?:luft)?temperatura?|温度",
         ),
         ("t|tt", "ta"), (-95, 65), letters=("t", "ta"),
@@ -183,7 +183,7 @@ _ALL = [
     ),
     Quantity(
         "relative_humidity", "relative_humidity_pct", "Relative humidity", "percent",
-        ("rel(?:ative)?hum(?:idity)?|rh|humidity|hum|(?:luft)?feuchte|湿度",), (), (0, 110),
+        ("rel(?:ative)?hum(?:idity)?|rh|relh|humidity|hum|(?:luft)?feuchte|湿度",), (), (0, 110),
     ),
     Quantity(
         "co2_elevated", "co2_elevated_ppm", "CO₂ inside the array", "mole fraction",

@@ -22,6 +22,7 @@ from geoflux.io.tables.delimited import to_cells
 from geoflux.io.tables.headers import is_known
 from geoflux.io.tables.layout import find_layout
 from geoflux.io.tables.raw import RawTable, unique_headers
+from geoflux.io.tables.split_headers import joined_header
 from geoflux.io.unpack import damage_named
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -108,9 +109,15 @@ def read_workbook(content: bytes) -> RawTable:
         raise InputError("no sheet has a header row with rows of data below it. Add them.")
     name = max(layouts, key=lambda n: (sum(map(is_known, layouts[n].header)), len(sheets[n])))
     layout, rows = layouts[name], sheets[name]
-    headers, notes = unique_headers(layout.header), Notes()
-    if len(layouts) > 1:
-        notes.add("sheet_choice", f"Read the sheet '{name}'.")
+    above, below = (
+        list(map(_text, rows[row]))
+        if 0 <= row < layout.first_data_row and row != layout.units_row
+        else []
+        for row in (layout.header_row - 1, layout.header_row + 1)
+    )
+    headers, notes = unique_headers(joined_header(layout.header, above, below)), Notes()
+    if others := ", ".join(f"'{other}'" for other in layouts if other != name):
+        notes.add("sheet_choice", f"Read the sheet '{name}', and not {others}.")
     data = [[_text(cell) or None for cell in row] for row in rows[layout.first_data_row :]]
     return RawTable(
         pd.DataFrame(data, columns=headers, dtype="str"),

@@ -23,5 +23,7 @@ class TableSummary(TypedDict):
     start: str
     end: str
     columns: dict[str, ColumnSummary]
+    unread: list[str]
+    questions: list[JsonObject]
     quality: JsonObject
     assumptions: list[str]

@@ -1,9 +1,10 @@
 """The one table reader: any supported file to standard columns on UTC."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from geoflux.core.errors import InputError
@@ -11,18 +12,24 @@ from geoflux.core.quality import Finding, Noted, Notes
 from geoflux.core.summary import QualitySummary
 from geoflux.io import formats
 from geoflux.io.limits import MAX_LEVELS
-from geoflux.io.tables import derive
+from geoflux.io.tables import consistency, derive
 from geoflux.io.tables.clock import find_clock, spread_repeated_times
-from geoflux.io.tables.columns import ColumnReader
+from geoflux.io.tables.columns import ColumnReader, Columns
 from geoflux.io.tables.dates import DateHints
 from geoflux.io.tables.datums import STATED_DATUMS, HeightDatum, height_datum
 from geoflux.io.tables.flux_flags import screen_fluxes
-from geoflux.io.tables.options import ReadOptions
+from geoflux.io.tables.numbers import looks_numeric
+from geoflux.io.tables.options import Profile, ReadOptions
 from geoflux.io.tables.quantities import QUANTITIES
-from geoflux.io.tables.raw import RawTable
+from geoflux.io.tables.questions import Question
+from geoflux.io.tables.raw import Dialect, RawTable
 from geoflux.io.tables.sensors import sensor_header, sensor_names
 from geoflux.io.tables.summary import ColumnSummary, TableSummary
+from geoflux.io.tables.wind import resolve_wind
+from geoflux.io.tables.zones import zone_question
 from geoflux.io.unpack import Source, load, unpack
+
+_MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,11 @@ class Table(Noted):
     height_datum: HeightDatum | None = None  # of ``height_agl_m``, where the file or the user says
     # Which sensor each row is from, under its column's header. ``data`` holds only numbers.
     sensors: pd.Series | None = None
+    questions: tuple[Question, ...] = ()  # those of ``notes`` that the user can settle
+    unread: tuple[
+        str, ...
+    ] = ()  # the headers of all the columns of numbers that are not in ``data``
+    profile: Profile | None = None
 
     @property
     def date_is_sure(self) -> bool:
@@ -105,6 +117,17 @@ class Table(Noted):
             "start": self.data["time"].iloc[0].isoformat(),
             "end": self.data["time"].iloc[-1].isoformat(),
             "columns": columns,
+            "unread": list(self.unread),
+            "questions": [
+                {
+                    "question": one.prompt,
+                    "answers": [
+                        {"answer": a.label, "gives": a.effect, "option": " ".join(a.settings)}
+                        for a in one.answers
+                    ],
+                }
+                for one in self.questions
+            ],
             "quality": QualitySummary.of(self.quality).to_dict(),
             "assumptions": list(self.assumptions),
         }
@@ -116,11 +139,14 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
     return interpret(file.name, read_cells(file), options or ReadOptions())
 
 
-def read_cells(source: Source) -> RawTable:
-    """Read a file's cells as written. The files of an archive are joined if their columns agree."""
+def read_cells(source: Source, as_text: bool = False) -> RawTable:
+    """Read a file's cells as written. The files of an archive are joined if their columns agree.
+
+    With ``as_text``, a text file's numbers are not parsed, so that 20.000 keeps its zeros.
+    """
     file = load(source)
     try:
-        first, *others = (formats.parse(content) for content in unpack(file.content))
+        first, *others = (formats.parse(content, as_text) for content in unpack(file.content))
         if any(list(other.cells.columns) != list(first.cells.columns) for other in others):
             raise InputError("the archive holds different tables. Unpack it and give each file.")
     except InputError as error:
@@ -134,65 +160,144 @@ def read_cells(source: Source) -> RawTable:
 
 
 def interpret(
-    name: str, raw: RawTable, options: ReadOptions, near: Sequence[pd.Timestamp] = ()
+    name: str,
+    raw: RawTable,
+    options: ReadOptions,
+    near: Sequence[pd.Timestamp] = (),
+    optional: Collection[str] = (),
 ) -> Table:
-    """Turn cells into a table. Times from companion files, ``near``, settle a date in doubt."""
+    """Turn cells into a table.
+
+    Parameters
+    ----------
+    near
+        Times from companion files, which settle a date in doubt.
+    optional
+        The quantities that are left out if they are in doubt, where others stop the reading.
+    """
     try:
-        return _interpret(name, raw, options, near)
+        return _interpret(name, raw, options.resolved(), near, optional)
     except InputError as error:
         raise error.in_file(name) from None
 
 
 def _interpret(
-    name: str, raw: RawTable, options: ReadOptions, near: Sequence[pd.Timestamp]
+    name: str,
+    raw: RawTable,
+    options: ReadOptions,
+    near: Sequence[pd.Timestamp],
+    optional: Collection[str],
 ) -> Table:
     if raw.cells.empty:
         raise InputError("it has no rows of data. Check that the export finished.")
     dialect = formats.recognise(raw)
     notes = Notes([*raw.notes, *dialect.notes])
+    if options.profile:
+        notes.add("profile", f"It is read with the instrument profile '{options.profile.name}'.")
     hints = DateHints(options.date_order, [*dates_in(name), *near], dialect.usual_date_order)
     clock = find_clock(raw, dialect, options, hints, notes)
 
     stated = {name: options.columns[name] for name in STATED_DATUMS if options.columns.get(name)}
     for source in stated.values():
         options = options.model_copy(update={"columns": options.columns | {"height_agl": source}})
-    reader = ColumnReader(raw, dialect, options, notes)
+    reader = ColumnReader(raw, dialect, options, notes, optional)
     sensor = sensor_header(raw, options)
-    columns = reader.read_all({*clock.headers, *filter(None, [sensor])})
+    taken = {*clock.headers, *filter(None, [sensor])}
+    columns = reader.read_all(taken)
+    as_read = {column.header for column in columns.values()}
     screen_fluxes(raw, columns, notes)
-    derive.resolve_position(columns, notes)
-    derive.resolve_air(columns, notes)
-    derive.resolve_altitude(columns, notes)
-    derive.resolve_wind(columns, set(options.columns), notes)
-    if dialect.anemometer_axes:
-        derive.note_anemometer(columns, notes)
-    derive.resolve_turbulence(columns)
-    derive.resolve_gases(columns, dialect, notes)
+    _resolve(columns, dialect, [name for name in options.columns if options.columns[name]], notes)
 
     found = {q.column: columns[key] for key, q in QUANTITIES.items() if key in columns}
-    guesses = [c for c in found.values() if c.unit_guessed and c.unit.symbol != "deg"]
-    if guesses:
-        listed = ", ".join(f"'{c.header}' in {c.unit.symbol}" for c in guesses)
-        notes.add("units_assumed", f"Units that the file does not state are taken so: {listed}.")
     data = pd.DataFrame({"time": clock.times} | {k: c.values for k, c in found.items()}, copy=False)
     origins = {k: Origin(c.header, c.unit.symbol, c.passed_over) for k, c in found.items()}
     if sensor:
         data["sensor"] = sensor_names(raw.cells[sensor])
     data = _in_time_order(data, notes)
     sensors = data.pop("sensor").rename(sensor) if sensor else None
+
+    sources = [column.header for column in found.values()]
+    taken |= {h for h in as_read if any(h == one or h in one.split(", ") for one in sources)}
+    unread = [h for h in raw.cells.columns if h not in taken and looks_numeric(raw.cells[h])]
+    # The others have been named already, or are quantities that the caller left out.
+    named = {h for one in (*found.values(), clock) for h in one.passed_over}
+    named |= {h for headers in reader.unused.values() for h in headers}
+    named |= {h for h, one in reader.recognised.items() if options.columns.get(one) == ""}
+    _note_unread([header for header in unread if header not in named], notes)
+    time_header = " + ".join(clock.headers)
+    _ask_zone(time_header, data, notes)
+    datum = None
+    if height := columns.get("height_agl"):
+        is_own = height.header == dialect.columns.get("height_agl")
+        datum = height_datum(height.header, stated) or (dialect.height_datum if is_own else None)
     return Table(
         name,
         dialect.name,
         data,
-        {"time": Origin(" + ".join(clock.headers), "UTC", clock.passed_over)} | origins,
+        {"time": Origin(time_header, "UTC", clock.passed_over)} | origins,
         tuple(raw.cells.columns),
-        tuple(notes),
+        tuple(note.as_finding() if isinstance(note, Question) else note for note in notes),
         dialect.stamps_the_end,
         options.timezone,
         reader.unused,
-        height_datum(columns["height_agl"].header, stated) if "height_agl" in columns else None,
+        datum,
         sensors,
+        tuple(note for note in notes if isinstance(note, Question)),
+        tuple(unread),
+        options.profile,
     )
+
+
+def _resolve(columns: Columns, dialect: Dialect, stated: Collection[str], notes: Notes) -> None:
+    """Turn the columns as found into the standard set, holding each against the others."""
+    derive.resolve_position(columns, notes)
+    derive.resolve_air(columns, notes)
+    consistency.settle_units(columns, dialect, stated, notes)
+    derive.resolve_altitude(columns, notes)
+    if (pressure := columns.get("pressure")) and (altitude := columns.get("altitude_msl")):
+        headers = pressure.header, altitude.header
+        consistency.check_pressure(pressure.values, altitude.values, headers, notes)
+    resolve_wind(columns, stated, dialect, notes)
+    derive.resolve_turbulence(columns)
+    derive.resolve_gases(columns, dialect, notes)
+    # A question about a column that has since given way to another no longer matters.
+    notes[:] = [one for one in notes if _is_still_read(one, columns)]
+    asked = {note.subject for note in notes if note.code == "unit_open"}
+    guesses = [
+        f"'{column.header}' in {column.unit.symbol}"
+        for name in QUANTITIES
+        if (column := columns.get(name))
+        and column.unit_guessed
+        and column.unit.symbol != "deg"
+        and column.header not in asked
+    ]
+    if guesses:
+        listed = ", ".join(guesses)
+        notes.add("units_assumed", f"Units that the file does not state are taken so: {listed}.")
+
+
+def _is_still_read(note: Finding, columns: Columns) -> bool:
+    is_about_unit = note.code in ("unit_open", "degrees_assumed")
+    return not is_about_unit or any(note.subject in column.header for column in columns.values())
+
+
+def _note_unread(headers: Sequence[str], notes: Notes) -> None:
+    if headers:
+        more = f" and {len(headers) - _MOST_LISTED} more" if len(headers) > _MOST_LISTED else ""
+        listed = ", ".join(f"'{header}'" for header in headers[:_MOST_LISTED])
+        message = f"These columns of numbers are not read: {listed}{more}."
+        notes.add("unread_columns", message, "To use one, name it with `columns`.")
+
+
+def _ask_zone(header: str, data: pd.DataFrame, notes: Notes) -> None:
+    """Turn the note on an assumed zone into a question, now that the place is known."""
+    for index, note in enumerate(notes):
+        if note.code == "zone_assumed" and note.subject == header:
+            place = (
+                consistency.typical(data["longitude"].to_numpy()) if "longitude" in data else np.nan
+            )
+            first = data["time"].iloc[0].tz_localize(None)
+            notes[index] = zone_question(header, first, place if np.isfinite(place) else None)
 
 
 def dates_in(name: str) -> list[pd.Timestamp]:

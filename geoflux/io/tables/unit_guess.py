@@ -9,12 +9,12 @@ from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding, Notes
 from geoflux.io.tables.numbers import SAMPLE_ROWS
 from geoflux.io.tables.quantities import Quantity
-from geoflux.io.tables.units import KG_M3, Unit, find_unit, unit_symbols
+from geoflux.io.tables.units import KG_M3, MOL_M3, Unit, find_unit, known_unit, unit_symbols
 
 # The units to try in turn; the first that makes the values plausible is taken.
 _TRIALS = {
     "temperature": ("°C", "K", "°F"),
-    "pressure": ("hPa", "Pa", "kPa", "bar"),
+    "pressure": ("hPa", "Pa", "kPa", "bar", "Torr"),
     "mole fraction": ("ppm", "ppb", "mol/mol"),
 }
 # Where the low end of a record lies, in ppm, if its unit is right. Other gases vary too widely.
@@ -26,8 +26,10 @@ _BASELINES = {
     "co": (0.02, 10.0),
     "h2o": (100.0, 70_000.0),
 }
+GROUND_PRESSURES_HPA = (550.0, 1085.0)  # from 5 km up to the highest ever measured
+_GROUND_PRESSURE_UNITS = ("hPa", "Pa", "kPa", "inHg", "bar", "psi")
 _WELL_MIXED = ("ch4", "co2", "n2o")
-_DENSITIES = ("mg/m³", "mmol/m³", "g/m³", "µg/m³")
+_DENSITIES = ("mg/m³", "mmol/m³", "g/m³", "µg/m³", "mol/m³", "µmol/m³")
 _STANDARD_MOL_M3 = float(air.molar_density(air.STANDARD_PRESSURE_HPA, air.STANDARD_TEMPERATURE_C))
 # These thresholds are judgements.
 _HOTTEST_USUAL_C = 40.0
@@ -41,6 +43,11 @@ def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
     typical = _baseline(values) if gas else float(np.nanmedian(values))
     low, high = _BASELINES.get(quantity.name, (1, 0)) if gas else quantity.plausible
     symbols = _TRIALS.get(quantity.dimension, unit_symbols(quantity.dimension)[:1])
+    if quantity.name == "pressure":
+        # Most records are from near the ground, where 29.6 is inches of mercury and not kPa.
+        for unit in (known_unit(symbol, "pressure") for symbol in _GROUND_PRESSURE_UNITS):
+            if GROUND_PRESSURES_HPA[0] < typical * unit.scale < GROUND_PRESSURES_HPA[1]:
+                return unit
     if quantity.dimension == "percent" and np.nanmax(values) <= 1 and typical > 0:
         symbols = ["fraction"]
     if quantity.name == "temperature" and header.lower().endswith("_f"):
@@ -48,9 +55,13 @@ def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
     units = [unit for symbol in symbols if (unit := find_unit(symbol, quantity.dimension))]
     fitting = [unit for unit in units if low <= typical * unit.scale + unit.offset <= high]
     if not fitting and gas:
-        raise _ambiguous_unit(
-            quantity, header, f"'{header}' states no unit, and its values do not show one"
-        )
+        like_air = [
+            symbol
+            for symbol in (_DENSITIES if quantity.name in _WELL_MIXED else ())
+            if _is_clean_air(quantity.name, typical, _unit(symbol))
+        ]
+        cause = f"'{header}' states no unit that geoflux knows, and its values do not show one"
+        raise _ambiguous_unit(quantity, header, cause, (*like_air, "ppm", "ppb"))
     return (fitting or units)[0]
 
 
@@ -62,19 +73,19 @@ def checked_gas_unit(
         return _water_unit(quantity, header, unit, values, notes)
     if quantity.name not in _WELL_MIXED or not (baseline := _baseline(values)):
         return unit
-    gas = GASES[quantity.name]
-
-    def times_ambient(one: Unit) -> float:
-        return float(baseline * ppm_per_unit(quantity.name, one) / gas.ambient_ppm)
-
     family = _DENSITIES if unit.symbol in _DENSITIES else ("ppm", "ppb")
     if unit.symbol in family or unit.symbol == "ppt":
         for other in (_unit(symbol) for symbol in family if symbol != unit.symbol):
-            if _CLEAN_AIR_RATIOS[0] < times_ambient(other) < _CLEAN_AIR_RATIOS[1]:
+            if _is_clean_air(quantity.name, baseline, other):
                 cause = f"'{header}' is labelled {unit.symbol}, but its baseline of {baseline:g} says not"
                 raise _ambiguous_unit(quantity, header, cause, (unit.symbol, other.symbol))
     note_odd_baseline(quantity.name, header, unit, values, notes)
     return unit
+
+
+def _is_clean_air(gas: str, baseline: float, unit: Unit) -> bool:
+    ratio = float(baseline * ppm_per_unit(gas, unit) / GASES[gas].ambient_ppm)
+    return _CLEAN_AIR_RATIOS[0] < ratio < _CLEAN_AIR_RATIOS[1]
 
 
 def note_odd_baseline(gas: str, header: str, unit: Unit, values: Array, notes: Notes) -> None:
@@ -123,8 +134,8 @@ def ppm_per_unit(
     gas: str, unit: Unit, air_mol_m3: Array | float = _STANDARD_MOL_M3
 ) -> Array | float:
     """Return the factor to ppm. For a density it is χ = ρ / (M n), with n the air's mol/m³."""
-    if unit.symbol == "mmol/m³":
-        return 1e-3 / air_mol_m3 / air.PPM
+    if unit.symbol in MOL_M3:
+        return MOL_M3[unit.symbol] / air_mol_m3 / air.PPM
     if unit.symbol in KG_M3:
         return KG_M3[unit.symbol] / GASES[gas].molar_mass / air_mol_m3 / air.PPM
     return unit.scale

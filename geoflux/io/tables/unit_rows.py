@@ -9,9 +9,9 @@ from geoflux.io.tables.units import find_unit, is_unit
 _MOST_TIME_COLUMNS = 6  # year to second, whose blank units a writer may leave out
 
 
-def aligned_units(header: list[str], header_line: bytes, units_line: bytes) -> list[str]:
-    """Give each unit to the name that it stands under, since spaces leave no mark for a blank."""
-    names, line = header_line.decode().expandtabs(), units_line.decode().expandtabs()
+def aligned_words(header: list[str], header_line: bytes, other_line: bytes) -> list[str]:
+    """Give each word to the name that it is in line with, since spaces leave no mark for a blank."""
+    names, line = header_line.decode().expandtabs(), other_line.decode().expandtabs()
     spans, at = [], 0
     for name in header:
         at = max(at, names.find(name, at))
@@ -22,8 +22,13 @@ def aligned_units(header: list[str], header_line: bytes, units_line: bytes) -> l
         overlaps = [min(end, unit.end()) - max(start, unit.start()) for start, end in spans]
         place = overlaps.index(max(overlaps))
         units[place] = f"{units[place]} {unit[0]}".strip()
+    return units
+
+
+def aligned_units(header: list[str], header_line: bytes, units_line: bytes) -> list[str]:
+    units = aligned_words(header, header_line, units_line)
     # If they are not aligned, the blanks are most likely under the date and time, at the left.
-    written = line.lstrip("# ").split()
+    written = units_line.decode().lstrip("# ").split()
     flush_right = [""] * (len(header) - len(written)) + written
     return max(units, flush_right, key=lambda row: _fit(header, row))
 

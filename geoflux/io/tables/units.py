@@ -30,10 +30,12 @@ class _DegreesAndMinutes(Unit):
 
 
 DEGREES_MINUTES, DEGREES_E7 = _DegreesAndMinutes("ddmm"), Unit("degE7", 1e-7)
+REVERSED_DEGREES = Unit("deg reversed", -1)  # a southern or western coordinate without its sign
+MOL_M3 = {"mol/m³": 1.0, "mmol/m³": 1e-3, "µmol/m³": 1e-6}
 KG_M3 = {"g/m³": 1e-3, "mg/m³": 1e-6, "µg/m³": 1e-9}
 _DEGREES = (
     "deg degs degree degrees degn dege degt degtrue degreesnorth degreeseast degreenorth degreeeast "
-    "degreen degreee degreesn degreese degfromnorth dd decdeg decimaldegrees grad"
+    "degreen degreee degreesn degreese degfromnorth dd decdeg decimaldegrees grad ø"
 )
 _RADIANS = Unit("rad", 57.29577951308232)
 
@@ -65,6 +67,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         f"{_DEGREES} degw degreew degreeswest degreewest degreessouth": Unit("deg"),
         "ddmm ddmmmmmm dddmmmmmm dddmm nmea": DEGREES_MINUTES,
         "dege7 e7 1e7": DEGREES_E7,
+        "degreversed": REVERSED_DEGREES,
         "dege6 e6 1e6": Unit("degE6", 1e-6),
         "rad radian radians": _RADIANS,
     },
@@ -82,7 +85,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         "bar": Unit("bar", 1000),
         "atm": Unit("atm", 1013.25),
         "torr mmhg": Unit("Torr", 1.333224),
-        "inhg": Unit("inHg", 33.86389),
+        "inhg incheshg inchesofmercury": Unit("inHg", 33.86389),
         "psi": Unit("psi", 68.94757),
     },
     "percent": {"pct percent pctrh": Unit("%"), "fraction": Unit("fraction", 100)},
@@ -98,11 +101,13 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         "mgm3": Unit("mg/m³"),
         "gm3": Unit("g/m³"),
         "mmolm3": Unit("mmol/m³"),
+        "molm3": Unit("mol/m³"),
+        "umolm3": Unit("µmol/m³"),
         "gkg": Unit("g/kg"),
     },
     "path": {
-        "ppmm ppmxm ppmstarm ppmvm ppmmeter ppmmetre ppmmeters": Unit("ppm·m"),
-        "ppbm ppbxm ppbstarm": Unit("ppb·m", 1e-3),
+        "ppmm ppmxm ppmvm ppmmeter ppmmetre ppmmeters": Unit("ppm·m"),
+        "ppbm ppbxm": Unit("ppb·m", 1e-3),
     },
     "squared speed": {"m2s2": Unit("m²/s²")},
     "energy flux": {"wm2": Unit("W/m²")},
@@ -110,6 +115,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
         "umolm2s umolsm2 umolco2m2s umolphotonm2s umolphotonsm2s": Unit("µmol/(m² s)"),
         "nmolm2s nmolsm2 nmolch4m2s": Unit("nmol/(m² s)", 1e-3),
         "mmolm2s mmolsm2": Unit("mmol/(m² s)", 1e3),
+        "gcm2d gcm2day": Unit("g C/(m² d)", 1e6 / 12.011 / 86_400),
         "mgco2m2s": Unit("mg CO₂/(m² s)", 1e3 / 44.009),
     },
     "mass flow": {
@@ -138,11 +144,17 @@ def words(text: str) -> list[str]:
 def unit_key(text: str) -> str:
     """Return one spelling for ``m/s``, ``m s-1`` and ``m_per_s``."""
     text = re.sub(r"[-+−]1(?!\d)", " ", unicodedata.normalize("NFKC", text))
-    return "".join(word for word in words(text) if word not in ("1", "per"))
+    # An asterisk between two parts multiplies them, but that of u* does not.
+    parts = [word for word in words(text) if word not in ("1", "per")]
+    return "".join(w for i, w in enumerate(parts) if w != "star" or i in (0, len(parts) - 1))
 
 
 def find_unit(text: str, dimension: str) -> Unit | None:
     return _UNITS[dimension].get(unit_key(text))
+
+
+def known_unit(symbol: str, dimension: str) -> Unit:
+    return _UNITS[dimension][unit_key(symbol)]
 
 
 def leading_unit(text: str, dimension: str) -> str | None:

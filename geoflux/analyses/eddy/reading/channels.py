@@ -14,12 +14,12 @@ from geoflux.core.errors import InputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Notes
 from geoflux.io import formats
-from geoflux.io.formats.ghg import Metadata
+from geoflux.io.formats.ghg import W_BOOST_DOWN, W_BOOST_UP, Metadata
 from geoflux.io.tables.columns import Column, ColumnReader
 from geoflux.io.tables.numbers import to_numbers, uses_decimal_comma
 from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.raw import Dialect, RawTable
-from geoflux.io.tables.units import KG_M3, Unit, words
+from geoflux.io.tables.units import KG_M3, MOL_M3, Unit, words
 
 EDDY_GASES = ("co2", "h2o", "ch4")
 AXES = ("wind_east", "wind_north", "wind_up")
@@ -67,6 +67,7 @@ class ChannelReader:
         series = {name: columns[axis].values for name, axis in zip("uvw", AXES, strict=True)}
         if metadata.left_handed:
             series["v"] = -series["v"]
+        series["w"] = self._boosted(series["w"], metadata)
         stated = "temperature" in options.columns or "temperature" in described
         sonic_header, series["ts"] = _sonic_temperature(raw, columns, stated, self.notes)
         if "pressure" in columns:
@@ -92,6 +93,26 @@ class ChannelReader:
             measures[gas] = measure
         used = {sonic_header} | {c.header for name, c in columns.items() if name != "temperature"}
         return Channels(series, measures, used, "east" in columns["wind_east"].header.lower())
+
+    def _boosted(self, w: Array, metadata: Metadata) -> Array:
+        """Correct the vertical wind of a Gill WindMaster whose firmware reads it too low."""
+        stated = self.settings.w_boost
+        if stated is None and metadata.needs_w_boost is None:
+            self.notes.warn(
+                "unknown_firmware",
+                "The archive does not give the WindMaster's firmware. If that is 2329 below version "
+                "700, the fluxes are 14-22 % too low.",
+                'Say so with `w_boost = "on"`, or else use `w_boost = "off"`.',
+            )
+        if not (stated == "on" if stated else metadata.needs_w_boost):
+            return w
+        reason = "As stated" if stated else f"For the WindMaster's firmware {metadata.firmware}"
+        self.notes.add(
+            "w_boost",
+            f"{reason}, w is multiplied by {W_BOOST_UP} upward and {W_BOOST_DOWN} downward.",
+            'If the record has been corrected already, use `w_boost = "off"`.',
+        )
+        return w * np.where(w > 0, W_BOOST_UP, W_BOOST_DOWN)
 
     def usual_pressure(self, metadata: Metadata) -> float:
         """Return the stated pressure in hPa, or else the standard atmosphere's at the site."""
@@ -206,7 +227,7 @@ def _dialect(raw: RawTable, closed: bool) -> Dialect:
         dry = raw.find(f"{gas}(dry|mixratio|mixingratio).*")
         wet = raw.find(f"{gas}(wet.*|umolmol|mmolmol|ppm)")
         found[gas] = dry or wet or density if closed and gas != "ch4" else density or dry
-    return replace(formats.recognise(raw), columns=found, ignored=frozenset())
+    return replace(formats.recognise(raw), columns=found, ignored=(), unread=())
 
 
 def _from_speed_of_sound(speed: Array) -> Array:
@@ -231,8 +252,8 @@ def _sonic_temperature(
 
 def _gas(gas: str, column: Column, usually_wet: bool, notes: Notes) -> tuple[Measure, Array]:
     symbol, header = column.unit.symbol, "".join(words(column.header))
-    if symbol == "mmol/m³":
-        return "density", column.values * 1e-3
+    if symbol in MOL_M3:
+        return "density", column.values * MOL_M3[symbol]
     if symbol in KG_M3:
         return "density", column.values * (KG_M3[symbol] / GASES[gas].molar_mass)
     if symbol == "g/kg":

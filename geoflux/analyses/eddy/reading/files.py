@@ -20,6 +20,7 @@ from geoflux.io import formats
 from geoflux.io.formats.ghg import Metadata, read_metadata
 from geoflux.io.tables.clock import read_clock, spread_repeated_times
 from geoflux.io.tables.dates import DateHints
+from geoflux.io.tables.days import first_day
 from geoflux.io.tables.headers import names_a_clock
 from geoflux.io.tables.options import ReadOptions, options_for
 from geoflux.io.tables.raw import RawTable
@@ -58,7 +59,7 @@ def eddy_fluxes(
     if not files:
         raise InputError("no raw file was given. Give at least one.")
     name = name_of(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-    sources = [(file, options_for(file, options)) for file in files]
+    sources = [(file, options_for(file, options).resolved()) for file in files]
     return record_fluxes(name, partial(_read_chunks, sources, settings), height_m, settings)
 
 
@@ -135,6 +136,8 @@ class _ChunkClock:
     def __init__(self, files: Sequence[Source], settings: EddySettings, notes: Notes) -> None:
         self._files, self._settings, self._notes = files, settings, notes
         self._near: list[pd.Timestamp] = []
+        self._rows_counted = 0  # in files with no time at all, which follow one another
+        self._day: pd.Timestamp | None = None
         self.start_file(files[0])
 
     def start_file(self, source: Source) -> None:
@@ -153,13 +156,18 @@ class _ChunkClock:
             counted = self._elapsed_time(raw, header, times + pd.Timedelta(seconds=options.lag_s))
         except InputError:
             has_clock = "time" in options.columns or any(map(names_a_clock, raw.cells.columns))
-            if has_clock or self._named is None:
+            if has_clock:
                 raise
-            counted = self._counted_time(len(raw.cells), self._named)
+            if self._named is None:
+                counted = self._time_from_rate(raw, options, hints)
+            else:
+                counted = self._counted_time(len(raw.cells), self._named)
         if counted is not None:
             notes.clear()
             dialect = replace(dialect, time=counted, time_headers=())
-            times, _ = read_clock(raw, dialect, options.changed(columns={}), hints, notes)
+            times, _ = read_clock(
+                raw, dialect, options.changed(columns={}, profile=None), hints, notes
+            )
         self._notes += notes
         self._rows_read += len(times)
         self._near = times.dropna().tail(1).dt.tz_localize(None).tolist() or self._near
@@ -190,6 +198,26 @@ class _ChunkClock:
         counts = self._rows_read - self._rows_before_name + np.arange(rows)
         micros = np.round(counts * 1e6 / self._rate_hz).astype("timedelta64[us]")
         return pd.Series(named.to_datetime64() + micros)
+
+    def _time_from_rate(self, raw: RawTable, options: ReadOptions, hints: DateHints) -> pd.Series:
+        if (rate_hz := self._settings.rate_hz) is None:
+            raise InputError(
+                "no time column was found, and its name has no time. Give its sampling rate in Hz "
+                "with `rate_hz`, or name the column with `columns.time`."
+            )
+        day, _ = first_day(raw, options, replace(hints, near=dates_in(self.file)), self._notes)
+        if day != self._day:
+            self._day, self._rows_counted = day, 0
+            self._notes.add(
+                "time_from_rate",
+                f"The files have no time. Their rows are counted at {rate_hz:g} Hz from midnight on "
+                f"{day:%Y-%m-%d}, one file after another, so the periods' times of day are not real.",
+                "Set the day with `date`, and the start with a negative `lag_s`.",
+            )
+        counts = self._rows_counted + np.arange(len(raw.cells))
+        self._rows_counted += len(raw.cells)
+        micros = np.round(counts * 1e6 / rate_hz).astype("timedelta64[us]")
+        return pd.Series(day.to_datetime64() + micros)
 
     @cached_property
     def _rate_hz(self) -> float:
