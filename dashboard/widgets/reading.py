@@ -28,7 +28,8 @@ def show_reading(key: str, table: Table, cells: RawTable) -> None:
     until = f"{end:%H:%M:%S}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M}"
     details = f"{table.format}, {len(table.data):,} rows, {start:%Y-%m-%d %H:%M:%S} to {until} UTC"
     st.markdown(f"**{plain(table.name)}** · {plain(details)}")
-    show_cautions(table.quality.reasons)
+    asked = {one.as_finding() for one in table.questions}
+    show_cautions(one for one in table.quality.reasons if one not in asked)
     levels = [
         f"{QUANTITIES[name].label} at several heights ← {', '.join(columns)}"
         for name, columns in level_columns(cells).items()
@@ -37,6 +38,8 @@ def show_reading(key: str, table: Table, cells: RawTable) -> None:
         st.html(tiles_html(tiles))
     if levels or not tiles:
         st.caption(plain("  ·  ".join(levels) or "No columns were recognised. Name them below."))
+    if unread := [note.message for note in table.notes if note.code == "unread_columns"]:
+        st.caption(plain(unread[0]))
 
 
 @st.cache_resource(max_entries=24, ttl=3600, show_spinner=False)

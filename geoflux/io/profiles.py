@@ -71,8 +71,6 @@ def find_profile(name: str) -> Profile:
 
 def save_profile(profile: Profile, replace: bool = False) -> Path:
     """Write a profile, and return its path. Another of that name is kept, unless ``replace`` is set."""
-    import tomlkit
-
     path = profile_path(profile.name)
     if path.exists() and not replace:
         with suppress(InputError):
@@ -81,5 +79,11 @@ def save_profile(profile: Profile, replace: bool = False) -> Path:
         raise InputError(
             f"there is a profile '{profile.name}' already, in {path}. Choose another name."
         )
+    return write_file(path, profile_text(profile))
+
+
+def profile_text(profile: Profile) -> str:
+    import tomlkit
+
     values = profile.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
-    return write_file(path, tomlkit.dumps(values))
+    return tomlkit.dumps({"name": profile.name} | values)

@@ -1,10 +1,12 @@
 """Hold a flight's files against one another, and weigh their open questions."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from geoflux.core.gases import EMITTED_GASES, GASES
 from geoflux.core.quality import Notes
 from geoflux.io.tables.consistency import check_pressure, typical
 from geoflux.io.tables.positions import FAR_KM, distance_km, place_of
@@ -78,6 +80,7 @@ def check_files(
         check_pressure(pressure, altitude, names, notes)
     if mast and "pressure_hpa" in mast.origins:
         _check_ground_pressure(data, mast, barometer, altimeter, notes)
+    _check_rivals(tables, notes)
     if track is None or (place := place_of(track.data)) is None:
         return
     for other in (*tables, *filter(None, [mast])):
@@ -89,6 +92,24 @@ def check_files(
                 f"{other.name} {km:,.0f} km from {track.name}.",
                 "Check that the files belong together, and each coordinate's sign.",
                 other.name,
+            )
+
+
+def _check_rivals(tables: Sequence[Table], notes: Notes) -> None:
+    """Warn of two files that are each a whole flight, for the same time."""
+    for first, second in combinations((one for one in tables if "latitude" in one.data), 2):
+        gases = [g for g in EMITTED_GASES if f"{g}_ppm" in first.data and f"{g}_ppm" in second.data]
+        starts, ends = zip(
+            *(one.data["time"].iloc[[0, -1]] for one in (first, second)), strict=True
+        )
+        shortest = min(end - start for start, end in zip(starts, ends, strict=True))
+        if gases and min(ends) - max(starts) > shortest / 2:
+            notes.warn(
+                "rival_tracks",
+                f"{first.name} and {second.name} each hold a track and {GASES[gases[0]].name} for "
+                "the same time, so only the first counts.",
+                "If they are separate flights, give each by itself.",
+                second.name,
             )
 
 

@@ -59,7 +59,7 @@ def recognise(raw: RawTable) -> Dialect | None:
             },
             stamps_the_end=raw.has("fh"),
         )
-    if raw.has(f"ustar(ms1?)?{_PLACE}|frictionvelocity.*") or raw.has(
+    if raw.has(f"ustar(ms1?)?{_PLACE}|frictionvelocity.*|nee[vc]utref.*") or raw.has(
         "year", "doy", "hour", "nee.*"
     ):
         # Beside u*, a plain H is the sensible heat flux and no height.
@@ -74,7 +74,12 @@ def recognise(raw: RawTable) -> Dialect | None:
 def _network_columns(raw: RawTable) -> dict[str, str | None]:
     """Choose a flux network's columns, the measured before the gap-filled."""
     net = _first_with_values(
-        raw, f"nee{_PLACE}", "nee(ustar)?orig", "neevutref", "neecutref", f"nee(ustar)?{_FILLED}"
+        raw,
+        f"nee{_PLACE}",
+        "nee(ustar|[vc]utref)?orig",
+        "neevutref",
+        "neecutref",
+        f"nee(ustar)?{_FILLED}",
     )
     turbulent = _first_with_values(raw, f"fc{_PLACE}", "co2flux(umolm2s1?)?|fco2")
     return {

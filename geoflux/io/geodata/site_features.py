@@ -15,7 +15,7 @@ from geoflux.core.quality import Notes
 from geoflux.io.atomic import to_json
 from geoflux.io.geodata.features import as_area, read_vector, to_geojson
 
-Kind = Literal["boundary", "source", "stack", "building", "obstacle", "launch", "other"]
+Kind = Literal["boundary", "source", "stack", "building", "obstacle", "launch", "sensor", "other"]
 KINDS: dict[Kind, str] = {
     "boundary": "Boundary",
     "source": "Possible source",
@@ -23,6 +23,7 @@ KINDS: dict[Kind, str] = {
     "building": "Building",
     "obstacle": "Trees, mast or line",
     "launch": "Launch point",
+    "sensor": "Fixed sensor",
     "other": "Other",
 }
 TALLEST_M = 1000.0
@@ -49,7 +50,7 @@ class SiteFeature:
 
     @property
     def may_emit(self) -> bool:
-        return self.kind not in ("boundary", "obstacle", "launch")
+        return self.kind not in ("boundary", "obstacle", "launch", "sensor")
 
 
 def read_site_features(path: Path, notes: Notes | None = None) -> tuple[SiteFeature, ...]:

@@ -10,7 +10,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import AmbiguousInputError
 from geoflux.core.gases import GASES
 from geoflux.core.quality import Finding
-from geoflux.io.tables.headers import Match
+from geoflux.io.tables.headers import Match, without_level
 from geoflux.io.tables.numbers import SAMPLE_ROWS
 from geoflux.io.tables.qualifiers import POSITION
 from geoflux.io.tables.quantities import Quantity
@@ -183,6 +183,8 @@ def ask_if_ambiguous(quantity: Quantity, scored: Sequence[ScoredCandidate]) -> N
 def _are_levels(first: str, second: str) -> bool:
     """Tell whether two headers are a mast's levels, such as co2_3m and co2_10m, and no repeat."""
     stems = {re.sub(r"(?<![A-Za-z])[\d.]+", "", header) for header in (first, second)}
+    if without_level(first) == without_level(second):
+        return True
     return len(stems) == 1 and "#" not in first + second
 
 

@@ -187,7 +187,11 @@ class ColumnReader:
             return bool(matches["friction_velocity"] or matches["co2_flux"])
         if name == "wind_from" and spelled.startswith("wind"):
             return bool(matches[name][header].unit or self.raw.units.get(header))
-        if "speed" in spelled or "dir" in spelled:  # beside a track, they are the vehicle's
+        if spelled == "z" and self.raw.has("x", "y"):  # with no track, an anemometer's three axes
+            return bool(matches["latitude"])
+        if (
+            "speed" in spelled or "spd" in spelled or "dir" in spelled
+        ):  # beside a track, they are the vehicle's
             return bool(matches["wind_speed"] and matches["wind_from"]) and not matches["latitude"]
         return True
 
@@ -290,6 +294,9 @@ class ColumnReader:
         return max(candidates.spread(candidates.sampled(one)) for one in (values, *partners))
 
     def _is_secondary(self, name: str) -> bool:
+        # A table of fluxes is read for those, and not for its mole fractions.
+        if name in GASES and self._matches["co2_flux"] and self._matches["friction_velocity"]:
+            return True
         is_minor_gas = name in GASES and name not in _MAIN_GASES
         return name in _SECONDARY or (is_minor_gas and bool(_MAIN_GASES & self._chosen.keys()))
 

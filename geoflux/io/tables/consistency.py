@@ -86,6 +86,11 @@ def _has_us_units(columns: Columns) -> bool:
     return any(column.unit.symbol in _US_UNITS for column in columns.values())
 
 
+def _is_from_flux_software(columns: Columns) -> bool:
+    """Tell whether a table has u*, and so was written by a program that works in SI."""
+    return "friction_velocity" in columns
+
+
 def _settle_height(columns: Columns, name: str, key: str, notes: Notes) -> None:
     """Hold a height against the fall of the pressure, whose logarithm needs no unit."""
     column = columns[name]
@@ -107,7 +112,11 @@ def _settle_height(columns: Columns, name: str, key: str, notes: Notes) -> None:
     elif shown and shown != column.unit and not column.unit_stated:
         cause = f"is labelled {column.unit.symbol}, but the pressure falls as if it were in {shown.symbol}"
         _ask_unit({key: column}, name, [shown.symbol], cause, notes, doubtful=True)
-    elif column.unit_guessed and np.nanmax(np.abs(column.values), initial=0) > 0:
+    elif (
+        column.unit_guessed
+        and not _is_from_flux_software(columns)
+        and np.nansum(np.abs(column.values))
+    ):
         _ask_unit({key: column}, name, ["ft"], "", notes)
 
 
@@ -154,7 +163,7 @@ def _settle_temperature(columns: Columns, notes: Notes) -> None:
     level, is_us = typical(column.values), _has_us_units(columns)
     if level > _HOTTEST_AIR_C or (is_us and level > _WARM_AIR_C):
         columns["temperature"] = column = _in_unit(column, known_unit("°F", "temperature"))
-        _ask_unit({"temperature": column}, "temperature", ["°C"], "", notes, scales_rate=False)
+        _ask_unit({"temperature": column}, "temperature", ["°C"], "", notes, scales_rate=not is_us)
     elif level > _WARM_AIR_C or is_us:
         _ask_unit({"temperature": column}, "temperature", ["°F"], "", notes, scales_rate=is_us)
 
@@ -162,8 +171,7 @@ def _settle_temperature(columns: Columns, notes: Notes) -> None:
 def ask_wind_unit(columns: Columns, sources: Sequence[str], dialect: Dialect, notes: Notes) -> None:
     """Ask for the unit of the wind's columns, which no size of value can show."""
     open_ = {name: columns[name] for name in sources if columns[name].unit_guessed}
-    # A table that has u* comes from flux software, which works in m/s.
-    if not open_ or "friction_velocity" in columns:
+    if not open_ or _is_from_flux_software(columns):
         return
     speed = typical(np.sqrt(sum(np.square(column.values) for column in open_.values())))
     doubtful = speed > _STRONG_WIND_M_S or _has_us_units(columns) or dialect.likely_speed_units
@@ -207,6 +215,8 @@ def _ask_unit(
         f"{answers[0].effect}."
     )  # fmt: skip
     prompt = f"What is the unit of {headers}?"
+    # Whoever writes one of geoflux's own names, or a sonic's u and v, most likely means SI.
+    scales_rate &= first.header != name and not (first.weak and len(asked) > 1)
     notes.append(
         question(
             "unit_open", name, first.header, message, prompt, answers,

@@ -25,6 +25,7 @@ from geoflux.io.tables.written_units import is_along_a_path, unknown_in_row, wri
 # These thresholds are judgements.
 _MOST_UNREADABLE_SHARE, _SPARE_CELLS = 0.2, 3
 _RADIAN_RANGE = (0.5, 2 * np.pi + 0.01)  # of the largest bearing, if the column is in radians
+_LABEL = re.compile(r"(?!PP)[A-Z][A-Z\d]{2,}-[A-Z\d]+")
 # Their values cannot tell one unit from another.
 _UNGUESSABLE = ("speed", "length")
 
@@ -119,7 +120,11 @@ class Converter:
             )
         written = stated or numbers.unit
         written = written or written_unit(self.raw, self.dialect, quantity, header, match)
-        if not written and (unknown := unknown_in_row(self.raw, header)):
+        unknown = None if written else unknown_in_row(self.raw, header)
+        # Brackets may hold an instrument's name, and a gas's values show its unit.
+        if is_gas and written == match.unit and not stated and _LABEL.fullmatch(written or ""):
+            unknown, written = written, None
+        if unknown:
             if quantity.dimension in _UNGUESSABLE or not candidate.is_plain:
                 written = unknown
             else:

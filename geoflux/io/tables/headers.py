@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from geoflux.core.gases import GASES
-from geoflux.io.tables.qualifiers import WRAPPABLE, NameRating, is_prefixed_gas, rating
+from geoflux.io.tables.qualifiers import AIR, WIND, WRAPPABLE, NameRating, is_prefixed_gas, rating
 from geoflux.io.tables.quantities import QUANTITIES, Quantity
 from geoflux.io.tables.units import find_unit, is_unit, words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]\W*$")
+_LEVEL = re.compile(r"(?<![\d.])\d{1,3}(?:\.\d+)? ?[mM][NSEW]{0,2}(?![a-z\d/])")
 _CLOCK_WORDS = re.compile(
     r"time|date|epoch|^utc|^gmt|^datum|zeit|^day$|^year|^unix|^heure|^fecha|时间|日期"
 )
@@ -46,7 +47,15 @@ def split_words(header: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def match_header(header: str) -> tuple[Match, ...]:
     """Return the best reading of a header as each quantity that it could be."""
-    return _plain_matches(header) or tuple(_wrapped_matches(header))
+    found = _plain_matches(header) or tuple(_wrapped_matches(header))
+    if found or (name := without_level(header)) == header:
+        return found
+    return tuple(match for match in _plain_matches(name) if match.quantity in AIR | WIND)
+
+
+def without_level(header: str) -> str:
+    """Take out a mast's level and its boom's side, as from "WS50m", "T_2m" and "Spd80mN"."""
+    return _LEVEL.sub(" ", header).strip()
 
 
 @lru_cache(maxsize=4096)

@@ -32,7 +32,7 @@ _FOREIGN = (
         "flux|cov|covariance|spikes|rate|gain|offset|slope|coef|coeff|coefficient|factor|index|lag|"
         "timelag|time|timestamp|date|age|volt|volts|voltage|mv|adc|signal|threshold|limit|diff|"
         "difference|differential|delta|gradient|change|trend|tendency|correction|distance|dist|test|"
-        "cos|sin|cosine|sine|rotation"
+        "cos|sin|cosine|sine|rotation|rot|nr"
     )),
     (_GASES, (
         f"{_FORMULAS}|temp|temperature|pressure|press|pres|humidity|dewpoint|lat|latitude|lon|longitude|"
@@ -40,7 +40,10 @@ _FOREIGN = (
         "elevated|unrestored|column|fit|peak|amplitude|photolysis|strength|rssi|eq|equivalent|lel"
     )),
     (POSITION, "wave|accel|acceleration|vel|velocity|speed|dir|direction|hemisphere|ref|ns|ew|term|wind"),
-    (HEIGHTS, "canopy|cloud|layer|mixing|wave|geoid|tree|plume|displacement|density|speed|vel|image|hold"),
+    (HEIGHTS, (
+        "canopy|cloud|ceil|ceiling|snow|layer|mixing|wave|geoid|tree|plume|displacement|density|speed|"
+        "vel|image|hold"
+    )),
     (frozenset({"altitude"}), "agl|a?msl|asl"),
     (AIR, "dew|dewpoint|frost|chill|bulb|potential|virtual|equivalent|feels|apparent|colou?r|star"),
     (frozenset({"temperature"}), "h2o|brightness|radiometric|ir"),

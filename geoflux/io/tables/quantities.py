@@ -139,7 +139,7 @@ _ALL = [
     Quantity(
         "wind_speed", "wind_speed_m_s", "Wind speed", "speed",
         ("(?:horizontal)?wi?nd(?:speed|spd|velocity|vel)", "ws|wspd|wns|wspeed|wsc|windgeschwindigkeit|风速"),
-        ("wind|ff", "(?:2d|horizontal)?speed(?:2d)?"), (0, 120),
+        ("wind|ff", "(?:2d|horizontal)?speed(?:2d)?|spd"), (0, 120),
     ),
     Quantity(
         "wind_from", "wind_from_deg", "Wind direction (from)", "angle",
@@ -168,7 +168,7 @@ _ALL = [
         "temperature", "temperature_c", "Air temperature", "temperature",
         (
             f"(?:static|ambient|outside)?air{_TEMPERATURE}|{_TEMPERATURE}(?:air)?|tairc?|airtc?",
-            f"(?:ambient|amb|outside|static){_TEMPERATURE}|oat|tat(?:di|nd)r|atx|(?:luft)?temperatura?|温度",
+            f"(?:ambient|amb|outside|static){_TEMPERATURE}|oat|drybulb{_TEMPERATURE}?|tat(?:di|nd)r|atx|(?:luft)?temperatura?|温度",
         ),
         ("t|tt", "ta"), (-95, 65), letters=("t", "ta"),
     ),
@@ -183,7 +183,7 @@ _ALL = [
     ),
     Quantity(
         "relative_humidity", "relative_humidity_pct", "Relative humidity", "percent",
-        ("rel(?:ative)?hum(?:idity)?|rh|relh|humidity|hum|(?:luft)?feuchte|湿度",), (), (0, 110),
+        ("rel(?:ative)?hum(?:idity)?|rh|relh|rhum|humidity|hum|(?:luft)?feuchte|湿度",), (), (0, 110),
     ),
     Quantity(
         "co2_elevated", "co2_elevated_ppm", "CO₂ inside the array", "mole fraction",

@@ -47,7 +47,7 @@ def question(
     scales_rate: bool = False,
 ) -> Question:
     """Build a question whose advice names each answer's option. A ``doubtful`` one is a caution."""
-    ways = " or ".join(" with ".join(answer.settings) for answer in answers)
+    ways = " or ".join(" and ".join(answer.settings) for answer in answers)
     severity: Severity = "caution" if doubtful else "note"
     advice = f"Say which it is with {ways}."
     return Question(

@@ -1,7 +1,6 @@
 """A header whose names are split over two rows, as "Wind" above "Speed"."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
 
 from geoflux.io.tables.headers import is_known
 from geoflux.io.tables.layout import count_values
@@ -22,8 +21,13 @@ def joined_header(header: list[str], above: Sequence[str], below: Sequence[str])
             or sum(map(is_unit, filled)) > _MOST_UNIT_SHARE * len(filled)
         ):
             continue
-        pairs = zip_longest(header, other[: len(header)], fillvalue="")
-        joined = [" ".join(pair[::order]).strip() for pair in pairs]
+        # A writer may leave out the empty cells above the date and time, or those at the end.
+        blanks = [""] * (len(header) - len(other))
+        fits = (
+            [" ".join(pair[::order]).strip() for pair in zip(header, row, strict=False)]
+            for row in ([*other, *blanks], [*blanks, *other])
+        )
+        joined = max(fits, key=_known)
         gain = _known(joined) - _known(header)
         if gain > 0 or (gain == 0 and _repeats(header) > 1 and not _repeats(joined)):
             return joined

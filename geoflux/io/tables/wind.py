@@ -83,6 +83,8 @@ def _prefers_components(columns: Columns, stated: Collection[str], notes: Notes)
     if {*_POLAR, *_VECTOR, "wind_towards"} & set(stated):
         return "wind_east" in stated
     speed, angle, east, north = (columns[name] for name in (*_POLAR, *_VECTOR))
+    if east.weak and "friction_velocity" in columns:
+        return False  # flux software turns its u into the mean wind
     eastward, northward, degrees = (sampled(one.values) for one in (east, north, angle))
     implied = air.wind_direction(eastward, northward)
     turns = np.exp(1j * np.radians(implied - degrees))
