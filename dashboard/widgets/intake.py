@@ -1,7 +1,7 @@
 """Take in a visitor's files: show what was recognised in each, and let them correct it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,13 +12,13 @@ import streamlit as st
 from dashboard.shell.waiting import kept
 from dashboard.widgets.columns import columns_form, use_column
 from dashboard.widgets.forms import Form
-from dashboard.widgets.pieces import errors_shown, plain, show_error, show_lines
-from dashboard.widgets.reading import show_passed_over, show_reading, show_rivals
+from dashboard.widgets.pieces import errors_shown, show_lines
+from dashboard.widgets.profiles import offer_to_keep
+from dashboard.widgets.questions import answered
+from dashboard.widgets.reading import show_passed_over, show_reading
 from dashboard.widgets.uploading import uploads
-from geoflux.core.errors import AmbiguousInputError, InputError
-from geoflux.core.settings import with_labels
+from geoflux.core.errors import InputError
 from geoflux.io.tables.options import ReadOptions, restrict_to
-from geoflux.io.tables.quantities import QUANTITIES
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
 from geoflux.io.unpack import Upload
@@ -90,18 +90,20 @@ def receive(
     near, received = _sure_dates(files), []
     for key, upload in files.items():
         with st.container(border=True), errors_shown():
-            summary = st.container()
+            summary, asking = st.container(), st.container()
             extras = st.container(horizontal=True, vertical_alignment="bottom")
             others = st.container()
             cells = _cells(key, upload)
             with st.expander("Correct a column, unit or clock"):
                 options = _corrections(key, cells, quantities)
                 notes = st.container()
-            with summary:
-                answered = _answered(key, upload, options, near, quantities)
-                if answered is None:
+            with asking:
+                read = answered(key, cells, options, _reader(key, upload, near, quantities))
+                if read is None:
                     continue
-                options, table = answered
+                options, table = read
+            offer_to_keep(key, cells, options)
+            with summary:
                 show_reading(f"{key} {options.model_dump_json()} {near}", table, cells)
             with others:
                 show_passed_over(key, table, cells, [*quantities, "time"], partial(use_column, key))
@@ -124,40 +126,12 @@ def choose_role(file: Received, room: Any, roles: Mapping[str, str], guess: str)
     )
 
 
-def _answered(
-    key: str,
-    upload: Upload,
-    options: ReadOptions,
-    near: list[pd.Timestamp],
-    quantities: Sequence[str],
-) -> tuple[ReadOptions, Table] | None:
-    """Ask about each thing that is ambiguous, until the file can be read."""
-    for _ in range(len(QUANTITIES)):
-        try:
-            return options, _table(
-                key, restrict_to(options, quantities).model_dump_json(), str(near), upload, near
-            )
-        except AmbiguousInputError as error:
-            st.warning(plain(with_labels(str(error))), icon=":material/help:")
-            show_rivals(key, _cells(key, upload), error.choices)
-            answer = st.radio(
-                "Which is right?",
-                list(error.choices),
-                None,
-                plain,
-                horizontal=True,
-                **kept(f"{key}-question-{list(error.choices)}"),
-            )
-            if answer is None:
-                return None
-            chosen: Mapping[str, Any] = error.choices[answer]
-            options = options.changed(
-                **{**chosen, "columns": options.columns | chosen.get("columns", {})}
-            )
-        except InputError as error:
-            show_error(error)
-            return None
-    return None
+def _reader(
+    key: str, upload: Upload, near: list[pd.Timestamp], quantities: Sequence[str]
+) -> Callable[[ReadOptions], Table]:
+    return lambda options: _table(
+        key, restrict_to(options, quantities).model_dump_json(), str(near), upload, near
+    )
 
 
 def _corrections(key: str, cells: RawTable, quantities: Sequence[str]) -> ReadOptions:

@@ -80,10 +80,11 @@ def _with_own_zone(question: Question, table: Table) -> Question:
 
 def _ask(key: str, question: Question) -> Answer | None:
     first, *others = question.answers
+    icon = ":material/help:" if question.severity == "note" else ":orange[:material/warning:]"
     hint = "For any other zone, use “Correct a column, unit or clock”."
     return _choose(
         key,
-        f":material/help: **{plain(question.prompt)}**",
+        f"{icon} **{plain(question.prompt)}**",
         [replace(first, effect=f"{first.effect} (taken until you answer)"), *others],
         hint if question.code == "zone_assumed" else None,
     )

@@ -43,7 +43,7 @@ def test_a_toss_up_shows_both_columns_and_waits_for_the_answer():
     gas = FLIGHT["ch4_ppm"]
     app = card_of(FLIGHT.drop(columns="ch4_ppm").assign(CH4_port=gas, CH4_starboard=gas + 0.5))
     assert plots(app)[0].count("<figure") == 2
-    assert "CH4_starboard</figcaption>" in plots(app.radio[0].set_value("CH4_starboard").run())[1]
+    assert "CH4_starboard</figcaption>" in plots(app.radio[0].set_value("CH4_starboard").run())[0]
 
 
 def test_an_anemometer_on_board_leads_to_its_correction():

@@ -43,6 +43,13 @@ def test_a_card_keeps_its_valid_frames_in_time_order():
     assert set(read_table(Upload("card.dat", content)).data["relative_humidity_pct"]) == {55.5}
 
 
+def test_the_first_minor_frames_may_bear_the_stamp_before():
+    minor = frame(0, 2, STAMP - 1, 0x4000 | 28) + frame(2, 1, foot=0x4000 | 22)
+    divided = minor + bytes(22) + struct.pack("<I", STAMP << 16 | 0x4000 | 26)
+    content = TOB3 + divided + frame(3) + frame(40, stamp=STAMP - 1)
+    assert numbers_and_tenths(campbell.parse(content).cells) == (list(range(13)),) * 2
+
+
 def test_a_card_is_streamed_wherever_the_blocks_are_cut(monkeypatch):
     monkeypatch.setattr(unpack, "BLOCK_BYTES", 300)
     content = TOB3 + b"".join(frame(first) for first in range(0, 200, 10))

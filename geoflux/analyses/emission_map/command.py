@@ -1,7 +1,7 @@
 """The command that maps a site's emission."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +11,7 @@ from geoflux.analyses.emission_map.settings import MapSettings, SurveySettings
 from geoflux.cli.options import Json, Out, Reading
 from geoflux.cli.output import print_json, print_story, write_files
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.signals.settings import MastFile
 
 if TYPE_CHECKING:
@@ -76,10 +77,12 @@ def _of_files(files: list[Path], options: MapOptions, settings: MapSettings) -> 
 
     if options.saved:
         raise InputError("`saved` chooses among a campaign's maps. Give a campaign's folder.")
-    features = read_site_features(options.site) if options.site else ()
+    dropped = Notes()
+    features = read_site_features(options.site, dropped) if options.site else ()
     files, wind = list({file.resolve(): file for file in files}.values()), options.mast.wind
     stated = options.reading.for_files([*files, wind] if wind else files)
     flights = [read_track_file(file, stated, wind, options.survey.wind_height_m) for file in files]
+    flights[0] = replace(flights[0], notes=(*flights[0].notes, *dropped))
     return map_flights(flights, features, settings, options.survey).summary, features
 
 

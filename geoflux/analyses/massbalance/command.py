@@ -1,6 +1,6 @@
 """Commands that read files and analyse one flight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +11,7 @@ from geoflux.analyses.massbalance.summary import GasPlumesSummary, PlumesSummary
 from geoflux.cli.instruments import InstrumentOptions
 from geoflux.cli.options import Json, Out, Reading
 from geoflux.cli.output import print_answer, print_json, print_list, print_table, write_files
+from geoflux.core.quality import Notes
 from geoflux.core.summary import QualitySummary
 from geoflux.signals.settings import MastFile, Merging
 
@@ -98,8 +99,10 @@ def plume(
     from geoflux.io.geodata.features import read_features
     from geoflux.viz import words
 
-    named = read_features(features) if features else {}
+    dropped = Notes()
+    named = read_features(features, dropped) if features else {}
     result = flight.analyse(files)
+    result = replace(result, notes=(*result.notes, *dropped))
     document = _plumes(result, named)
     _write(result, out)
     if out is not None:

@@ -104,7 +104,7 @@ def test_campbells_open_path_is_not_taken_for_a_cell():
     assert fluxes(TABLE.assign(cell_tmpr=25.0))[FLUX][0] == pytest.approx(TRUE_FLUX, rel=0.02)
 
 
-def archive(model, reference="spar", offset=40):
+def archive(model, reference="spar", offset=40, firmware=""):
     """A wind along u, 1 m/s towards v, logged in volts on unnamed inputs."""
     seconds = 1_721_044_800 + TABLE.index / 10
     table = pd.DataFrame(
@@ -119,7 +119,7 @@ def archive(model, reference="spar", offset=40):
         instr_2_model=li7500a_1 instr_2_northward_separation=30 instr_2_eastward_separation=-40
         col_3_variable=u col_3_unit_in=volt col_3_conversion=gain_offset col_3_a_value=8 col_3_b_value=-20
         col_3_unit_out=m_sec col_4_variable=v col_4_unit_in=m_sec col_5_variable=w col_5_unit_in=cm_sec
-        col_6_variable=ts col_6_unit_in=kelvin"""
+        col_6_variable=ts col_6_unit_in=kelvin instr_1_sw_version={firmware}"""
     with zipfile.ZipFile(content := io.BytesIO(), "w") as file:
         file.writestr("a.data", "Model:\tLI-7500A\n" + table.to_csv(sep="\t", index=False))
         file.writestr("a.metadata", "\r\n".join(metadata.split()))
@@ -144,6 +144,38 @@ def test_an_archives_metadata_gives_the_wind_and_the_columns(model, reference, w
     assert found["wind_speed_m_s"] == pytest.approx(2**0.5, rel=0.01)
     assert found["pressure_hpa"] == pytest.approx(1000, abs=0.3)
     assert found["orientation_known"] == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "firmware", "stated", "boosted", "verdict"),
+    [
+        ("wm", "2329.601.01", None, True, "good"),
+        ("wmpro", "2329-699-1", None, True, "good"),
+        ("wm", "2329.700.01", None, False, "good"),
+        ("hs_50", "2329.601.01", None, False, "good"),
+        ("wm", "2329.601.01", "off", False, "good"),
+        ("wm", "", None, False, "caution"),
+        ("wm", "", "on", True, "good"),
+    ],
+)
+def test_a_windmasters_low_w_is_boosted_by_its_firmware(model, firmware, stated, boosted, verdict):
+    """Half of a Gaussian w's covariance is from each side, so it grows by (1.166 + 1.289) / 2."""
+    plain = run(archive("hs_50")).periods["sensible_heat_w_m2"][0]
+    found = run(archive(model, firmware=firmware), w_boost=stated)
+    ratio = found.periods["sensible_heat_w_m2"][0] / plain
+    assert ratio == pytest.approx(1.2275 if boosted else 1, rel=0.02)
+    assert found.quality.verdict == verdict
+
+
+def test_files_with_no_time_at_all_follow_one_another_at_the_stated_rate():
+    untimed, half = TABLE.drop(columns="time"), len(TABLE) // 3
+    files = [as_file(untimed[:half], "a.csv"), as_file(untimed[half:], "b.csv")]
+    with pytest.raises(InputError, match="`rate_hz`"):
+        run(*files)
+    found, timed = run(*files, rate_hz=10), run(as_file(TABLE))
+    assert found.has_note("time_from_rate")
+    flux = "co2_flux_umol_m2_s"
+    assert found.periods[flux].tolist() == pytest.approx(timed.periods[flux].tolist())
 
 
 def test_the_users_word_comes_before_the_archives():

@@ -10,7 +10,9 @@ from geoflux.analyses.inventory.method.decay import (
     collection_efficiency,
     landfill_methane,
 )
+from geoflux.analyses.inventory.reading import read_history
 from geoflux.analyses.inventory.settings import Landfill
+from geoflux.io.unpack import Upload
 
 STEADY = "year,waste_t\n" + "".join(f"{year},50000\n" for year in range(2000, 2025))
 WET = ("--year", 2024, "--climate", "temperate-wet")
@@ -120,3 +122,43 @@ def test_one_history_as_people_save_it(cli, saved, text):
 )
 def test_a_faulty_history_is_named(cli, saved, text, options, words):
     assert words in " ".join(cli.error("landfill", saved(text), *WET, *options).split())
+
+
+def history(text, **columns):
+    deposits, notes = read_history(Upload("waste.csv", text.encode()), columns)
+    return {one.year: one.waste_t for one in deposits}, {one.code: one.severity for one in notes}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "tonnes"),
+    [
+        ("waste_t", ("20.000", "21.250"), (20_000, 21_250)),
+        ("waste_t", ("52,000", "900"), (52_000, 900)),
+        ("waste_t", ("20.125", "19.5"), (20.125, 19.5)),
+        ("waste (kt)", ("20.000", "21.250"), (20_000, 21_250)),
+        ("Waste (short tons)", ("1000", "2000"), (907.18474, 1814.36948)),
+        ("Waste (metric tons)", ("1000", "2000"), (1000, 2000)),
+    ],
+)
+def test_tonnages_follow_the_rule_for_typed_numbers(header, cells, tonnes):
+    found, _ = history(f"year;{header}\n2020;{cells[0]}\n2021;{cells[1]}\n")
+    assert list(found.values()) == pytest.approx(tonnes)
+
+
+def test_columns_can_be_named_and_bare_tons_are_a_caution(cli, saved):
+    text = "FY,Accepted tons\n2023,1000\n2024,1000\n"
+    assert history(text, year="FY", waste="Accepted tons")[1] == {"tons_assumed": "caution"}
+    named = ("--column", "year=FY", "--column", "waste=Accepted tons:t")
+    plain = cli.json("landfill", saved("year,waste_t\n2023,1000\n2024,1000\n"), *WET)
+    assert cli.json("landfill", saved(text), *WET, *named) == plain
+    assert "--column year=NAME" in cli.error("landfill", saved(text), *WET)
+
+
+@pytest.mark.parametrize(
+    ("tonnes", "each", "severity"),
+    [(45_000, 45_000, "note"), (900_000, 45_000, "note"), (200_000, 200_000, "caution")],
+)
+def test_a_span_of_years_is_held_against_the_year_after_it(tonnes, each, severity):
+    found, notes = history(f"year,waste_t\n1990–2009,{tonnes}\n2010,50000\n2011,51000\n")
+    assert [found[year] for year in range(1990, 2010)] == [each] * 20
+    assert notes == {"span_of_years": severity}
