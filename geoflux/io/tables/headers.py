@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from geoflux.core.gases import GASES
-from geoflux.io.tables.qualifiers import WRAPPABLE, NameRating, is_prefixed_gas, rating
+from geoflux.io.tables.qualifiers import AIR, WIND, WRAPPABLE, NameRating, is_prefixed_gas, rating
 from geoflux.io.tables.quantities import QUANTITIES, Quantity
 from geoflux.io.tables.units import find_unit, is_unit, words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]\W*$")
+_LEVEL = re.compile(r"(?<![\d.])\d{1,3}(?:\.\d+)? ?[mM][NSEW]{0,2}(?![a-z\d/])")
 _CLOCK_WORDS = re.compile(
     r"time|date|epoch|^utc|^gmt|^datum|zeit|^day$|^year|^unix|^heure|^fecha|时间|日期"
 )
@@ -23,6 +24,7 @@ _WORD_BREAK = re.compile(
 _LONGEST_UNIT_WORDS = 6
 _LONGEST_NAME_WORDS = 5
 _MOST_WORDS = 24
+_LONGEST_ABBREVIATION = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Match:
     wrapped: bool = False  # in other words, such as an instrument's name
     rating: NameRating = field(default_factory=NameRating)
     others: tuple[str, ...] = ()  # those words, which a latitude shares with its longitude
+    abbreviation: str = ""  # the short word, such as "ws", that alone names it among those words
 
 
 def split_words(header: str) -> list[str]:
@@ -44,7 +47,15 @@ def split_words(header: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def match_header(header: str) -> tuple[Match, ...]:
     """Return the best reading of a header as each quantity that it could be."""
-    return _plain_matches(header) or tuple(_wrapped_matches(header))
+    found = _plain_matches(header) or tuple(_wrapped_matches(header))
+    if found or (name := without_level(header)) == header:
+        return found
+    return tuple(match for match in _plain_matches(name) if match.quantity in AIR | WIND)
+
+
+def without_level(header: str) -> str:
+    """Take out a mast's level and its boom's side, as from "WS50m", "T_2m" and "Spd80mN"."""
+    return _LEVEL.sub(" ", header).strip()
 
 
 @lru_cache(maxsize=4096)
@@ -116,7 +127,7 @@ def _wrapped_matches(header: str) -> list[Match]:
     parts = split_words(header)[:_MOST_WORDS]
     readings = list(_unit_readings(parts))
     bracket = _BRACKETS.search(header)
-    matches = []
+    matches = {}
     for quantity in (one for one in QUANTITIES.values() if one.name in WRAPPABLE):
         fitting = (pair for pair in readings if find_unit(pair[1], quantity.dimension))
         rest, unit = max(fitting, key=lambda pair: len(pair[1]), default=(parts, None))
@@ -131,8 +142,19 @@ def _wrapped_matches(header: str) -> list[Match]:
         own, others = rest[span[0] : span[1]], rest[: span[0]] + rest[span[1] :]
         if found := rating(quantity.name, others, own):
             rank = len(quantity.names)
-            matches.append(Match(quantity.name, rank, unit, weak, True, found, tuple(others)))
-    return matches
+            match = Match(quantity.name, rank, unit, weak, True, found, tuple(others))
+            matches[match] = "".join(own)
+    # Beside a name that is spelled out, the WS of "WS Temperature" stands for something else.
+    is_spelled = any(len(name) > _LONGEST_ABBREVIATION for name in matches.values())
+    return [
+        replace(match, abbreviation=name) if _is_abbreviation(match, name) else match
+        for match, name in matches.items()
+        if not (is_spelled and _is_abbreviation(match, name))
+    ]
+
+
+def _is_abbreviation(match: Match, name: str) -> bool:
+    return len(name) <= _LONGEST_ABBREVIATION and match.quantity not in GASES
 
 
 def names_a_clock(header: str) -> bool:
