@@ -9,6 +9,7 @@ from pathlib import Path
 
 from geoflux.campaign.code import code_hash
 from geoflux.campaign.folder import RESULTS_FOLDER, Campaign
+from geoflux.campaign.names import is_device_name
 from geoflux.campaign.schema import FORMAT, Entry, home_of, key_of
 from geoflux.core.errors import InputError
 from geoflux.core.summary import JsonObject, Summary
@@ -35,10 +36,10 @@ def scoped(campaign: Campaign, entry: Entry) -> Campaign:
 def provenance(campaign: Campaign, entry: Entry) -> Provenance:
     config = scoped(campaign, entry).config
     paths = [part for path in entry.inputs(config) for part in campaign.parts_of(path)]
-    settings = entry.model_dump(mode="json", exclude={"id", "name", "left_out"})
+    settings = entry.model_dump(mode="json", exclude={"id", "name", "left_out", "accepted"})
     settings |= config.site.model_dump(include=set(entry.site_keys))
     if context := entry.context(config):
-        settings["context"] = [one.model_dump(mode="json") for one in context]
+        settings["context"] = [one.model_dump(mode="json", exclude={"accepted"}) for one in context]
     return Provenance(
         __version__, code_of(entry), {path: campaign.file_hash(path) for path in paths}, settings
     )
@@ -49,9 +50,11 @@ def code_of(entry: Entry) -> str:
 
 
 def result_path(campaign: Campaign, entry: Entry) -> Path:
+    # No id begins with a hyphen, so this cannot be another entry's file.
+    name = f"-{entry.id}.json" if is_device_name(entry.id) else f"{entry.id}.json"
     if campaign.results_folder is not None:
-        return campaign.results_folder / f"{entry.id}.json"
-    return campaign.path(f"{RESULTS_FOLDER}/{entry.id}.json")
+        return campaign.results_folder / name
+    return campaign.path(f"{RESULTS_FOLDER}/{name}")
 
 
 def store_result(campaign: Campaign, entry: Entry, origin: Provenance, summary: Summary) -> None:
@@ -68,7 +71,7 @@ def stored_result(campaign: Campaign, entry: Entry) -> Summary | None:
         if any(record[key] != value for key, value in origin.items()):
             return None
         return entry.summary_class.model_validate(record["result"])
-    except OSError, ValueError, KeyError, TypeError:
+    except OSError, ValueError, KeyError, TypeError, RecursionError:
         return None
 
 
