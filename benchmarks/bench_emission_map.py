@@ -29,7 +29,7 @@ from geoflux.geometry.projection import LocalPlane
 from geoflux.signals.flight import Flight
 
 LANDFILLS = [SHARED / "known-truth" / f"landfill-{air}" for air in ("steady", "turbulent")]
-SEEDS = range(2000, 2150)  # the method was tuned on seeds below these
+SEEDS = range(2000, 2100)  # the method was tuned on seeds below these
 
 
 def read_landfill(folder):

@@ -58,7 +58,7 @@ def releases():
     for roughness_m in (0.01, 0.1):
         result, found = metec(METEC, roughness_m=roughness_m)
         print(
-            f"With z₀ = {roughness_m} m: {result.summary.total_kg:.0f} kg, {found.within_two} within two, {found.held} held"
+            f"z₀ {roughness_m} m: {result.summary.total_kg:.0f} kg, {found.within_two} within two, {found.held} held"
         )
 
 

@@ -31,7 +31,7 @@ _HEADERS = {
 }
 _NAME_HEADERS = "sensor(?:id|name)?", "name|id|label|station|device(?:id)?|path"
 # These are judgements.
-_FARTHEST_M, _MARGIN_SHARE, _MIN_MARGIN_M = 5000.0, 0.1, 8.0
+_FARTHEST_M, _MARGIN_SHARE, _MIN_MARGIN_M = 5000.0, 0.1, 15.0
 
 
 def read_sensor_places(source: Source) -> list[SensorPlace]:

@@ -1,5 +1,6 @@
 """Maps from instruments with a late inlet, a wrong compass or a wandering sensor."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -130,4 +131,9 @@ def test_an_unusable_flight_is_left_out_unless_there_is_no_other(boxes):
 def test_a_lag_is_found_where_plumes_are_only_a_sample_or_two_wide(lag_s):
     route = np.vstack([SURVEY, SURVEY[-1] + (0, 80, 0)])  # The log runs on after the last line.
     found = mapped([late(flown(route, [LEAK, Leak(32 - 18j, 3)], 170), lag_s)], inlet_lag_s=None)
-    assert miss_m(found) < min(15, found.hot_spots[0].radius_95_m)
+    said = next(one.message for one in found.findings if one.code == "lag_found")
+    assert float(re.search(r"[\d.]+", said)[0]) == pytest.approx(lag_s, abs=0.4)
+    # One survey places a leak across its wind. Along it, the radius must allow for the doubt.
+    across_m = ((place_of(found.hot_spots[0]) - LEAK.place) * np.exp(1j * np.radians(170))).real
+    assert abs(across_m) < 5
+    assert miss_m(found) < found.hot_spots[0].radius_95_m

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import lfilter
 
 from geoflux.analyses.monitoring.method.record import Record
@@ -18,6 +18,8 @@ _SMOOTH_STEPS, _RESTING_QUANTILE, _SMOOTH_FACTOR = 11, 0.3, 2.0
 _MIN_NOISE_SHARE = 0.002  # of the background
 _UNEVEN_SHARE = 0.01  # of the background, by which the air over fields differs with no leak at all
 _RISE_SHARE = 0.3  # of a rise in the background, by which it may differ between sensors
+_GAS_SDS, _MIN_GAS_BLOCKS = 4.0, 3
+PASS_BLOCKS = 6  # A plume's errors are correlated within a pass, and independent between passes.
 _NOISE_BLOCKS, _LONGEST_GAP_S = 6, 6 * 3600
 
 
@@ -32,6 +34,15 @@ class Enhancements:
     noise_ppm: Array
     background_ppm: Array  # common to all, by block
     offsets_ppm: Array  # by block and sensor
+
+    def blocks_near_gas(self, record: Record, most: float) -> Array:
+        """Return the usable blocks near any in which a sensor met gas, thinned by whole passes."""
+        has_gas = (self.ppm > _GAS_SDS * self.noise_ppm).any(axis=1) & record.is_usable
+        if has_gas.sum() < _MIN_GAS_BLOCKS:
+            return np.zeros(0, int)
+        blocks = np.flatnonzero(maximum_filter1d(has_gas, 2 * PASS_BLOCKS + 1) & record.is_usable)
+        stride = int(np.ceil(len(blocks) / most))
+        return np.asarray(blocks[np.arange(len(blocks)) // PASS_BLOCKS % stride == 0])
 
 
 def fit_enhancements(record: Record, upwind: Array) -> Enhancements:

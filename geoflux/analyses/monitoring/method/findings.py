@@ -64,6 +64,16 @@ def fit_findings(history: History, mean: Ranged) -> Iterator[Finding]:
             "measured wind, which is allowed for.",
             "Check the vane's alignment. If it is to magnetic north, set `declination_deg`.",
         )
+    if not fit.is_rotation_sure:
+        message = (
+            "The readings fit nearly as well with the vane turned, and the gas from other sources."
+        )
+        yield Finding(
+            "direction_in_doubt",
+            "caution",
+            message,
+            "Check the vane's alignment, or measure in more winds.",
+        )
     if mean[1][1] > _WIDE_FACTOR * mean[0]:
         message = "The rate is known only roughly: its range reaches over three times as high."
         yield Finding(

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from geoflux.analyses.monitoring.method.background import Enhancements, fit_enhancements
+from geoflux.analyses.monitoring.method.background import (
+    PASS_BLOCKS,
+    Enhancements,
+    fit_enhancements,
+)
 from geoflux.analyses.monitoring.method.coupling import Coupler, Emitters, PlumeShape
 from geoflux.analyses.monitoring.method.estimate import FIRST_SHAPE, estimate_spells
 from geoflux.analyses.monitoring.method.rates import PlumeFit, Spell
@@ -19,7 +23,6 @@ from geoflux.dispersion.source_model import Grid, SourceModel, build_source_mode
 
 WHOLE_SITE, REST_OF_SITE = "The site", "Elsewhere on the site"
 # These are judgements. The limit on the samples bounds the time and the memory.
-_GAS_SDS, _MIN_GAS_BLOCKS, _NEAR_BLOCKS, _PASS_BLOCKS = 4.0, 3, 6, 6
 _MOST_SAMPLES, _MOST_READINGS, _ITERATIONS = 40_000, 6000, 4
 _UNMODELLED_SHARE, _PLUME_EDGE, _CORRELATED_BLOCKS = 0.3, 0.1, 2.0
 _VANE_SD, _SHIFTS = np.radians(4), 32
@@ -80,7 +83,10 @@ def _heat_map(
 ) -> tuple[list[SourceCluster], list[Array]]:
     """Return the hot spots, with each one's part of the mean map, and the rest of it if that is much."""
     places = model.sources.places
-    if not len(blocks := _blocks_near_gas(coupler, enhancements)):
+    record = coupler.record
+    samples = coupler.place_count * record.block_s / record.step_s
+    most = min(_MOST_READINGS / len(record.names), _MOST_SAMPLES / samples)
+    if not len(blocks := enhancements.blocks_near_gas(record, most)):
         return [], [np.ones(len(places))]
     draws, compact = _draws(coupler, enhancements, blocks, model, shape)
     mean = draws.mean(axis=0)
@@ -92,19 +98,6 @@ def _heat_map(
     patterns = [mean * np.isin(np.arange(len(mean)), one.members) for one in clusters]
     rest = (mean - sum(patterns)).clip(0)
     return clusters, patterns + [rest] * int(rest.sum() > _MIN_REST_SHARE * mean.sum())
-
-
-def _blocks_near_gas(coupler: Coupler, enhancements: Enhancements) -> Array:
-    """Return the usable blocks near any in which a sensor met gas, thinned by whole passes."""
-    record = coupler.record
-    has_gas = (enhancements.ppm > _GAS_SDS * enhancements.noise_ppm).any(axis=1) & record.is_usable
-    if has_gas.sum() < _MIN_GAS_BLOCKS:
-        return np.zeros(0, int)
-    blocks = np.flatnonzero(maximum_filter1d(has_gas, 2 * _NEAR_BLOCKS + 1) & record.is_usable)
-    readings = len(blocks) * len(record.names)
-    samples = len(blocks) * coupler.place_count * record.block_s / record.step_s
-    stride = int(np.ceil(max(readings / _MOST_READINGS, samples / _MOST_SAMPLES)))
-    return np.asarray(blocks[np.arange(len(blocks)) // _PASS_BLOCKS % stride == 0])
 
 
 def _draws(
@@ -124,14 +117,14 @@ def _draws(
     chains, modelled, rates = Chains(model), measured.clip(0), None
     for iteration in range(1, _ITERATIONS + 1):
         size = np.maximum(modelled, _UNMODELLED_SHARE * measured)
-        peak = maximum_filter1d(size.max(axis=1), _PASS_BLOCKS + 1)[:, None]
+        peak = maximum_filter1d(size.max(axis=1), PASS_BLOCKS + 1)[:, None]
         variance = noise**2 + RELATIVE_ERROR**2 * (size + _PLUME_EDGE * peak) * peak
         weights = (known / np.sqrt(_CORRELATED_BLOCKS * variance)).astype(np.float32)
         whitened = coupling * weights[:, :, None]
         by_block = np.einsum(
             "bsc,bs->bc", whitened, (weights * (measured - modelled)).astype(np.float32)
         )
-        scores = np.add.reduceat(by_block, np.arange(0, len(blocks), _PASS_BLOCKS))
+        scores = np.add.reduceat(by_block, np.arange(0, len(blocks), PASS_BLOCKS))
         rows = whitened.reshape(-1, len(model.sources))
         information = rows.T @ (weights * measured).ravel().astype(np.float32)
         chains.set_likelihood(

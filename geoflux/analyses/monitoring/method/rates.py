@@ -53,6 +53,7 @@ class PlumeFit:
     enhancements: Enhancements
     emitters: Emitters
     shape: PlumeShape
+    is_rotation_sure: bool = True
 
     @cached_property
     def blocks(self) -> Array:

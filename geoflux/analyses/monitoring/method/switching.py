@@ -73,7 +73,7 @@ def likeliest_history(evidence: Evidence, turned: Array) -> Array:
     choices, upkeep = np.append(levels, 0.0), _UPKEEP_PER_HOUR * evidence.block_hours
     modelled, starts = np.zeros(evidence.ppm.shape), np.full(blocks, _START)
     all_columns = turned.reshape(blocks, sensors, -1)
-    column, level = _viterbi(
+    column, level, _ = _viterbi(
         evidence.ppm, evidence.noise_ppm, all_columns, modelled, levels, starts, upkeep
     )
     rates[every, column // turns], turn[every, column // turns] = choices[level], column % turns
@@ -95,12 +95,21 @@ def likeliest_history(evidence: Evidence, turned: Array) -> Array:
             np.hypot(evidence.noise_ppm, stray[:, None]),
             np.where(is_second, _SECOND_START, _START),
         )
-        turn[:, source], level = _viterbi(
+        turn[:, source], level, _ = _viterbi(
             evidence.ppm, noise, own, modelled, levels, starts, upkeep
         )
         rates[:, source] = choices[level]
         modelled += plume(source)
     return rates
+
+
+def best_gain(evidence: Evidence, levels: Array) -> float:
+    """Return how much likelier the best history of one source at a time is than no emission, in ln."""
+    ppm, upkeep = evidence.ppm, _UPKEEP_PER_HOUR * evidence.block_hours
+    coupling, starts = np.ascontiguousarray(evidence.coupling), np.full(len(ppm), _START)
+    return _viterbi(ppm, evidence.noise_ppm, coupling, np.zeros(ppm.shape), levels, starts, upkeep)[
+        2
+    ]
 
 
 def is_detectable(signal: Array, noise_ppm: Array) -> Array:
@@ -165,8 +174,8 @@ def _viterbi(
     levels: Array,
     starts: Array,
     upkeep: float,
-) -> tuple[Array, Array]:
-    """Return each block's source and level on the likeliest path. The level is −1 for off.
+) -> tuple[Array, Array, float]:
+    """Return each block's source and level (−1 for off) on the likeliest path, and its log-likelihood.
 
     A state is reached by staying, from its source's best level, or from the best state of all, so
     each block costs only as much as there are states.
@@ -201,4 +210,4 @@ def _viterbi(
         elif level < 0 or way[block, source, level] == 2:
             source, level = divmod(np.int64(best_state[block]), size)
             level = level if stopped[block] else -1
-    return sources, chosen
+    return sources, chosen, max(on.max(), off)
