@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,12 +19,14 @@ from geoflux.campaign.store import provenance
 from geoflux.campaign.views import basemap_of, current_figure, own_entries, views_of
 from geoflux.core.errors import InputError
 from geoflux.core.settings import with_labels
+from geoflux.core.verbatim import kept_verbatim
 from geoflux.io.spreadsheets import xlsx_bytes
 from geoflux.version import __version__
 from geoflux.viz.documents import document
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.overview import SiteFigure
-from geoflux.viz.report.pdf import Cover, typeset
+from geoflux.viz.report.chart_process import ChartProcess
+from geoflux.viz.report.pdf import Cover, begin_charts, typeset
 from geoflux.viz.report.section import Section
 
 _MOST_CARDS, _MOST_CARDS_IN_A_ROW, _MOST_NAMED = 4, 3, 3
@@ -40,10 +43,16 @@ class Report:
         site = self.campaign.config.site
         values = {"sections": self.sections, "cautions": self.cautions, "made": _made()}
         lead = self.current.sentence if self.current and not self.sections[0].leads else ""
-        return document("report.html", site.name, site=site, lead=lead, **values)
+        with names_kept(self.campaign):
+            return document("report.html", site.name, site=site, lead=lead, **values)
 
     def pdf(self) -> bytes:
-        return typeset(self._cover(), self.sections, basemap_of(self.campaign))
+        with ChartProcess() as renderer:
+            return self._typeset(renderer)
+
+    def _typeset(self, renderer: ChartProcess) -> bytes:
+        with names_kept(self.campaign):
+            return typeset(self._cover(), self.sections, basemap_of(self.campaign), renderer)
 
     def _cover(self) -> Cover:
         """Gather the campaign's figure, its verdicts, and the map that goes with them or else the latest."""
@@ -83,11 +92,9 @@ class Report:
             *([("Current figure", str(self.current.card))] if self.current else []),
             *(("Note", caution) for caution in self.cautions),
         ]
-        sheets = {
-            "About": pd.DataFrame(
-                about + [(s.title, _judged(s)) for s in self.sections], columns=["Item", "Value"]
-            )
-        }
+        with names_kept(self.campaign):
+            about += [(section.title, _judged(section)) for section in self.sections]
+        sheets = {"About": pd.DataFrame(about, columns=["Item", "Value"])}
         parts: dict[str, list[pd.DataFrame]] = {}
         for section in self.sections:
             for title, table in section.tables.items():
@@ -107,6 +114,30 @@ def _made() -> str:
     return f"Made by geoflux {__version__} on {dt.datetime.now(dt.UTC):%Y-%m-%d}."
 
 
+def names_kept(campaign: Campaign) -> AbstractContextManager[None]:
+    """Keep a campaign's own texts from being taken for the keys of settings."""
+
+    def texts(value: object) -> Iterator[str]:
+        if isinstance(value, dict | list):
+            for item in value.values() if isinstance(value, dict) else value:
+                yield from texts(item)
+        elif isinstance(value, str):
+            yield value
+
+    models = campaign.config, *campaign.all_entries
+    own = list(texts([one.model_dump(mode="json") for one in models]))
+    with suppress(InputError):
+        own += [feature.name for feature in campaign.site_features()]
+    return kept_verbatim(own)
+
+
+def build_pdf(campaign: Campaign) -> bytes:
+    """Build a campaign's PDF, and draw each section's charts while the next ones are made."""
+    with ChartProcess() as renderer, names_kept(campaign):
+        report = _assembled(campaign, run_entry, False, partial(begin_charts, renderer))
+        return report._typeset(renderer)
+
+
 def build_report(
     campaign: Campaign, result_of: ResultOf = run_entry, unsaved: bool = False
 ) -> Report:
@@ -117,6 +148,13 @@ def build_report(
     unsaved
         Whether the campaign has changes that its folder lacks.
     """
+    with names_kept(campaign):
+        return _assembled(campaign, result_of, unsaved, lambda _: None)
+
+
+def _assembled(
+    campaign: Campaign, result_of: ResultOf, unsaved: bool, on_section: Callable[[Section], None]
+) -> Report:
     results = Results.gathered(campaign, result_of)
     failures = [f"{entry.title}: {why}" for entry, why in (*campaign.left_out, *results.failures)]
     if not results.summaries:
@@ -128,6 +166,7 @@ def build_report(
         try:
             if section := make():
                 sections.append(section)
+                on_section(section)
         except InputError as error:
             failures.append(f"{title}: {error}")
     sections.sort(key=lambda section: not section.leads)

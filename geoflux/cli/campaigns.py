@@ -123,16 +123,16 @@ def report(
     as_json: Json = False,
 ) -> None:
     from geoflux.campaign.folder import RESULTS_FOLDER, open_campaign
-    from geoflux.campaign.report import build_report
+    from geoflux.campaign.report import build_pdf, build_report
     from geoflux.io.atomic import write_file
 
     campaign = open_campaign(folder)
     out = out or campaign.path(RESULTS_FOLDER)
     page = out if out.suffix.lower() in (".html", ".htm") else out / "report.html"
-    made = build_report(campaign)
     if out.suffix.lower() == ".pdf":
-        pdf = write_file(out, made.pdf())
+        pdf = write_file(out, build_pdf(campaign))
         return print_json({"pdf": str(pdf)}) if as_json else print(f"Wrote {pdf}.")
+    made = build_report(campaign)
     written = {
         "html": str(write_file(page, made.html())),
         "xlsx": str(write_file(page.with_suffix(".xlsx"), made.workbook())),

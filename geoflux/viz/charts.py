@@ -34,11 +34,11 @@ _CLOCK_LABEL = (
 )
 
 
-def _specification(chart: Chart, width: int) -> str:
-    sized = (
-        chart.properties(width=width) if isinstance(chart, alt.Chart | alt.LayerChart) else chart
-    )
-    specification = sized.to_dict(validate=False) | {"config": _PRINT_STYLE}
+def print_specification(chart: Chart, width: int) -> str:
+    """Return a chart as Vega-Lite text, in the style for paper."""
+    specification = chart.to_dict(validate=False) | {"config": _PRINT_STYLE}
+    if isinstance(chart, alt.Chart | alt.LayerChart):
+        specification["width"] = width
     text = json.dumps(specification, ensure_ascii=False)
     # The renderer aborts the whole process on a character that XML cannot hold.
     return re.sub(
@@ -47,9 +47,13 @@ def _specification(chart: Chart, width: int) -> str:
 
 
 def to_svg(chart: Chart, width: int) -> str:
+    return specification_to_svg(print_specification(chart, width))
+
+
+def specification_to_svg(specification: str) -> str:
     import vl_convert
 
-    return vl_convert.vegalite_to_svg(_specification(chart, width), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(specification, allowed_base_urls=[])
 
 
 def to_data_uri(chart: Chart, width: int) -> str:

@@ -4,12 +4,15 @@ All text reaches the template as JSON, which Typst never reads as markup or code
 """
 
 import json
+import logging
 import shutil
 import tempfile
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import asdict, dataclass
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from geoflux.core.resources import ASSETS
 from geoflux.core.settings import with_labels
@@ -19,14 +22,21 @@ from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.colours import GREY
 from geoflux.viz.flat_map import FlatMap
+from geoflux.viz.report.chart_process import ChartProcess
 from geoflux.viz.report.parts import Figures, Findings, Lines, Part, TablePart
 from geoflux.viz.report.section import Section
 from geoflux.viz.scene import MapView
 from geoflux.viz.still.maps import StillMaker
 
+NO_FONT = (
+    "Some characters show as boxes, since the computer that made this PDF has no font for them. "
+    "Install one, such as Noto Sans CJK for Chinese, or use the HTML report."
+)
 _FONT = "Source Sans Pro"
 _MOST_ROWS = 120
 _CHART_WIDTHS = {1: 640, 2: 260}
+_LAST_CYRILLIC = "\u052f"  # the typeface has the alphabets up to here
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -48,32 +58,57 @@ class Cover:
     map_card: Card | None  # the figure that the map shows, where that is not among ``cards``
 
 
-def typeset(cover: Cover, sections: Sequence[Section], basemap: Basemap) -> bytes:
+def typeset(
+    cover: Cover, sections: Sequence[Section], basemap: Basemap, renderer: ChartProcess
+) -> bytes:
     import typst
 
+    for section in sections:
+        begin_charts(renderer, section)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        writer = _Writer(folder, StillMaker(basemap))
-        content = {
-            "cover": vars(cover)
-            | {
-                "cards": [_card(card) for card in cover.cards],
-                "verdicts": [_card(card) for card in cover.verdicts],
-                "map_card": _card(cover.map_card) if cover.map_card else None,
-                "view": writer.part(cover.view) if cover.view else None,
-            },
-            "sections": [writer.section(section) for section in sections],
+        writer = _Writer(folder, StillMaker(basemap), renderer)
+        first = vars(cover) | {
+            "cards": [_card(card) for card in cover.cards],
+            "verdicts": [_card(card) for card in cover.verdicts],
+            "map_card": _card(cover.map_card) if cover.map_card else None,
+            "view": writer.part(cover.view) if cover.view else None,
         }
+        content = {"cover": first, "sections": [writer.section(section) for section in sections]}
+        fonts = typst.Fonts(font_paths=[str(files("font_source_sans_pro") / "files")])
+        if not _can_be_set(json.dumps(content, ensure_ascii=False) + writer.save_charts(), fonts):
+            _log.warning(NO_FONT)
+            first["cautions"] = [*cover.cautions, NO_FONT]
         text = json.dumps(content, ensure_ascii=False)
         (folder / "report.json").write_text(text, encoding="utf-8", errors="replace")
         shutil.copyfile(ASSETS / "icon.svg", folder / "icon.svg")
         template = shutil.copyfile(ASSETS / "templates" / "report.typ", folder / "report.typ")
-        fonts = files("font_source_sans_pro") / "files"
-        return typst.compile(str(template), root=name, font_paths=[str(fonts)])
+        return typst.compile(str(template), root=name, font_paths=fonts)
 
 
-def _svg(chart: charts.Chart, width: int) -> bytes:
-    return charts.to_svg(chart, width).replace(charts.PRINT_FONT, _FONT).encode()
+def begin_charts(renderer: ChartProcess, section: Section) -> None:
+    """Have a section's charts drawn while other work goes on."""
+    for part in section.parts:
+        if isinstance(part, Figures):
+            _drawings(renderer, part)
+
+
+def _drawings(renderer: ChartProcess, part: Figures) -> list[tuple[str, Future[str]]]:
+    width = _CHART_WIDTHS.get(len(part.charts), 170)
+    return [(title, renderer.svg(chart, width)) for title, chart in part.charts]
+
+
+def _can_be_set(text: str, fonts: Any) -> bool:
+    """Tell whether the fonts have all of a text's characters, by a trial in PDF/A, which demands that."""
+    import typst
+
+    rare = " ".join(one for one in sorted(set(text)) if one > _LAST_CYRILLIC and one.isprintable())
+    trial = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.text"
+    try:
+        typst.compile(trial, font_paths=fonts, sys_inputs={"text": rare}, pdf_standards=["a-2b"])
+    except typst.TypstError:
+        return False
+    return True
 
 
 def _card(card: Card) -> JsonObject:
@@ -87,8 +122,9 @@ def _card(card: Card) -> JsonObject:
 class _Writer:
     """Turns parts into JSON, and writes their pictures beside it."""
 
-    def __init__(self, folder: Path, stills: StillMaker) -> None:
-        self._folder, self._stills = folder, stills
+    def __init__(self, folder: Path, stills: StillMaker, renderer: ChartProcess) -> None:
+        self._folder, self._stills, self._renderer = folder, stills, renderer
+        self._charts: dict[str, Future[str]] = {}
         self._maps: dict[int, JsonObject | None] = {}
         self._pictures = 0
 
@@ -103,11 +139,10 @@ class _Writer:
 
     def part(self, part: Part) -> JsonObject | None:
         if isinstance(part, Figures):
-            width = _CHART_WIDTHS.get(len(part.charts), 170)
-            pictures = [
-                {"title": title, "file": self._save(_svg(chart, width), "svg")}
-                for title, chart in part.charts
-            ]
+            pictures = []
+            for title, drawing in _drawings(self._renderer, part):
+                self._charts[name := self._next_name("svg")] = drawing
+                pictures.append({"title": title, "file": name})
             return {"kind": "figures", "pictures": pictures, "caption": part.caption}
         if isinstance(part, TablePart):
             rows = part.cells()
@@ -144,19 +179,25 @@ class _Writer:
                 "stops": view.scale.stops,
                 "ticks": [words.number(tick, 2) for tick in view.scale.ticks],
             }
+        (self._folder / (name := self._next_name("jpg"))).write_bytes(still.jpeg)
         return {
             "kind": "map",
-            "file": self._save(still.jpeg, "jpg"),
+            "file": name,
             "labels": [asdict(label) for label in still.labels],
             "scale": scale,
             # A key may be a pattern, which only a browser can draw.
-            "keys": [(key if key.startswith("#") else GREY, name) for key, name in view.keys],
+            "keys": [(key if key.startswith("#") else GREY, what) for key, what in view.keys],
             "note": view.note,
             "credit": still.credit,
         }
 
-    def _save(self, content: bytes, suffix: str) -> str:
+    def save_charts(self) -> str:
+        """Wait for the charts and write them. Return all their text."""
+        for name, drawing in self._charts.items():
+            svg = drawing.result().replace(charts.PRINT_FONT, _FONT)
+            (self._folder / name).write_bytes(svg.encode())
+        return "".join(drawing.result() for drawing in self._charts.values())
+
+    def _next_name(self, suffix: str) -> str:
         self._pictures += 1
-        name = f"picture-{self._pictures}.{suffix}"
-        (self._folder / name).write_bytes(content)
-        return name
+        return f"picture-{self._pictures}.{suffix}"

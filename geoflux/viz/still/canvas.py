@@ -75,15 +75,25 @@ class Canvas:
         forward = np.column_stack([(right - origin) / image.width, (down - origin) / image.height])
         if abs(np.linalg.det(forward)) < 1e-9:  # seen edge-on
             return
-        back = np.linalg.inv(forward)
-        warped = image.convert("RGBA").transform(
-            self.picture.size,
-            Image.Transform.AFFINE,
-            np.column_stack([back, -back @ origin]).ravel().tolist(),
-            Image.Resampling.BILINEAR if smooth else Image.Resampling.NEAREST,
+        back, image = np.linalg.inv(forward), image.convert("RGBA")
+        resampling = Image.Resampling.BILINEAR if smooth else Image.Resampling.NEAREST
+        reached = np.array([origin, right, down, right + down - origin])
+        low, high = (
+            np.rint(edge).clip(0, self.picture.size).astype(int)
+            for edge in (reached.min(axis=0), reached.max(axis=0))
         )
+        if (high <= low).any():
+            return
+        size, start = tuple((high - low).tolist()), back @ (low - origin)
+        if (np.diag(forward) > 0).all() and abs(forward[0, 1]) + abs(forward[1, 0]) < 1e-9:
+            # An upright picture can be resized, which is several times as fast as warping it.
+            box = np.clip([start, back @ (high - origin)], 0, image.size).ravel().tolist()
+            warped = image.resize(size, resampling, tuple(box))
+        else:
+            terms = np.column_stack([back, start]).ravel().tolist()
+            warped = image.transform(size, Image.Transform.AFFINE, terms, resampling)
         mask = warped.getchannel("A").point(lambda alpha: round(alpha * opacity))
-        self.picture.paste(warped, mask=mask)
+        self.picture.paste(warped, tuple(low.tolist()), mask)
 
     def quadrilateral(self, image: Image.Image, corners: Array) -> None:
         """Stretch an image to the pixels of its four corners, clockwise from the bottom left."""
