@@ -25,8 +25,8 @@ from geoflux.version import __version__
 from geoflux.viz.documents import document
 from geoflux.viz.flat_map import FlatMap
 from geoflux.viz.overview import SiteFigure
-from geoflux.viz.report.chart_process import ChartProcess
-from geoflux.viz.report.pdf import Cover, begin_charts, typeset
+from geoflux.viz.report.pdf import Cover, typeset
+from geoflux.viz.report.pictures import Pictures
 from geoflux.viz.report.section import Section
 
 _MOST_CARDS, _MOST_CARDS_IN_A_ROW, _MOST_NAMED = 4, 3, 3
@@ -47,12 +47,8 @@ class Report:
             return document("report.html", site.name, site=site, lead=lead, **values)
 
     def pdf(self) -> bytes:
-        with ChartProcess() as renderer:
-            return self._typeset(renderer)
-
-    def _typeset(self, renderer: ChartProcess) -> bytes:
-        with names_kept(self.campaign):
-            return typeset(self._cover(), self.sections, basemap_of(self.campaign), renderer)
+        with Pictures(basemap_of(self.campaign)) as pictures, names_kept(self.campaign):
+            return typeset(self._cover(), self.sections, pictures)
 
     def _cover(self) -> Cover:
         """Gather the campaign's figure, its verdicts, and the map that goes with them or else the latest."""
@@ -132,10 +128,10 @@ def names_kept(campaign: Campaign) -> AbstractContextManager[None]:
 
 
 def build_pdf(campaign: Campaign) -> bytes:
-    """Build a campaign's PDF, and draw each section's charts while the next ones are made."""
-    with ChartProcess() as renderer, names_kept(campaign):
-        report = _assembled(campaign, run_entry, False, partial(begin_charts, renderer))
-        return report._typeset(renderer)
+    """Build a campaign's PDF, and draw each section's pictures while the next ones are made."""
+    with Pictures(basemap_of(campaign)) as pictures, names_kept(campaign):
+        report = _assembled(campaign, run_entry, False, pictures.begin)
+        return typeset(report._cover(), report.sections, pictures)
 
 
 def build_report(

@@ -1,15 +1,17 @@
 import io
 import json
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pypdfium2
 import pytest
 import shapely
+import typst
 from flights import BOX, table, write
 from PIL import Image
+from tile_server import Handler, serving
 
 from geoflux import open_campaign
 from geoflux.campaign.report import Report
@@ -21,6 +23,7 @@ from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.flat_map import FlatMap, FlatScene
 from geoflux.viz.overview import SiteFigure
+from geoflux.viz.report import pdf
 from geoflux.viz.report.section import Section
 from geoflux.viz.still.maps import StillMaker
 
@@ -35,24 +38,20 @@ def no_tiles(monkeypatch):
 
 @pytest.fixture
 def tile_server():
-    """Green tiles, on loopback."""
-    tile, asked = io.BytesIO(), []
-    Image.new("RGB", (256, 256), (0, 200, 0)).save(tile, "png")
+    """Green tiles on loopback, by the fault's name, and the requests that it got."""
+    asked = []
 
-    class Tiles(BaseHTTPRequestHandler):
+    class Recording(Handler):
         def do_GET(self):
-            asked.append(self.path)
-            self.send_response(404 if "gone" in self.path else 200)
-            self.end_headers()
-            self.wfile.write(tile.getvalue())
+            asked.append(request := (self.path, self.headers["User-Agent"]))
+            if "flaky" in self.path and asked.count(request) == 1:
+                return self.send_error(503)
+            if "patchy" in self.path and re.search(r"/17/\d*[13579]/", self.path):
+                return self.send_error(404)
+            return super().do_GET()
 
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
-        yield f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}", asked
-        server.shutdown()
+    with serving(Recording) as address:
+        yield lambda fault: f"{address}/{fault}/{{z}}/{{x}}/{{y}}", asked
 
 
 def test_the_first_page_stands_alone_and_names_stay_text(cli, tmp_path):
@@ -107,8 +106,9 @@ def still_of(basemap):
     return still, np.asarray(Image.open(io.BytesIO(still.jpeg)))[::2, ::2]  # a pixel a metre
 
 
-def test_a_still_map_puts_things_in_their_place_on_the_imagery(tile_server, monkeypatch):
-    monkeypatch.setenv("GEOFLUX_PDF_TILES", tile_server[0])
+@pytest.mark.parametrize("fault", ["good", "shallow", "shallow-403", "patchy", "flaky"])
+def test_a_still_map_puts_things_in_their_place_on_the_imagery(tile_server, monkeypatch, fault):
+    monkeypatch.setenv("GEOFLUX_PDF_TILES", address := tile_server[0](fault))
     still, pixels = still_of(Basemap.satellite())
     assert [pixels[place].argmax() for place in ((110, 638), (250, 500), (410, 638))] == [0, 2, 1]
     assert pixels[[5, 5, -5, -5], [5, -5, 5, -5], 1].min() > 120
@@ -117,13 +117,47 @@ def test_a_still_map_puts_things_in_their_place_on_the_imagery(tile_server, monk
         SHORT,
         *[pytest.approx(v, abs=0.005) for v in (0.25, 0.75)],
     )
-    assert still.credit == "Imagery: " + tile_server[0].split("/")[2]
+    assert still.credit == "Imagery: " + address.split("/")[2]
+    assert all(agent.startswith("geoflux/") for _, agent in tile_server[1])
 
 
-def test_a_provider_that_fails_is_asked_once_and_a_campaigns_own_never(tile_server, monkeypatch):
+def test_coarser_tiles_lie_where_finer_ones_would(tile_server, monkeypatch):
+    """The tiles have a red square, 40 m wide, on the centre."""
+    for fault in ("good", "shallow", "patchy"):
+        monkeypatch.setenv("GEOFLUX_PDF_TILES", tile_server[0](fault))
+        still = StillMaker(Basemap.satellite()).still(
+            FlatScene(LocalPlane(47, 8), 260, Basemap.satellite()).finish(None)
+        )
+        pixels = np.asarray(Image.open(io.BytesIO(still.jpeg)), int)[::2, ::2]
+        rows, columns = np.nonzero(pixels[..., 0] > pixels[..., 1] + 80)
+        assert (rows.mean(), columns.mean()) == pytest.approx((260, 488), abs=3)
+        assert len(rows) == pytest.approx(1600, rel=0.25)
+
+
+def test_a_provider_that_fails_is_tried_twice_and_a_campaigns_own_never(tile_server, monkeypatch):
     address, asked = tile_server
-    monkeypatch.setenv("GEOFLUX_PDF_TILES", address + "/gone")
+    monkeypatch.setenv("GEOFLUX_PDF_TILES", address("broken"))
     assert "no imagery" in still_of(Basemap.satellite())[0].credit
     monkeypatch.delenv("GEOFLUX_PDF_TILES")
-    assert "no imagery" in still_of(Basemap.from_address(address))[0].credit
-    assert len(asked) == 1
+    assert "no imagery" in still_of(Basemap.from_address(address("good")))[0].credit
+    assert len(asked) == 2
+
+
+def first_page(name, **more):
+    campaign = open_campaign(SAMPLES / "landfill")
+    campaign = replace(campaign, config=campaign.config.with_site(name=name))
+    made = Report(campaign, [Section("Flight", "An answer.", **more)]).pdf()
+    return " ".join(pypdfium2.PdfDocument(made)[0].get_textpage().get_text_range().split())
+
+
+def test_a_pdf_says_when_no_font_has_a_name_s_characters(monkeypatch, caplog):
+    monkeypatch.setattr(typst, "Fonts", partial(typst.Fonts, include_system_fonts=False))
+    assert "show as boxes" not in first_page("Šiauliai, Αθήνα, CH₄ ≈ 3 m⁻² → ±")
+    assert not caplog.text
+    assert pdf.NO_FONT in first_page("焦化厂")
+    assert pdf.NO_FONT in caplog.text
+
+
+def test_a_name_in_backticks_is_not_a_setting():
+    page = first_page("Pit `ceiling_m`", detail="Pit `ceiling_m` and 'a `gas`' need `roughness_m`.")
+    assert re.search("Pit `ceiling_m` and 'a `gas`' need “Rough", page)

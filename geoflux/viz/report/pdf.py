@@ -18,15 +18,13 @@ from geoflux.core.resources import ASSETS
 from geoflux.core.settings import with_labels
 from geoflux.core.summary import JsonObject
 from geoflux.viz import charts, words
-from geoflux.viz.basemap import Basemap
 from geoflux.viz.cards import Card
 from geoflux.viz.colours import GREY
 from geoflux.viz.flat_map import FlatMap
-from geoflux.viz.report.chart_process import ChartProcess
 from geoflux.viz.report.parts import Figures, Findings, Lines, Part, TablePart
+from geoflux.viz.report.pictures import Pictures
 from geoflux.viz.report.section import Section
 from geoflux.viz.scene import MapView
-from geoflux.viz.still.maps import StillMaker
 
 NO_FONT = (
     "Some characters show as boxes, since the computer that made this PDF has no font for them. "
@@ -34,7 +32,6 @@ NO_FONT = (
 )
 _FONT = "Source Sans Pro"
 _MOST_ROWS = 120
-_CHART_WIDTHS = {1: 640, 2: 260}
 _LAST_CYRILLIC = "\u052f"  # the typeface has the alphabets up to here
 _log = logging.getLogger(__name__)
 
@@ -58,16 +55,14 @@ class Cover:
     map_card: Card | None  # the figure that the map shows, where that is not among ``cards``
 
 
-def typeset(
-    cover: Cover, sections: Sequence[Section], basemap: Basemap, renderer: ChartProcess
-) -> bytes:
+def typeset(cover: Cover, sections: Sequence[Section], pictures: Pictures) -> bytes:
     import typst
 
     for section in sections:
-        begin_charts(renderer, section)
+        pictures.begin(section)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        writer = _Writer(folder, StillMaker(basemap), renderer)
+        writer = _Writer(folder, pictures)
         first = vars(cover) | {
             "cards": [_card(card) for card in cover.cards],
             "verdicts": [_card(card) for card in cover.verdicts],
@@ -84,18 +79,6 @@ def typeset(
         shutil.copyfile(ASSETS / "icon.svg", folder / "icon.svg")
         template = shutil.copyfile(ASSETS / "templates" / "report.typ", folder / "report.typ")
         return typst.compile(str(template), root=name, font_paths=fonts)
-
-
-def begin_charts(renderer: ChartProcess, section: Section) -> None:
-    """Have a section's charts drawn while other work goes on."""
-    for part in section.parts:
-        if isinstance(part, Figures):
-            _drawings(renderer, part)
-
-
-def _drawings(renderer: ChartProcess, part: Figures) -> list[tuple[str, Future[str]]]:
-    width = _CHART_WIDTHS.get(len(part.charts), 170)
-    return [(title, renderer.svg(chart, width)) for title, chart in part.charts]
 
 
 def _can_be_set(text: str, fonts: Any) -> bool:
@@ -122,8 +105,8 @@ def _card(card: Card) -> JsonObject:
 class _Writer:
     """Turns parts into JSON, and writes their pictures beside it."""
 
-    def __init__(self, folder: Path, stills: StillMaker, renderer: ChartProcess) -> None:
-        self._folder, self._stills, self._renderer = folder, stills, renderer
+    def __init__(self, folder: Path, drawing: Pictures) -> None:
+        self._folder, self._drawing = folder, drawing
         self._charts: dict[str, Future[str]] = {}
         self._maps: dict[int, JsonObject | None] = {}
         self._pictures = 0
@@ -140,7 +123,7 @@ class _Writer:
     def part(self, part: Part) -> JsonObject | None:
         if isinstance(part, Figures):
             pictures = []
-            for title, drawing in _drawings(self._renderer, part):
+            for (title, _), drawing in zip(part.charts, self._drawing.svgs(part), strict=True):
                 self._charts[name := self._next_name("svg")] = drawing
                 pictures.append({"title": title, "file": name})
             return {"kind": "figures", "pictures": pictures, "caption": part.caption}
@@ -170,7 +153,7 @@ class _Writer:
         return self._maps[id(part)]
 
     def _map(self, view: MapView | FlatMap) -> JsonObject | None:
-        if (still := self._stills.still(view)) is None:
+        if (still := self._drawing.still(view).result()) is None:
             return None
         scale = None
         if view.scale:

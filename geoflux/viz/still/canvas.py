@@ -92,7 +92,9 @@ class Canvas:
         else:
             terms = np.column_stack([back, start]).ravel().tolist()
             warped = image.transform(size, Image.Transform.AFFINE, terms, resampling)
-        mask = warped.getchannel("A").point(lambda alpha: round(alpha * opacity))
+        mask = (
+            warped if opacity == 1 else warped.getchannel("A").point(lambda a: round(a * opacity))
+        )
         self.picture.paste(warped, tuple(low.tolist()), mask)
 
     def quadrilateral(self, image: Image.Image, corners: Array) -> None:
