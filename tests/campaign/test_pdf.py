@@ -3,6 +3,7 @@ import json
 import re
 from dataclasses import replace
 from functools import partial
+from typing import override
 
 import numpy as np
 import pypdfium2
@@ -42,6 +43,7 @@ def tile_server():
     asked = []
 
     class Recording(Handler):
+        @override
         def do_GET(self):
             asked.append(request := (self.path, self.headers["User-Agent"]))
             if "flaky" in self.path and asked.count(request) == 1:
