@@ -14,6 +14,7 @@ FOLDERS = {
     "cases/flights": 20,
     "cases/towers": 20,
     "cases/doubts": 33,
+    "real/ginninderra": 6,
 }
 
 

@@ -10,6 +10,7 @@ from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
 from geoflux.dispersion.source_model import Grid, KnownPoint
+from geoflux.geometry.outlines import simplified
 from geoflux.io.geodata.site_features import SiteFeature
 
 _OUTLINE_NAMES = ("boundary", "site boundary", "outline", "site outline", "site", "fence")
@@ -56,7 +57,7 @@ def lay_out(
     """
     boundary = next((one.name for one in features if one.kind == "boundary"), None)
     kept = {one.name: one for one in features if one.may_emit or one.name == boundary}
-    shapes = {name: _filled(feature.shape) for name, feature in kept.items()}
+    shapes = {name: simplified(_filled(feature.shape)) for name, feature in kept.items()}
     extent = float(np.hypot(np.ptp(track.real), np.ptp(track.imag)))
     name, outline = _drawn_outline(shapes, boundary, extent, notes)
     is_drawn = outline is not None

@@ -46,7 +46,9 @@ class SurfaceLayer:
         return cumulative_trapezoid(dx_dz, heights, initial=0), heights
 
 
-def profile_shape(height_m: Array | float, roughness_m: float, inverse_obukhov: float) -> Array:
+def profile_shape(
+    height_m: Array | float, roughness_m: float, inverse_obukhov: Array | float
+) -> Array:
     """Return κ u / u*, kept above zero among the roughness elements."""
     height = np.maximum(height_m, _MIN_HEIGHT_Z0 * roughness_m)
     zeta = np.minimum(height * inverse_obukhov, _MOST_STABLE)

@@ -25,7 +25,7 @@ from geoflux.analyses.monitoring.result import Monitoring
 from geoflux.analyses.monitoring.settings import MonitorSettings
 from geoflux.analyses.monitoring.summary import MonitoringFigures, NewSensor
 from geoflux.core.errors import InputError
-from geoflux.core.quality import Notes
+from geoflux.core.quality import Finding, Notes
 from geoflux.core.threads import one_blas_thread
 from geoflux.dispersion.source_model import Grid, point_sources
 from geoflux.geometry.projection import LocalPlane
@@ -70,19 +70,23 @@ def monitor(
     if sensors is not None:
         settings = settings.changed(sensors=(*read_sensor_places(Path(sensors)), *settings.sensors))
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
-    features = read_site_features(Path(site)) if site is not None else ()
+    notes = Notes()
+    features = read_site_features(Path(site), notes) if site is not None else ()
     return monitor_files(
-        open_sensor_files(paths, Path(wind) if wind else None, options), features, settings
+        open_sensor_files(paths, Path(wind) if wind else None, options), features, settings, notes
     )
 
 
 def monitor_files(
-    files: list[SensorFile], features: Sequence[SiteFeature], settings: MonitorSettings
+    files: list[SensorFile],
+    features: Sequence[SiteFeature],
+    settings: MonitorSettings,
+    notes: Sequence[Finding] = (),
 ) -> Monitoring:
     """Analyse files that are already open. The list is emptied, since a year's cells are large."""
     readings = read_sensor_files(files, settings.sensors, drawn_sensors(features), settings.gas)
     files.clear()
-    return monitor_readings(readings, features, settings)
+    return monitor_readings(replace(readings, notes=(*readings.notes, *notes)), features, settings)
 
 
 @one_blas_thread()

@@ -144,7 +144,9 @@ class Totals:
 
     def _steps(self, emitter: int) -> Iterator[RateStep]:
         for event in (one for one in self.history.events if one.emitter == emitter):
-            edges = event.first + np.flatnonzero(np.diff(event.spells, prepend=-1, append=-1))
+            edges = (
+                event.first + np.flatnonzero(np.diff(event.spells, prepend=-1, append=-1))
+            ).tolist()
             for first, stop in itertools.pairwise(edges):
                 yield RateStep(
                     **self._span(first, stop), rate_kg_h=rounded(self.history.rates[first, emitter])
@@ -163,7 +165,7 @@ class Totals:
                 height_m=round(float(heights_m[at]), 1),
                 mean_kg_h=mean,
                 interval_95_kg_h=interval,
-                total_kg=rounded(self.record.block_hours @ self.history.rates[:, at]),
+                total_kg=rounded(float(self.record.block_hours @ self.history.rates[:, at])),
                 seen_share=round(float(self.seen_shares[at]), 3),
                 detection_limit_kg_h=None
                 if np.isnan(self.limits[at])
@@ -175,7 +177,7 @@ class Totals:
     def days(self) -> Iterator[MonitoredDay]:
         """Yield each day that has usable readings."""
         day = self.record.block_seconds // _DAY_S
-        edges = np.flatnonzero(np.diff(day, prepend=-1, append=-1))
+        edges = np.flatnonzero(np.diff(day, prepend=-1, append=-1)).tolist()
         for first, stop in itertools.pairwise(edges):
             hours = np.zeros(len(day))
             hours[first:stop] = self.usable_hours[first:stop]

@@ -123,7 +123,9 @@ def lay_out_site(
     points = shapely.multipoints(
         np.reshape([(one.place.real, one.place.imag) for one in layout.points], (-1, 2))
     )
-    far_m = max([abs(one.place) for one in layout.points] or [layout.outline.distance(around)])
+    far_m = max(
+        [abs(one.place) for one in layout.points] or [shapely.distance(layout.outline, around)]
+    )
     if far_m > _FARTHEST_M:
         raise InputError(
             f"a source lies {far_m / 1000:,.0f} km from the sensors. Check that the site is theirs, "

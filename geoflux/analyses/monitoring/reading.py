@@ -14,7 +14,7 @@ from geoflux.analyses.monitoring.settings import SensorPlace
 from geoflux.core.arrays import Array
 from geoflux.core.errors import InputError
 from geoflux.core.gases import EMITTED_GASES, GASES
-from geoflux.core.quality import Notes
+from geoflux.core.quality import Finding, Notes
 from geoflux.geometry.projection import LocalPlane
 from geoflux.geometry.stations import find_stations
 from geoflux.io.tables.headers import match_header, split_words
@@ -100,6 +100,9 @@ def read_sensor_files(
             )
     weather = [_weather(winds or tables, _WIND_COLUMNS), _weather(tables, _AIR_COLUMNS)]
     zone_is_sure = all(table.zone_is_sure for table in tables)
+    if not zone_is_sure and any(table.zone_is_sure for table in tables):
+        message = "Some files state their time zone and others do not, so their clocks may be hours apart."
+        notes.warn("zones_mixed", message, "Give each file's `timezone`.")
     joined = pd.concat(weather, axis=1).sort_index()
     return SensorReadings(
         gas, sensors, joined, tuple(dict.fromkeys(notes)), tables[0].timezone, zone_is_sure
@@ -135,16 +138,26 @@ def _read_parts(
             table := interpret(file.name, file.cells, restrict_to(file.options, quantities))
         )
         own_notes = [
-            note for note in table.notes if not (columns and note.code == "unread_columns")
+            note
+            for note in _weighed_notes(table)
+            if not (columns and note.code == "unread_columns")
         ]
         notes += [note.about(file.name) if len(files) > 1 else note for note in own_notes]
         for header, name in columns.items():
             own = _one_column(file, gas, header, columns)
-            notes += [note for note in own.notes if note.severity != "note"]
+            notes += [note for note in _weighed_notes(own) if note.severity != "note"]
             parts.append(_Part(name, True, None, _seconds(own), own.data[f"{gas}_ppm"].to_numpy()))
         if not (columns or file.is_wind):
             parts += _parts_of(table, gas, _sensor_of(file, table, known), stated, notes)
     return parts, tables, known
+
+
+def _weighed_notes(table: Table) -> list[Finding]:
+    """Return a table's notes, with a caution for each open question that scales the rates."""
+    grave = {
+        one.as_finding(): one.as_finding("caution") for one in table.questions if one.scales_rate
+    }
+    return [grave.get(note, note) for note in table.notes]
 
 
 def has_gas(cells: RawTable) -> bool:
@@ -297,7 +310,9 @@ def _is_same_place(one: SensorPlace, other: SensorPlace) -> bool:
         )
         for place in (one, other)
     ]
-    apart = max(np.hypot(*plane.to_metres(other.latitude, other.longitude)), abs(ends[0] - ends[1]))
+    apart = max(
+        float(np.hypot(*plane.to_metres(other.latitude, other.longitude))), abs(ends[0] - ends[1])
+    )
     return bool(
         apart < _SAME_PLACE_M and abs((one.height_m or 0) - (other.height_m or 0)) < _SAME_HEIGHT_M
     )

@@ -105,8 +105,7 @@ def test_a_dead_a_stuck_and_a_spiking_sensor_are_named_and_make_no_event(pad):
     table.loc[400:, "ch4_ppm_N"] = np.nan
     table.loc[200:900, "ch4_ppm_E"] = 7.5
     table["ch4_ppm_W"] = 0.0
-    for column in ("ch4_ppm_S",):
-        table.loc[random.choice(len(table), 120, replace=False), column] += 25
+    table.loc[random.choice(len(table), 120, replace=False), "ch4_ppm_S"] += 25
     result = pad.analyse(table)
     faults = {
         ("sensor_silent", "N"),
@@ -139,6 +138,7 @@ def test_a_vane_that_is_off_is_found_and_allowed_for(pad):
     turned = pad.analyse(table)
     assert ("wind_turned", "") in codes(turned)
     assert ("wind_turned", "") not in codes(true)
+    assert [one.source for one in turned.events] == ["Separator", "Compressor"]
     assert turned.summary.total_kg == pytest.approx(true.summary.total_kg, rel=0.15)
     stated = pad.analyse(table, declination_deg=14)
     assert stated.summary.total_kg == pytest.approx(true.summary.total_kg, rel=1e-3)
@@ -179,10 +179,21 @@ def test_a_source_upwind_of_no_sensor_is_unseen_and_the_next_sensor_goes_downwin
 def steady_record(ends, speed, height_m=2.0):
     count = 20
     return Record(
-        seconds=60 * np.arange(count), step_s=60, block_s=300, ppm=np.ones((count, len(ends))), names=list(range(len(ends))),
-        ends=np.array(ends), heights_m=np.full(len(ends), height_m), wind=np.full(count, speed + 0j), wind_height_m=2.0,
-        inverse_obukhov=np.zeros(count), is_stability_measured=True, roughness_m=0.03, ppm_per_kg_m3=np.ones(count), calm_m_s=1.0,
-    )  # fmt: skip
+        seconds=60 * np.arange(count),
+        step_s=60,
+        block_s=300,
+        ppm=np.ones((count, len(ends))),
+        names=list(range(len(ends))),
+        ends=np.array(ends),
+        heights_m=np.full(len(ends), height_m),
+        wind=np.full(count, speed + 0j),
+        wind_height_m=2.0,
+        inverse_obukhov=np.zeros(count),
+        is_stability_measured=True,
+        roughness_m=0.03,
+        ppm_per_kg_m3=np.ones(count),
+        calm_m_s=1.0,
+    )
 
 
 def coupling(record):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from geoflux.analyses.emission_map.method.likelihood import whiten, whitening_matrices
 from geoflux.analyses.emission_map.method.observations import Observations
@@ -64,6 +63,9 @@ def unexplained_height(flights: Sequence[Observations], known_m: Array) -> float
         return None
     heights = np.concatenate([flight.heights_m for flight in layered])
     gas = np.concatenate([flight.significant_ppm for flight in layered])
+    # It takes a second to import, which a report of stored maps need not pay.
+    from scipy.signal import find_peaks
+
     levels = np.unique(np.quantile(heights, _PROFILE_QUANTILES))[:, None]
     weights = np.exp(-(((levels - heights) / (1 + _PROFILE_BANDWIDTH * levels)) ** 2) / 2)
     profile = weights @ gas / weights.sum(axis=1)

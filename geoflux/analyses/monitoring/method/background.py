@@ -55,7 +55,7 @@ def fit_enhancements(record: Record, upwind: Array) -> Enhancements:
     A drift could still pass for a weak plume, so it adds to the noise.
     """
     known = np.isfinite(record.ppm) & np.isfinite(record.wind)[:, None]
-    smooth, trust = _Smoother(record), np.maximum(upwind, _LEAST_TRUST, dtype=np.float32) * known
+    smooth, trust = _RunningMean(record), np.maximum(upwind, _LEAST_TRUST, dtype=np.float32) * known
     first = np.array([_low(ppm[own]) for ppm, own in zip(record.ppm.T, known.T, strict=True)])
     centre, is_network = float(np.nanmedian(first)), np.isfinite(first).sum() > 1
     above = np.where(known, record.ppm - first.astype(np.float32), np.float32(0))
@@ -127,7 +127,7 @@ def _block_noise(enhancements: Array) -> Array:
     return np.asarray(np.maximum(_lower_sd(enhancements, known), longer))
 
 
-class _Smoother:
+class _RunningMean:
     """A weighted running mean with an exponential window, which costs the same at any width."""
 
     def __init__(self, record: Record):

@@ -12,7 +12,7 @@ from geoflux.analyses.monitoring.method.coupling import (
     direction_index,
 )
 from geoflux.analyses.monitoring.method.rates import HALO_WIDTH, PlumeFit, Spell
-from geoflux.analyses.monitoring.method.switching import Evidence, best_gain, rate_levels
+from geoflux.analyses.monitoring.method.switching import BlockReadings, best_gain, rate_levels
 from geoflux.core.arrays import Array
 
 # These are judgements. The first plume is wide, so that a vane that is off does not hide it.
@@ -64,7 +64,7 @@ def _search_rotation(
         return 0.0, True
     ppm, noise = (one[blocks].astype(float) for one in (enhancements.ppm, enhancements.noise_ppm))
     trials = [
-        Evidence(
+        BlockReadings(
             ppm,
             noise,
             coupler.by_block(blocks, emitters, FIRST_SHAPE._replace(rotation=turn)),

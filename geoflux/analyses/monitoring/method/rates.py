@@ -11,7 +11,7 @@ from geoflux.analyses.monitoring.method.background import Enhancements
 from geoflux.analyses.monitoring.method.coupling import REFERENCE_M_S, Coupler, Emitters, PlumeShape
 from geoflux.analyses.monitoring.method.switching import (
     RELATIVE_ERROR,
-    Evidence,
+    BlockReadings,
     likeliest_history,
     stands_clear,
 )
@@ -74,10 +74,10 @@ class PlumeFit:
         return self.coupler.by_block(self.blocks, self.emitters, self.shape.widened(HALO_WIDTH))
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> BlockReadings:
         found, record = self.enhancements, self.coupler.record
         ppm, noise = (one[self.blocks].astype(float) for one in (found.ppm, found.noise_ppm))
-        return Evidence(ppm, noise, self._turned[..., 0], record.block_s / 3600)
+        return BlockReadings(ppm, noise, self._turned[..., 0], record.block_s / 3600)
 
     @cached_property
     def _peaks(self) -> tuple[Array, Array]:

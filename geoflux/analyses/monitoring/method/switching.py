@@ -27,7 +27,7 @@ _CLEAR_SDS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class BlockReadings:
     """The usable blocks' enhancements and noise by sensor, and K by block, sensor and source."""
 
     ppm: Array
@@ -47,7 +47,7 @@ class Evidence:
         return np.asarray(np.einsum("bsj,bj->bs", self.coupling[blocks], rates[blocks]))
 
 
-def rate_levels(evidence: Evidence) -> Array:
+def rate_levels(evidence: BlockReadings) -> Array:
     """Return rates from well below the weakest that could be seen to above the strongest that was."""
     strongest = evidence.coupling.max(axis=2)
     if not (reached := strongest > 0.1 * np.quantile(strongest, 0.99)).any():
@@ -59,7 +59,7 @@ def rate_levels(evidence: Evidence) -> Array:
     )
 
 
-def likeliest_history(evidence: Evidence, turned: Array) -> Array:
+def likeliest_history(evidence: BlockReadings, turned: Array) -> Array:
     """Return each source's rate in each block, among some levels or 0.
 
     ``turned`` is K with a last axis of some directions of the plume. Each spell takes one of them,
@@ -103,7 +103,7 @@ def likeliest_history(evidence: Evidence, turned: Array) -> Array:
     return rates
 
 
-def best_gain(evidence: Evidence, levels: Array) -> float:
+def best_gain(evidence: BlockReadings, levels: Array) -> float:
     """Return how much likelier the best history of one source at a time is than no emission, in ln."""
     ppm, upkeep = evidence.ppm, _UPKEEP_PER_HOUR * evidence.block_hours
     coupling, starts = np.ascontiguousarray(evidence.coupling), np.full(len(ppm), _START)
@@ -201,13 +201,13 @@ def _viterbi(
             own = coupling[block, :, source]
             _add_ratios(ppm[block], noise_ppm[block], own, others[block], levels, on[source])
     sources, chosen = np.zeros(blocks, np.int64), np.full(blocks, -1)
-    source, level = divmod(np.argmax(on), size)
+    source, level = divmod(int(np.argmax(on)), size)
     level = level if on.max() > off else -1
     for block in range(blocks - 1, -1, -1):
         sources[block], chosen[block] = source, level
         if level >= 0 and way[block, source, level] == 1:
-            level = best_level[block, source]
+            level = int(best_level[block, source])
         elif level < 0 or way[block, source, level] == 2:
-            source, level = divmod(np.int64(best_state[block]), size)
+            source, level = divmod(int(best_state[block]), size)
             level = level if stopped[block] else -1
     return sources, chosen, max(on.max(), off)

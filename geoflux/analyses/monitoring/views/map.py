@@ -17,7 +17,7 @@ from geoflux.io.geodata.site_features import SiteFeature
 from geoflux.viz import words
 from geoflux.viz.basemap import Basemap
 from geoflux.viz.colours import ORANGE, ColourScale
-from geoflux.viz.flat_map import FlatMap, FlatScene
+from geoflux.viz.flat_map import FlatMap, FlatScene, Style
 from geoflux.viz.scene import WHITE, WIND_COLOUR
 
 _SENSOR, _NEW_SENSOR, _SOURCE = "#35d0d2", "#7be08a", "#ffd166"
@@ -150,7 +150,7 @@ def _add_roses(scene: FlatScene, summary: MonitoringSummary) -> str:
 
 
 def _add_places(scene: FlatScene, summary: MonitoringSummary) -> None:
-    shapes = []
+    shapes: list[tuple[shapely.Geometry, str, Style]] = []
     for sensor in summary.sensors:
         ends, name = np.array(_ends(scene.plane, sensor)), sensor.position.name
         shapes.append((_shape(scene, shapely.MultiPoint, ends[:1]), name, {"color": _SENSOR}))

@@ -82,7 +82,7 @@ def monitoring_cards(summary: MonitoringSummary) -> list[Card]:
 def event_card(event: EmissionEvent, quality: Quality) -> Card:
     mass = tables.mass_figure(event.mass_kg, event.interval_95_kg)
     wind = f"The wind was {words.number(event.wind_speed_m_s, 2)} m/s from the {compass_point(event.wind_from_deg)}."
-    lines = (f"About {mass.value} {mass.unit} in all. {wind}",)
+    lines: tuple[str, ...] = (f"About {mass.value} {mass.unit} in all. {wind}",)
     if event.confused_with:
         lines += (f"It may instead have come from {' or '.join(event.confused_with)}.",)
     figure = words.Figure.of_rate(event.rate_kg_h, event.interval_95_kg_h)
