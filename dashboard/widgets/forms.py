@@ -12,7 +12,8 @@ from dashboard.shell.waiting import kept, waiting_here
 from geoflux.core.errors import InputError
 from geoflux.core.settings import Options, Setting, as_text, settings_of
 
-_COLUMNS, _ROW_CONTROL_PX = 3, 225
+_COLUMNS = 3
+_ROW_PX, _CONTROL_PX = 900, 225  # so that a row fits a laptop's page
 
 
 def folded(label: str, icon: str, draft: Draft[Any] | None = None) -> tuple[Any, bool]:
@@ -89,7 +90,9 @@ class Form:
             one = settings_of(kind)[key]
             default = None if one.info.is_required() else one.info.default
             start = getattr(saved, key) if saved else default
-            values[key] = self.control(room.container(width=_ROW_CONTROL_PX), one, start)
+            values[key] = self.control(
+                room.container(width=min(_CONTROL_PX, _ROW_PX // len(keys))), one, start
+            )
         _check_limits(kind, values, saved)
         return values
 
