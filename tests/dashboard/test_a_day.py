@@ -81,7 +81,7 @@ def test_a_day_takes_at_most_sixteen_clicks(browser, tmp_path):
         spots = list(csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig"))))
 
         assert len(clicks) <= 16
-        assert "Tip" in spots[0].values()
+        assert "In Tip" in spots[0].values()
         (folder,) = campaign_folders(root)
         campaign = open_campaign(folder)
         assert [one.name for one in campaign.config.flights] == ["west", "south", "north"]
