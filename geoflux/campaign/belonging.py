@@ -1,7 +1,6 @@
 """Whether a measurement belongs in a campaign: it may be from another site, or there already."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,11 +11,10 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.schema import Doubt, Entry
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Place, Summary, known_place
+from geoflux.io.tables.positions import FAR_KM, distance_km
 from geoflux.viz import words
 
-FAR_KM = 10.0  # wider than an industrial site, and than most boxes flown round one
 _SAME_PLACE_KM = 1.0  # a judgement: two copies of one flight agree far more closely
-_EARTH_RADIUS_KM = 6371.0
 _MOST_COMPARED = 50  # the search for the most central place takes quadratic time
 
 
@@ -65,14 +63,6 @@ def doubts(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> 
 
 def objections(new: Occasion, site: Sequence[Place], others: Sequence[Occasion]) -> list[str]:
     return list(doubts(new, site, others).values())
-
-
-def distance_km(first: Place, second: Place) -> float:
-    """Return the distance along a great circle, by the haversine formula."""
-    north, east = (math.radians(a - b) for a, b in zip(first, second, strict=True))
-    shrinking = math.cos(math.radians(first[0])) * math.cos(math.radians(second[0]))
-    haversine = math.sin(north / 2) ** 2 + shrinking * math.sin(east / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
 def _is_same(first: Occasion, second: Occasion) -> bool:

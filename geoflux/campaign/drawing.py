@@ -13,6 +13,7 @@ from geoflux.campaign.folder import Campaign
 from geoflux.campaign.merging import Conflict, ConflictError, merge_values
 from geoflux.campaign.transaction import Edit, editing, safe_name
 from geoflux.core.errors import InputError
+from geoflux.core.quality import Notes
 from geoflux.io.geodata.site_features import (
     SiteFeature,
     check_feature,
@@ -58,12 +59,14 @@ def add_features(
     return added
 
 
-def add_features_from(campaign: Campaign, upload: Upload) -> list[SiteFeature]:
-    """Add the features of a vector file to the site."""
+def add_features_from(
+    campaign: Campaign, upload: Upload, notes: Notes | None = None
+) -> list[SiteFeature]:
+    """Add the features of a vector file to the site. With ``notes``, one with no shape is listed there."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / safe_name(upload.name)
         path.write_bytes(upload.content)
-        features = read_site_features(path)
+        features = read_site_features(path, notes)
     if not features:
         raise InputError(f"{upload.name} holds no shapes. Export it again with some.")
     if not (added := add_features(campaign, features, upload)):

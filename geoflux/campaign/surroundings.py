@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from geoflux.campaign.belonging import FAR_KM, Occasion, distance_km, site_places
+from geoflux.campaign.belonging import Occasion, site_places
 from geoflux.campaign.flown import FlownEntry, cells_in, load_flight
 from geoflux.campaign.folder import open_campaign
 from geoflux.campaign.results import Results, latest
@@ -18,6 +18,7 @@ from geoflux.campaign.store import provenance
 from geoflux.core.errors import InputError
 from geoflux.core.summary import Place
 from geoflux.io.geodata.site_features import KINDS, SiteFeature
+from geoflux.io.tables.positions import FAR_KM, distance_km
 from geoflux.viz import words
 from geoflux.viz.basemap import Bounds
 

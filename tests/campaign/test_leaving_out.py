@@ -8,13 +8,14 @@ import pytest
 from edits import STACK, entry, now, undo_last, visible
 
 from geoflux import open_campaign
-from geoflux.campaign.belonging import Occasion, distance_km, objections, site_places
+from geoflux.campaign.belonging import Occasion, objections, site_places
 from geoflux.campaign.drawing import add_features
 from geoflux.campaign.editing import delete_entry, include, leave_out
 from geoflux.campaign.folder import campaign_folders
 from geoflux.campaign.running import run_campaigns
 from geoflux.campaign.store import provenance
 from geoflux.core.errors import InputError
+from geoflux.io.tables.positions import distance_km
 
 ZURICH, ALBUQUERQUE = (47.4, 8.6), (35.1, -106.6)
 

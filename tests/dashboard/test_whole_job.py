@@ -165,6 +165,7 @@ def test_the_whole_job(browser, flights, tmp_path):
 
         page.set_viewport_size({"width": 390, "height": 800})
         page.reload()
+        sees(page, "To undo")
         settle(page)
         page.get_by_test_id("stExpandSidebarButton").click()
         sidebar = page.get_by_test_id("stSidebar")

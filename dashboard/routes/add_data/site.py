@@ -22,6 +22,7 @@ from geoflux.campaign.site import (
     set_terrain,
     terrain_cover,
 )
+from geoflux.core.quality import Notes
 from geoflux.core.summary import Place
 from geoflux.io.geodata.features import VECTOR_SUFFIXES
 from geoflux.io.geodata.providers import PROVIDERS
@@ -30,6 +31,7 @@ from geoflux.io.geodata.tiles import is_tile_address, tile_template
 from geoflux.io.unpack import Upload
 
 _VECTORS = [suffix for suffix in VECTOR_SUFFIXES if suffix != ".shp"]
+_LEFT_OUT = "features-left-out"
 _KEEP, _ADDRESS, _IMAGE = "As it is", "A tile address", "My own GeoTIFF"
 
 
@@ -61,11 +63,14 @@ def upload_features(campaign: Campaign) -> None:
         help="GeoJSON, GeoPackage, KML or a zipped shapefile. The attributes name, kind and height_m are read.",
     )
     st.caption("They are added to those that the site has.")
+    notes = Notes()
 
     def add(target: Campaign) -> None:
         if file:
-            add_features_from(target, Upload(file.name, file.getvalue()))
+            add_features_from(target, Upload(file.name, file.getvalue()), notes)
+            AppVisit.current().state[_LEFT_OUT] = notes
 
+    pieces.show_cautions(AppVisit.current().state.pop(_LEFT_OUT, ()))
     if action_button("Add these features", icon=":material/add:", disabled=file is None):
         apply_edit(campaign, add, "Added to the site.", "features")
 

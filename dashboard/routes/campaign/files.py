@@ -10,6 +10,7 @@ from dashboard.shell.saving import apply_edit, checking
 from dashboard.widgets import pieces
 from dashboard.widgets.columns import columns_form
 from dashboard.widgets.forms import Form
+from dashboard.widgets.profiles import profile_switch
 from geoflux.campaign.editing import add_file, files_of, remove_file, replace_file
 from geoflux.campaign.flown import FlightFile
 from geoflux.campaign.folder import Campaign
@@ -43,6 +44,8 @@ def files_form(draft: Draft[Entry]) -> list[DataFile]:
                 if headers := _headers(campaign, file):
                     columns = columns_form(file.columns, headers, list(QUANTITIES), key)
                     files[place] = files[place].changed(columns=columns)
+            if profile := files_of(draft.base)[place].profile:
+                files[place] = files[place].changed(profile=profile_switch(key, profile))
             _offer_actions(campaign, draft.saved, files_of(draft.start)[place], key)
     return files
 

@@ -2,23 +2,23 @@
 
 import streamlit as st
 
-from dashboard.routes.ipcc.tables import edited_table, frame_of, replace_table
+from dashboard.routes.ipcc.tables import edited_table, frame_of, number_column, replace_table
 from dashboard.shell.access import read_only
 from dashboard.shell.saving import IncompleteError
 from dashboard.widgets import pieces
 from dashboard.widgets.forms import Form
 from geoflux.analyses.inventory.reading import deposits_of, read_history
 from geoflux.analyses.inventory.settings import Composition, Landfill
+from geoflux.core.quality import Notes
 from geoflux.core.settings import settings_of
 from geoflux.io.unpack import Upload
 from geoflux.viz.html import piece
 
 _COLUMNS = {
-    "year": st.column_config.NumberColumn("Year", format="%d", step=1),
-    "waste_t": st.column_config.NumberColumn("Waste (t)", format="localized"),
-    "recovered_t": st.column_config.NumberColumn(
+    "year": number_column("Year", help="A year, or a span such as 1990-2009."),
+    "waste_t": number_column("Waste (t)"),
+    "recovered_t": number_column(
         "CH₄ recovered (t)",
-        format="localized",
         help="Flared or used. An empty year keeps the last known share, or none.",
     ),
 }
@@ -35,7 +35,10 @@ def landfill_form(saved: Landfill | None, key: str) -> dict[str, object] | None:
         with place:
             st.caption("The waste of every year since it opened")
             table = edited_table(saved.history if saved else (), _COLUMNS, key, height=260)
-    history = deposits_of(table)
+    notes = Notes()
+    history = deposits_of(table, notes)
+    for note in notes:
+        left.caption(pieces.plain(note.text))
     if not history and not any(values[key] for key in ("climate", "composition")):
         st.caption("The model needs the waste of each year, and the climate.")
         return None

@@ -1,5 +1,6 @@
 """Commands for flux towers."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from geoflux.analyses.footprints.settings import FootprintSettings, Tower
 from geoflux.cli.landcover import CoverOptions
 from geoflux.cli.options import Json, Out, Reading
 from geoflux.cli.output import print_answer, print_json, print_list, print_table, write_files
+from geoflux.core.quality import Notes
 
 _COVER_MARGIN = 1.1  # a judgement, so that the land cover reaches past the grid's edge
 
@@ -38,7 +40,9 @@ def footprint(
     from geoflux.io.tables.table import join_tables
 
     table = join_tables(reading.tables(files, TOWER_QUANTITIES))
-    outline = shapely.union_all(list(read_features(boundary).values())) if boundary else None
+    notes = Notes(table.notes)
+    outline = shapely.union_all(list(read_features(boundary, notes).values())) if boundary else None
+    table = replace(table, notes=tuple(notes))
     radius_m = _COVER_MARGIN * (settings.extent_m or MOST_HEIGHTS_TO_THE_EDGE * tower.height_m)
     with cover.opened(tower.latitude, tower.longitude, radius_m) as landcover:
         result = tower_footprint(table, tower, settings, landcover=landcover, boundary=outline)

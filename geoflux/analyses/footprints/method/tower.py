@@ -18,6 +18,7 @@ from geoflux.dispersion.landcover import LandCover, LandCoverFile, read_landcove
 from geoflux.dispersion.polar import PolarGrid, accumulate
 from geoflux.geometry.grid import GroundGrid
 from geoflux.geometry.projection import LocalPlane
+from geoflux.io.geodata.features import check_outline
 from geoflux.io.tables.table import Table
 from geoflux.io.tables.typed_times import typed_time
 
@@ -53,6 +54,8 @@ def tower_footprint(
     Kljun et al. (2015); Kormann and Meixner (2001).
     """
     settings, notes = settings or FootprintSettings(), Notes(table.notes)
+    if boundary is not None:
+        check_outline(boundary, tower.latitude, tower.longitude, notes)
     try:
         selection = select_records(
             table.data, tower, _in_utc(settings, table), table.zone_is_sure, notes
