@@ -20,7 +20,8 @@ from geoflux.signals.settings import Corrections, Merging
 
 def entry_form(draft: Draft[Any], disabled: Collection[str] = ()) -> dict[str, object]:
     """Draw an entry's own values and then a tab for each table, and return those that are valid."""
-    start, files = draft.start, files_of(draft.mine)
+    start: Entry = draft.start
+    files = files_of(draft.mine)
     hidden = {*Entry.model_fields, *Merging.model_fields, *start.file_keys, "files"}
     declared = {
         key: one

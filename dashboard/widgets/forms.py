@@ -113,8 +113,8 @@ class Form:
         if one.shape == "switch":
             return self.switch(place, one.title, value, **more)
         if one.key in ("latitude", "longitude"):
-            blank = declared.blank or f"{'South' if one.key == 'latitude' else 'West'} is negative"
-            return self.number(place, one.title, value, blank, step=1e-4, format="%.6f", **more)
+            hint = declared.blank or f"{'South' if one.key == 'latitude' else 'West'} is negative"
+            return self.number(place, one.title, value, hint, step=1e-4, format="%.6f", **more)
         if one.shape == "number":
             return self.number(
                 place, one.title, value, declared.blank, step=float(declared.step or 1), **more
