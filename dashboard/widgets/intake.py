@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.shell.waiting import kept
+from dashboard.shell.waiting import kept, own_key
 from dashboard.widgets.columns import columns_form, use_column
 from dashboard.widgets.forms import Form
-from dashboard.widgets.pieces import errors_shown, show_lines
+from dashboard.widgets.pieces import errors_shown, plain, show_lines
 from dashboard.widgets.profiles import offer_to_keep
 from dashboard.widgets.questions import answered
 from dashboard.widgets.reading import show_passed_over, show_reading
@@ -22,8 +22,12 @@ from geoflux.io.tables.options import ReadOptions, restrict_to
 from geoflux.io.tables.raw import RawTable
 from geoflux.io.tables.table import Table, interpret, read_cells
 from geoflux.io.unpack import Upload
+from geoflux.signals.stationary import holds_fixed_sensors, stands_still
+from geoflux.viz.words import listed
 
-__all__ = ["Received", "choose_role", "path_for", "receive", "uploads"]
+__all__ = ["Received", "are_fixed_sensors", "choose_role", "path_for", "receive", "uploads"]
+
+KIND = "kind"  # the key of Add data's choice among the kinds of data
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +115,39 @@ def receive(
                 show_lines(table.assumptions)
             received.append((Received(key, upload, cells, options, table), extras))
     return received if len(received) == len(files) else None
+
+
+def are_fixed_sensors(files: dict[str, Upload]) -> bool:
+    """Tell whether some files hold fixed sensors and no flight, and if so offer to add them as such."""
+    fixed = [key for key, upload in files.items() if _holds_fixed_sensors(key, upload)]
+    # A second analyser on the ground may well come with a flight.
+    if not fixed or any(_has_track(key, files[key]) for key in files if key not in fixed):
+        return False
+    names = listed([files[key].name for key in fixed])
+    verb = "holds" if len(fixed) == 1 else "hold"
+    st.info(
+        plain(f"{names} {verb} readings of sensors that stand still."), icon=":material/sensors:"
+    )
+    switch = partial(st.session_state.update, {own_key(KIND): "Fixed sensors"})
+    st.button("Add as fixed sensors", type="primary", on_click=switch)
+    return True
+
+
+@st.cache_resource(max_entries=96, ttl=3600, show_spinner=False)
+def _holds_fixed_sensors(key: str, _upload: Upload) -> bool:
+    try:
+        return holds_fixed_sensors(_cells(key, _upload))
+    except InputError:  # Its card says why.
+        return False
+
+
+def _has_track(key: str, upload: Upload) -> bool:
+    place = restrict_to(ReadOptions(), ("latitude", "longitude")).model_dump_json()
+    try:
+        data = _table(key, place, "", upload, ()).data
+    except InputError:
+        return False
+    return "latitude" in data and not stands_still(data)
 
 
 def choose_role(file: Received, room: Any, roles: Mapping[str, str], guess: str) -> str:

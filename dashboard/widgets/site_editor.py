@@ -23,6 +23,7 @@ COLOURS: dict[Kind, str] = {
     "building": "#56b4e9",
     "obstacle": "#cc79a7",
     "launch": "#009e73",
+    "sensor": "#0072b2",
     "other": "#9fb0bd",
 }
 _TRACK_COLOUR = "#ffffff"

@@ -45,7 +45,7 @@ def test_a_declared_setting_is_a_flag_that_messages_name(cli, barn):
     assert "The highest reading." in cli.text("--help")
     assert cli.json("peak", barn / "door.csv", "--floor", 4) == {"excess_ppm": 5}
     assert "Lower --floor." in cli.error("peak", barn / "door.csv", "--floor", 40)
-    assert "--floor: input should be greater" in cli.error("peak", barn / "door.csv", "--floor=-1")
+    assert "--floor: it must be at least 0" in cli.error("peak", barn / "door.csv", "--floor=-1")
 
 
 def test_a_declared_setting_is_a_form_field_that_messages_name():

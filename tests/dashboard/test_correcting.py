@@ -1,8 +1,9 @@
 """Whatever Add data asks for can be changed after saving, within the same bounds."""
 
 import pytest
+from fence import fence_file
 from flights import table, upload
-from pages import dropped, labelled, opened, unfolded
+from pages import dropped, labelled, opened
 from turbulence import as_file, record
 
 from geoflux import open_campaign
@@ -37,6 +38,7 @@ RECIPES = {
     "Raw turbulence": lambda: ([as_file(record())], TOWER),
     "Forest flight": lambda: (sample("qian*/data/summer-noon.csv.gz"), {"Displacement (m)": 13.5}),
     "Night of profiles": lambda: (sample("fendt-nights/data/first-[fm]*"), {}),
+    "Fixed sensors": lambda: ([fence_file()], {}),
     "CO₂ enrichment": lambda: (
         sample("bifor-canopy/data/[am]*[1t].csv.gz"),
         {"Canopy height (m)": 25.0, "Volume (m³)": 24_815.0},
@@ -50,6 +52,7 @@ RENAMED = {
     "Time window (UTC)": "Until",
     "ERA5 or IFS on pressure levels": "Add a file",
     "STILT runs": "Add a file",
+    "A table of the sensors' places, if you have one": "Sensors, sources",
     "It is": "Make it a ",
 }
 CONTROLS = (
@@ -105,8 +108,9 @@ def test_every_field_of_add_data_can_be_changed_after_saving(kind, tmp_path):
     assert not labelled(app.button, "Save and show").click().run().exception
     (entry,) = open_campaign(tmp_path / "site").all_entries
     listing = all_unfolded()
-    offered = fields(unfolded(opened(home_of(type(entry))[0].page.route))) | fields(listing)
-    others = [one.label for one in (*listing.button, *listing.expander)]
+    own_page = opened(home_of(type(entry))[0].page.route)
+    offered = fields(own_page) | fields(listing)
+    others = [one.label for one in (*listing.button, *listing.expander, *own_page.expander)]
 
     for label, limits in asked.items():
         name = RENAMED.get(label, label)

@@ -7,6 +7,7 @@ import zipfile
 import pandas as pd
 import pytest
 from edits import undo_last
+from fence import fence_file
 from flights import table, upload
 from pages import dropped, labelled, opened
 
@@ -111,3 +112,12 @@ def test_the_grouping_can_be_corrected_and_a_stray_file_is_named(tmp_path):
     second.set_value([]).run()
     (flight,) = saved(app, tmp_path).config.flights
     assert [file.path for file in flight.files] == ["data/a.csv", "data/b.csv"]
+
+
+def test_fixed_sensors_are_recognised_and_keep_their_file():
+    app = dropped(opened("add_data"), ("fence.csv", fence_file().content))
+    assert "stand still" in app.info[0].value
+    assert "Save and show" not in [one.label for one in app.button]
+    labelled(app.button, "Add as fixed sensors").click().run()
+    assert app.pills[0].value == "Fixed sensors"
+    assert not labelled(app.text_input, "Name of the new campaign").value

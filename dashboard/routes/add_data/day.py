@@ -22,7 +22,7 @@ from dashboard.widgets.flight_files import (
     show_flight_cautions,
 )
 from dashboard.widgets.forms import Form
-from dashboard.widgets.intake import Received, receive
+from dashboard.widgets.intake import Received, are_fixed_sensors, receive
 from dashboard.widgets.uploading import uploads, with_zips_opened
 from geoflux.analyses.emission_map.entry import SurveyEntry
 from geoflux.analyses.emission_map.settings import SurveySettings
@@ -55,6 +55,8 @@ class Day:
 
 def add_day() -> None:
     files = with_zips_opened(uploads("Files", "new-day", _HINT))
+    if are_fixed_sensors(files):
+        return
     sorted_files, reading = st.container(), st.container()
     with reading:
         cards = receive(files, FLIGHT_QUANTITIES)

@@ -11,6 +11,7 @@ from dashboard.shell.navigation import analysis_pages, script
 from dashboard.shell.waiting import hold_waiting, keeping, kept
 from dashboard.shell.workspace import followed_kinds
 from dashboard.widgets import pieces
+from dashboard.widgets.intake import KIND
 from geoflux.campaign.schema import home_of
 
 KINDS: dict[str, Callable[[], None]] = {"A day's flights": add_day}
@@ -27,6 +28,6 @@ pieces.heading(
     "geoflux shows what it recognises and asks about the rest. Your files are kept unchanged, once you save them here.",
 )
 with keeping(), pieces.errors_shown():
-    usual_kind, key = next(iter(KINDS)), kept("kind")
+    usual_kind, key = next(iter(KINDS)), kept(KIND)
     KINDS[st.pills("What do you have?", list(KINDS), default=usual_kind, required=True, **key)]()
 hold_waiting()

@@ -11,7 +11,7 @@ from dashboard.widgets.adding import save_new
 from dashboard.widgets.corrections import show_corrections
 from dashboard.widgets.flight_files import FILES_HINT, UploadedFlight, flight_from
 from dashboard.widgets.forms import Form
-from dashboard.widgets.intake import path_for, uploads
+from dashboard.widgets.intake import are_fixed_sensors, path_for, uploads
 from geoflux.analyses.massbalance.balance import mass_balance
 from geoflux.analyses.massbalance.entry import FlightEntry
 from geoflux.analyses.massbalance.settings import MassBalanceSettings
@@ -21,7 +21,8 @@ from geoflux.signals.flight import Flight
 
 
 def add_flight() -> None:
-    if uploaded := flight_from(uploads("Files", "new-flight", FILES_HINT)):
+    files = uploads("Files", "new-flight", FILES_HINT)
+    if not are_fixed_sensors(files) and (uploaded := flight_from(files)):
         flight_form(uploaded)
 
 

@@ -6,7 +6,7 @@ from dashboard.widgets import pieces
 from dashboard.widgets.adding import save_new
 from dashboard.widgets.flight_files import UploadedFlight, flight_from
 from dashboard.widgets.forms import Form
-from dashboard.widgets.intake import uploads
+from dashboard.widgets.intake import are_fixed_sensors, uploads
 from dashboard.widgets.maps import cached_map, show_map
 from geoflux.analyses.emission_map.entry import SurveyEntry, load_survey
 from geoflux.analyses.emission_map.settings import SurveySettings
@@ -22,7 +22,8 @@ _NO_WIND = "It has no wind, so only its readings can be shown. State one to get 
 
 
 def add_survey() -> None:
-    if uploaded := flight_from(uploads("Files", "new-survey", _HINT)):
+    files = uploads("Files", "new-survey", _HINT)
+    if not are_fixed_sensors(files) and (uploaded := flight_from(files)):
         survey_form(uploaded)
 
 
