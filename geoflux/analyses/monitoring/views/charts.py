@@ -50,7 +50,7 @@ def events_chart(summary: MonitoringSummary) -> alt.LayerChart:
         )
     )
     floor = alt.Chart(ends).mark_line(color=GREY, strokeWidth=1, tooltip=None).encode(x, y)
-    return alt.LayerChart(layer=[floor, blocks], height=230)
+    return alt.LayerChart(layer=[floor, blocks], height=280)
 
 
 def event_sensors(result: Monitoring, event: int) -> list[str]:
@@ -72,8 +72,8 @@ def readings_chart(result: Monitoring, event: int, sensor: str) -> alt.LayerChar
         .mark_line(strokeWidth=1.6)
         .encode(
             charts.time_axis("time", data["time"], "Time (UTC)", most_ticks=4),
-            alt.Y("ppm:Q", title="Above background (ppm)", axis=alt.Axis(tickCount=4)),
+            alt.Y("ppm:Q", title="Excess (ppm)", axis=alt.Axis(tickCount=4)),
             charts.named_colours("kind", {"Measured": TEAL, "Modelled": ORANGE}),
         )
     )
-    return alt.LayerChart(layer=[lines], height=210)
+    return alt.LayerChart(layer=[lines], height=250)

@@ -20,7 +20,7 @@ from geoflux.viz.colours import ORANGE, ColourScale
 from geoflux.viz.flat_map import FlatMap, FlatScene, Style
 from geoflux.viz.scene import WHITE, WIND_COLOUR
 
-_SENSOR, _NEW_SENSOR, _SOURCE = "#35d0d2", "#7be08a", "#ffd166"
+_SENSOR, _NEW_SENSOR, _SOURCE = "#35d0d2", "#7be08a", WHITE
 _UNSEEN = "Ground that the sensors miss"
 # These were set by eye. Lengths are shares of the view's radius.
 _ROSE_RADIUS, _ARROW, _PLUME_CELLS, _MOST_LABELS = 0.2, 0.22, 90, 24
@@ -65,9 +65,9 @@ def event_map(
     half = 1.8 * scene.radius_m * (1 + 1j)
     steps = (np.arange(_PLUME_CELLS) + 0.5) / _PLUME_CELLS * 2 - 1
     ppm = result.plume(event, scene.centre + half.real * (steps + 1j * steps[::-1, None]))
-    high = words.significant(max(float(np.quantile(ppm, 0.998)), 1e-6), 1)
+    high = words.significant(max(float(np.quantile(ppm, 0.995)), 1e-6), 1)
     title = f"Modelled {GASES[summary.gas].formula} above background"
-    scale = ColourScale(title, "ppm", high / 1000, high, opacity=0.75, logarithmic=True)
+    scale = ColourScale(title, "ppm", 0, high, clear=0.12 * high, opacity=0.85)
     # The picture fades out in a circle, so that the edge of what was modelled draws no line.
     smooth, fine = (
         zoom(ppm, 6, order=1, grid_mode=True, mode="nearest"),
