@@ -8,7 +8,7 @@ from geoflux.io.tables.raw import RawTable
 
 _HEADERS = (
     "sensor(?:id|name|no|number|label)?",
-    "(?:station|device|node|path|beam|instrument|monitor|inlet)(?:id|name|no|number|label)?",
+    "(?:station|device|node|path|beam|instrument|monitor)(?:id|name|no|number|label)?",
 )
 MAX_SENSORS = 200  # A column with more values than this holds readings, and not names.
 
