@@ -18,12 +18,14 @@ def offered_profile(key: str, cells: RawTable) -> Profile | None:
     entries = campaign.all_entries if (campaign := open_now()) else ()
     copies = [file.profile for entry in entries for file in files_of(entry) if file.profile]
     fitting = {one.name: one for one in matching_profiles(cells.cells.columns, copies)}
+    # A profile that turns up later must not take the place of this file's own answers.
+    at_first = not st.session_state.get(f"{key}-is-answered")
     if len(fitting) < 2:
-        return next((profile_switch(key, one) for one in fitting.values()), None)
+        return next((profile_switch(key, one, at_first) for one in fitting.values()), None)
     name = st.selectbox(
         "Instrument profile",
         ["", *fitting],
-        1,
+        int(at_first),
         lambda name: name or "None",
         width=280,
         **kept(f"{key}-profile-{list(fitting)}"),
@@ -33,10 +35,15 @@ def offered_profile(key: str, cells: RawTable) -> Profile | None:
     return fitting.get(name)
 
 
-def profile_switch(key: str, profile: Profile) -> Profile | None:
+def note_answered(key: str, is_answered: bool = True) -> None:
+    """Record whether a file has answers that no profile holds."""
+    st.session_state[f"{key}-is-answered"] = is_answered
+
+
+def profile_switch(key: str, profile: Profile, at_first: bool = True) -> Profile | None:
     """Show what a profile says, and return it unless it is switched off."""
     label = f"Read it with the profile “{plain(profile.name)}”"
-    is_on = st.toggle(label, True, **kept(f"{key}-profile-{profile.name}"))
+    is_on = st.toggle(label, at_first, **kept(f"{key}-profile-{profile.name}"))
     st.caption(plain(_in_words(profile)))
     return profile if is_on else None
 
@@ -82,7 +89,7 @@ def offer_to_keep(key: str, cells: RawTable, options: ReadOptions) -> None:
         ).strip()
         lag_s = middle.number_input(
             "Its inlet's lag (s)",
-            value=earlier and earlier.inlet_lag_s,
+            value=earlier.inlet_lag_s if earlier else None,
             step=1.0,
             format="%g",
             placeholder="Not known",
@@ -90,7 +97,7 @@ def offer_to_keep(key: str, cells: RawTable, options: ReadOptions) -> None:
         )
         mounting_deg = right.number_input(
             "Its anemometer's angle (°)",
-            value=earlier and earlier.mounting_deg,
+            value=earlier.mounting_deg if earlier else None,
             step=5.0,
             format="%g",
             placeholder="Not on the drone",
@@ -117,4 +124,5 @@ def _save(key: str, profile: Profile, is_in_use: bool) -> None:
     label = f"Replace the profile “{plain(profile.name)}”" if exists else "Keep the profile"
     if st.button(label, key=f"{key}-{'replace' if exists else 'keep'}", type="primary"):
         save_profile(profile, replace=exists)
+        note_answered(key, False)
         st.rerun()

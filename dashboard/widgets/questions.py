@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.shell.waiting import kept
 from dashboard.shell.workspace import open_now
 from dashboard.widgets.pieces import plain, show_error
-from dashboard.widgets.profiles import offered_profile
+from dashboard.widgets.profiles import note_answered, offered_profile
 from dashboard.widgets.reading import show_rivals
 from geoflux.campaign.belonging import site_places
 from geoflux.core.errors import AmbiguousInputError, InputError
@@ -24,6 +24,7 @@ from geoflux.io.tables.units import unit_symbols
 from geoflux.io.tables.zones import zone_answer
 
 Read = Callable[[ReadOptions], Table]
+_QUESTION_WIDTH = 500
 
 
 def answered(
@@ -35,6 +36,7 @@ def answered(
     """
     options = options.changed(profile=offered_profile(key, cells)).resolved()
     asked: set[str] = set()
+    row = None
     while True:
         try:
             table = read(options)
@@ -54,9 +56,13 @@ def answered(
             subject = next((one for one in waiting if one not in asked), "")
             if not subject:
                 return options, table
-            answer = _ask(f"{key}-question-{subject}", waiting[subject])
+            row = row or st.container(horizontal=True)
+            with row.container(border=True, width=_QUESTION_WIDTH, height="stretch"):
+                answer = _ask(f"{key}-question-{subject}", waiting[subject])
         asked.add(subject)
-        options = options.answered(answer.options) if answer else options
+        if answer:
+            note_answered(key)
+            options = options.answered(answer.options)
 
 
 def _questions(table: Table, options: ReadOptions) -> list[Question]:
@@ -80,11 +86,11 @@ def _with_own_zone(question: Question, table: Table) -> Question:
 
 def _ask(key: str, question: Question) -> Answer | None:
     first, *others = question.answers
-    icon = ":material/help:" if question.severity == "note" else ":orange[:material/warning:]"
+    icon = "" if question.severity == "note" else ":orange[:material/warning:] "
     hint = "For any other zone, use “Correct a column, unit or clock”."
     return _choose(
         key,
-        f"{icon} **{plain(question.prompt)}**",
+        f"{icon}**{plain(question.prompt)}**",
         [replace(first, effect=f"{first.effect} (taken until you answer)"), *others],
         hint if question.code == "zone_assumed" else None,
     )

@@ -13,6 +13,8 @@ from geoflux.campaign.editing import files_of
 from geoflux.campaign.folder import campaign_folders, open_campaign
 from geoflux.campaign.results import Results
 from geoflux.campaign.schema import Site
+from geoflux.io.profiles import save_profile
+from geoflux.io.tables.options import Profile
 
 KIND = "Box or curtain flight"
 
@@ -52,7 +54,7 @@ def test_a_second_file_in_another_campaign_needs_no_answers(browser, tmp_path):
         settle(page)
         add(page, "monday.csv", in_knots(1))
         sees(page, "What is the unit of 'WS'?")
-        sees(page, "about 0.51 times a flight's rate")
+        sees(page, "a rate about 0.51 times as high")
         for answer in ("UTC+01:00", "kn"):
             page.get_by_text(answer, exact=True).click()
             settle(page)
@@ -93,3 +95,15 @@ def test_a_track_that_lies_on_the_site_once_swapped_is_asked_about(tmp_path, mon
     plots = next(one.proto.body for one in app.get("html") if "<figure" in one.proto.body)
     assert plots.index("longitude</") < plots.index("latitude</")
     assert labelled(app.radio, question.label).value == "With the two swapped"
+
+
+def test_a_profile_that_turns_up_later_leaves_a_files_own_answers(tmp_path, monkeypatch):
+    monkeypatch.setenv("GEOFLUX_FOLDER", str(tmp_path))
+    app = opened("add_data")
+    app.pills[0].set_value(KIND).run()
+    content = b"\n".join(in_knots(1).split(b"\n")[:40])
+    dropped(app, ("log.csv", content))
+    next(one for one in app.run().radio if "unit" in one.label).set_value("kn").run()
+    save_profile(Profile(name="Other", headers=["WS"], columns={"wind_speed": "WS:mph"}))
+    assert not next(one for one in app.run().toggle if "Other" in one.label).value
+    assert any("WS, from kn" in one.proto.body for one in app.get("html"))

@@ -62,7 +62,7 @@ def test_the_altitude_settles_a_pressures_unit(value, altitude, symbol):
 def test_with_no_altitude_each_answer_says_what_it_gives_and_gives_it():
     (question,) = read_columns({"Baro": 750}).questions
     assert [one.label for one in question.answers] == ["hPa", "Torr"]
-    assert question.answers[1].effect.startswith("typically 1,000 hPa, and about 1.33 times")
+    assert question.answers[1].effect.startswith("typically 1,000 hPa, and a rate about 1.33 times")
     table = read_columns({"Baro": 750}, **question.answers[1].options)
     assert (round(table.data["pressure_hpa"][0]), table.questions) == (1000, ())
 

@@ -195,7 +195,8 @@ def _ask_unit(
     is_height = quantity.dimension == "length"
     if level is None:
         level = float(np.nanmax(first.values)) if is_height else typical(first.values)
-    answers, standard = [], unit_symbols(quantity.dimension)[0]
+    answers: list[Answer] = []
+    standard = unit_symbols(quantity.dimension)[0]
     for symbol in dict.fromkeys([first.unit.symbol, *others]):
         value = _converted(level, first.unit, known_unit(symbol, quantity.dimension))
         effect = (
@@ -206,7 +207,7 @@ def _ask_unit(
         if name == "temperature":
             ratio = (level + air.ZERO_CELSIUS) / (value + air.ZERO_CELSIUS)
         if answers:
-            effect += f", and about {ratio:.2f} times a flight's rate"
+            effect += f", and a rate about {ratio:.2f} times as high"
         sources = {key: f"{column.header}:{symbol}" for key, column in asked.items()}
         answers.append(Answer(symbol, {"columns": sources}, effect))
     headers = " and ".join(f"'{column.header}'" for column in asked.values())

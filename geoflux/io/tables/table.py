@@ -220,7 +220,7 @@ def _interpret(
     taken |= {h for h in as_read if any(h == one or h in one.split(", ") for one in sources)}
     unread = [h for h in raw.cells.columns if h not in taken and looks_numeric(raw.cells[h])]
     # The others have been named already, or are quantities that the caller left out.
-    named = {h for one in (*found.values(), clock) for h in one.passed_over}
+    named = {h for one in found.values() for h in one.passed_over} | clock.passed_over.keys()
     named |= {h for headers in reader.unused.values() for h in headers}
     named |= {h for h, one in reader.recognised.items() if options.columns.get(one) == ""}
     _note_unread([header for header in unread if header not in named], notes)

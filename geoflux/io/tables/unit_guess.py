@@ -45,9 +45,9 @@ def guess_unit(quantity: Quantity, header: str, values: Array) -> Unit:
     symbols = _TRIALS.get(quantity.dimension, unit_symbols(quantity.dimension)[:1])
     if quantity.name == "pressure":
         # Most records are from near the ground, where 29.6 is inches of mercury and not kPa.
-        for unit in (known_unit(symbol, "pressure") for symbol in _GROUND_PRESSURE_UNITS):
-            if GROUND_PRESSURES_HPA[0] < typical * unit.scale < GROUND_PRESSURES_HPA[1]:
-                return unit
+        for usual in (known_unit(symbol, "pressure") for symbol in _GROUND_PRESSURE_UNITS):
+            if GROUND_PRESSURES_HPA[0] < typical * usual.scale < GROUND_PRESSURES_HPA[1]:
+                return usual
     if quantity.dimension == "percent" and np.nanmax(values) <= 1 and typical > 0:
         symbols = ["fraction"]
     if quantity.name == "temperature" and header.lower().endswith("_f"):
