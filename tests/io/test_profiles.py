@@ -90,5 +90,5 @@ def test_a_campaign_keeps_its_own_copy_with_the_lag_and_the_mounting(cli, tmp_pa
 @pytest.mark.parametrize("profile", shipped_profiles().values(), ids=shipped_profiles())
 def test_a_shipped_profile_names_only_known_quantities_and_units(profile):
     assert {*profile.columns, *profile.conventions.get("ignored", ())} <= QUANTITIES.keys()
-    for name, unit in profile.conventions.get("units", {}).items():
+    for name, unit in profile.units.items():
         assert find_unit(unit, QUANTITIES[name].dimension)

@@ -54,10 +54,11 @@ def sample_elevations(
 
     with open_raster(source) as dataset:
         _refuse_picture(dataset, source.name)
-        to_raster = Transformer.from_crs(crs, _horizontal(dataset, source.name), always_xy=True)
+        to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+        to_raster = _transformer(crs.geodetic_crs, _horizontal(dataset, source.name))
 
         def pixels(east: Array, north: Array) -> Array:
-            x, y = to_raster.transform(east, north)
+            x, y = to_raster.transform(*to_degrees.transform(east, north))
             return np.array(~dataset.transform @ (np.asarray(x), np.asarray(y)))[::-1]
 
         # Windows come in few sizes, so that one reading serves many calls.
@@ -90,6 +91,12 @@ def sample_elevations(
         (sampled(cells.is_beyond, 0) > 0) | (outside > 0),
         feet_assumed,
     )
+
+
+@lru_cache(maxsize=16)
+def _transformer(degrees: CRS, raster: CRS) -> Transformer:
+    """Return a transformer that every plane shares, since PROJ searches its database to make one."""
+    return Transformer.from_crs(degrees, raster, always_xy=True)
 
 
 def middle_of(source: Path | Upload) -> tuple[float, float]:

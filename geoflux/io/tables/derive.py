@@ -162,6 +162,7 @@ def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
             "fraction, so it serves for a map of sources, but not for a mass balance.",
             subject=path.header,
         )
+    unmarked = {}
     for name in sorted(columns.keys() & GASES.keys(), key=lambda gas: (gas != "h2o", gas)):
         column = columns.pop(name)
         by_volume = column.unit.symbol.endswith("m³")
@@ -184,7 +185,7 @@ def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
                 subject=name,
             )
         elif name != "h2o" and has_water and state == "unknown":
-            notes.append(_wet_question(name, column, columns["h2o"]))
+            unmarked[name] = column
         elif name != "h2o" and state == "wet" and not by_volume:
             notes.add(
                 "not_dried",
@@ -192,19 +193,32 @@ def resolve_gases(columns: Columns, dialect: Dialect, notes: Notes) -> None:
                 subject=name,
             )
         columns[name] = replace(column, values=values)
+    if unmarked:
+        notes.append(_wet_question(unmarked, columns["h2o"]))
 
 
-def _wet_question(name: str, column: Column, water: Column) -> Question:
-    source, share = f"{column.header}:{column.unit.symbol}", air.PPM * typical(water.values)
+def _wet_question(gases: Columns, water: Column) -> Question:
+    """Ask once for all the gases, since one analyser gives them all alike."""
+    share = air.PPM * typical(water.values)
     answers = [
-        Answer("Dry", {"columns": {name: f"{source}-dry"}}, "the values as they are"),
-        Answer("Wet", {"columns": {name: f"{source}-wet"}}, f"{share / (1 - share):.1%} more"),
+        Answer(
+            state.capitalize(),
+            {
+                "columns": {
+                    name: f"{one.header}:{one.unit.symbol}-{state}" for name, one in gases.items()
+                }
+            },
+            effect,
+        )
+        for state, effect in (
+            ("dry", "the values as they are"),
+            ("wet", f"{share / (1 - share):.1%} more"),
+        )
     ]
-    message = f"'{column.header}' is taken as a dry mole fraction."
-    prompt = f"Is '{column.header}' a fraction of dry air, or of wet?"
-    return replace(
-        question("dry_assumed", name, column.header, message, prompt, answers), subject=name
-    )
+    name, headers = next(iter(gases)), " and ".join(f"'{one.header}'" for one in gases.values())
+    message = f"{headers} {'are each' if len(gases) > 1 else 'is'} taken as a dry mole fraction."
+    prompt = f"{'Are' if len(gases) > 1 else 'Is'} {headers} given for dry air, or for wet?"
+    return question("dry_assumed", name, name, message, prompt, answers)
 
 
 def _to_ppm(name: str, column: Column, columns: Columns) -> np.ndarray:

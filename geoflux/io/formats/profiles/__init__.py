@@ -24,6 +24,8 @@ class FormatProfile:
     headers: list[list[str]]  # a file must have every pattern of one of these lists
     time: list[str] = field(default_factory=list)
     columns: dict[str, list[str]] = field(default_factory=dict)  # the likeliest pattern first
+    units: dict[str, str] = field(default_factory=dict)  # by quantity
+    header_units: dict[str, str] = field(default_factory=dict)  # where a quantity has several
     unread: str = ""  # the headers that only look like a quantity
     notes: dict[str, str] = field(default_factory=dict)  # by code
     conventions: dict[str, Any] = field(default_factory=dict)
@@ -33,12 +35,19 @@ class FormatProfile:
 
     def dialect(self, raw: RawTable) -> Dialect:
         spelled = {header: "".join(words(header)) for header in raw.cells.columns}
+        columns = {
+            name: next(filter(None, map(raw.find, patterns)), None)
+            for name, patterns in self.columns.items()
+        }
+        by_header = {
+            name: unit
+            for name, header in columns.items()
+            if header and (unit := self.header_units.get(spelled[header]))
+        }
         return Dialect(
             self.name,
-            columns={
-                name: next(filter(None, map(raw.find, patterns)), None)
-                for name, patterns in self.columns.items()
-            },
+            columns=columns,
+            units=self.units | by_header,
             time_headers=tuple(filter(None, map(raw.find, self.time))),
             unread=[h for h in spelled if self.unread and re.fullmatch(self.unread, spelled[h])],
             notes=[Finding(code, "note", text, "") for code, text in self.notes.items()],
