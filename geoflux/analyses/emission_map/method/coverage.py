@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import find_peaks
 
-from geoflux.analyses.emission_map.method.hot_spots import SourceCluster
 from geoflux.analyses.emission_map.method.likelihood import whiten, whitening_matrices
 from geoflux.analyses.emission_map.method.observations import Observations
-from geoflux.analyses.emission_map.method.plume import PlumeParameters, Sources, compute_coupling
 from geoflux.core.arrays import Array
+from geoflux.dispersion.hot_spots import SourceCluster
+from geoflux.dispersion.plume import PlumeParameters, Sources, compute_coupling
 
 # These are judgements, tuned on simulated sites.
 _MIN_EXPOSURE = 0.1  # the sum of squares of concentrations, as shares of that on the axis
@@ -64,6 +63,9 @@ def unexplained_height(flights: Sequence[Observations], known_m: Array) -> float
         return None
     heights = np.concatenate([flight.heights_m for flight in layered])
     gas = np.concatenate([flight.significant_ppm for flight in layered])
+    # It takes a second to import, which a report of stored maps need not pay.
+    from scipy.signal import find_peaks
+
     levels = np.unique(np.quantile(heights, _PROFILE_QUANTILES))[:, None]
     weights = np.exp(-(((levels - heights) / (1 + _PROFILE_BANDWIDTH * levels)) ** 2) / 2)
     profile = weights @ gas / weights.sum(axis=1)
