@@ -50,7 +50,9 @@ def test_a_short_tower_record_is_offered_its_months_and_no_year(folder):
     app = opened("footprints")
     assert "holds no whole year" in text_of(app)
     assert {"The footprint month by month", "CO₂ by month"} <= set(charts_of(app))
-    app.button(key="save-budget").click().run()
+    next(
+        one for one in app.button if one.label.startswith("Save") and not one.disabled
+    ).click().run()
     (saved,) = open_campaign(folder).config.entries(BudgetEntry)
     assert (saved.files[0].path, saved.settings.allow_partial) == ("tower.csv", True)
 
