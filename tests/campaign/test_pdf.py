@@ -1,6 +1,8 @@
 import io
 import json
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from functools import partial
 from typing import override
@@ -158,6 +160,30 @@ def test_a_pdf_says_when_no_font_has_a_name_s_characters(monkeypatch, caplog):
     assert not caplog.text
     assert pdf.NO_FONT in first_page("焦化厂")
     assert pdf.NO_FONT in caplog.text
+
+
+CAPPED = """
+import resource, sys
+from pathlib import Path
+from dashboard.shell.workspace import Workspace
+from geoflux.campaign.report import build_pdf
+from geoflux.core.resources import SAMPLES
+
+resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
+campaign = Workspace(Path(sys.argv[1]), with_samples=True).open(SAMPLES / "landfill")
+sys.stdout.buffer.write(build_pdf(campaign))
+assert "vl_convert" not in sys.modules, "the charts were drawn in this process"
+peak_kb = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+assert peak_kb < 900_000, peak_kb
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
+def test_the_landfill_s_pdf_is_made_under_a_cap(data_with_sample_results):
+    command = [sys.executable, "-c", CAPPED, data_with_sample_results]
+    done = subprocess.run(command, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert len(pypdfium2.PdfDocument(done.stdout)) > 20
 
 
 def test_a_name_in_backticks_is_not_a_setting():

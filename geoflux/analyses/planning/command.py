@@ -99,18 +99,21 @@ def _start(site: Path | None, outline: str | None, settings: PlanSettings) -> "S
     from geoflux.analyses.planning.start import Start, start_from_campaign, start_from_features
     from geoflux.campaign.folder import CONFIG_NAME, open_campaign
     from geoflux.campaign.results import Results
+    from geoflux.core.quality import Notes
     from geoflux.io.geodata.site_features import read_site_features
 
+    dropped = Notes()
     if site is None:
         start = Start()
     elif site.is_dir() or site.name == CONFIG_NAME:
         gas = settings.gas if "gas" in settings.model_fields_set else None
         start = start_from_campaign(Results.gathered(open_campaign(site)), gas)
     else:
-        start = start_from_features(read_site_features(site))
+        start = start_from_features(read_site_features(site, dropped))
+        start = replace(start, notes=tuple(dropped))
     if outline is not None:
         points = [corner[::-1] for corner in corners(outline, "--outline") or () if corner]
-        return replace(start, outline=shapely.multipoints(points), notes=())
+        return replace(start, outline=shapely.multipoints(points), notes=tuple(dropped))
     if start.outline is None and settings.source is not None:
         return replace(start, outline=shapely.Point(settings.source[::-1]))
     return start
