@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from geoflux.analyses.emission_map.method import surface_layer
-from geoflux.analyses.emission_map.method.surface_layer import SurfaceLayer
 from geoflux.core import air
 from geoflux.core.arrays import Array, group_means, runs
 from geoflux.core.errors import InputError
 from geoflux.core.quality import Notes
+from geoflux.dispersion import surface_layer
+from geoflux.dispersion.plume import Receptors, WindHistory
+from geoflux.dispersion.surface_layer import SurfaceLayer
 from geoflux.signals.airborne import wind_of
 from geoflux.signals.background import Background, fit_background
 from geoflux.signals.noise import NoiseSpectrum, fit_noise_spectrum
@@ -25,36 +26,21 @@ _BACKGROUND_WINDOW_S, _BACKGROUND_PIECE_S = 900.0, 300.0
 _SIGNIFICANT_SDS, _MIN_NOISE_SHARE = 4, 1e-4  # the second is of the highest enhancement
 _EDGE_STEPS, _EDGE_SDS = (8, 24), 6
 _MIN_LEVEL_SPAN_M, _MIN_LEVEL_SPAN_SHARE = 4, 0.25
+_LOW_AND_HIGH, _LEAST_EXCESS_PPM = (0.05, 0.98), 2.0  # No sensor wanders by its whole background.
 _CALM_M_S, _MEAN_WIND_S = 0.5, 150.0
 _LOWEST_ANEMOMETER_M, _MIN_SHARE_ALOFT = 1.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class WindHistory:
-    """The wind as a share of the flight's mean profile, east + i·north, at even ticks."""
+class Observations(Receptors):
+    """Samples averaged over even steps of the track."""
 
-    tick_s: float
-    run: Array  # the wind run: its integral over time, from the first sample
-    running_mean: Array  # over some minutes, at each step of the track
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Samples averaged over even steps of the track. Places are east + i·north, in metres."""
-
-    seconds: Array
-    places: Array
-    velocities: Array
-    heights_m: Array
     enhancement_ppm: Array
-    ppm_per_kg_m3: Array
     noise_ppm: float  # the scatter about the background, with the sensor's wander
     noise: NoiseSpectrum  # by step
     background_ppm: float
-    step_m: float
-    layer: SurfaceLayer
-    wind: WindHistory
     wind_on_board: bool
+    stands_high: bool = False  # whether some readings are far above the lowest, whatever was fitted
 
     @property
     def wind_from_deg(self) -> float:
@@ -128,7 +114,14 @@ def build_observations(
         layer=layer,
         wind=WindHistory(tick_s, run, np.interp(seconds, ticks, running_mean)),
         wind_on_board=wind_height_m is None,
+        stands_high=_stands_high(samples[f"{gas}_ppm"].to_numpy()),
     )
+
+
+def _stands_high(ppm: Array) -> bool:
+    """Tell whether a record holds gas that a background, fitted to too few clean readings, may hide."""
+    low, high = np.quantile(ppm, _LOW_AND_HIGH)
+    return bool(high - low > max(low, _LEAST_EXCESS_PPM))
 
 
 def _without_plumes(enhancement: Array, background: Background) -> Array:

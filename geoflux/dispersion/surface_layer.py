@@ -1,4 +1,4 @@
-"""The wind profile of one flight, and how fast a plume deepens in it."""
+"""The wind profile of a surface layer, and how fast a plume deepens in it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,7 @@ _MIN_HEIGHT_RATIO, _MIN_ANEMOMETER_Z0 = 2.5, 3  # what fitting z₀ needs: highe
 
 @dataclass(frozen=True)
 class SurfaceLayer:
-    """A flight's wind profile. ``inverse_obukhov`` is 1/L in 1/m, or None if it is not known."""
+    """A wind profile. ``inverse_obukhov`` is 1/L in 1/m, or None if it is not known."""
 
     roughness_m: float
     inverse_obukhov: float | None
@@ -46,7 +46,9 @@ class SurfaceLayer:
         return cumulative_trapezoid(dx_dz, heights, initial=0), heights
 
 
-def profile_shape(height_m: Array | float, roughness_m: float, inverse_obukhov: float) -> Array:
+def profile_shape(
+    height_m: Array | float, roughness_m: float, inverse_obukhov: Array | float
+) -> Array:
     """Return κ u / u*, kept above zero among the roughness elements."""
     height = np.maximum(height_m, _MIN_HEIGHT_Z0 * roughness_m)
     zeta = np.minimum(height * inverse_obukhov, _MOST_STABLE)
