@@ -27,8 +27,8 @@ def test_a_noisy_outline_keeps_its_place_and_an_obstacle_all_its_ground(noise_m)
 CAPPED = """
 import resource, sys
 import numpy as np, shapely
-from geoflux.analyses.emission_map.method.layout import lay_out
-from geoflux.analyses.emission_map.method.source_model import neighbour_sources
+from geoflux.dispersion.layout import lay_out
+from geoflux.dispersion.source_model import neighbour_sources
 from geoflux.analyses.planning.method.plan import lay_out_flight
 from geoflux.analyses.planning.start import start_from_features
 from geoflux.core.quality import Notes
