@@ -126,7 +126,9 @@ def test_chosen_days_are_kept_as_a_map_and_give_no_figure_across_a_change(
     (folder / "campaign.toml").write_text(tomlkit.dumps(values))
     monkeypatch.setenv("GEOFLUX_FOLDER", str(folder))
     app = opened("map", map="days:")
-    app.button("save-map").click().run()
+    next(
+        one for one in app.button if one.label.startswith("Save") and not one.disabled
+    ).click().run()
     (saved,) = open_campaign(folder).config.maps
     assert saved.settings.first_day == saved.settings.last_day == dt.date(2025, 5, 9)
     app.select_slider[0].set_range(dt.date(2025, 5, 1), dt.date(2025, 5, 9)).run()
