@@ -36,7 +36,7 @@ from geoflux.core.errors import InputError
 
 # Both are judgements. Each prepared campaign takes memory, and a browser on this machine needs the
 # cores for some seconds after it has been sent a page.
-_PREPARED_AT_START, _IDLE_AFTER_S = 6, 3.0
+_PREPARED_AT_START, _IDLE_AFTER_S = 7, 3.0
 _log = logging.getLogger(__name__)
 _pool_tasks: Queue[Callable[[], None]] = Queue()
 _page_tasks: LifoQueue[tuple[Campaign, Page]] = LifoQueue()  # the campaign last opened comes first

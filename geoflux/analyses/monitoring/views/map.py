@@ -23,7 +23,7 @@ from geoflux.viz.scene import WHITE, WIND_COLOUR
 _SENSOR, _NEW_SENSOR, _SOURCE = "#35d0d2", "#7be08a", WHITE
 _UNSEEN = "Ground that the sensors miss"
 # These were set by eye. Lengths are shares of the view's radius.
-_ROSE_RADIUS, _ARROW, _PLUME_CELLS, _MOST_LABELS = 0.2, 0.22, 90, 24
+_ROSE_RADIUS, _ARROW, _PLUME_CELLS, _MOST_LABELS = 0.27, 0.22, 90, 24
 
 
 def monitoring_map(
