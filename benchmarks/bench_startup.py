@@ -1,11 +1,14 @@
 """A whole flight from the command line, against importing the libraries that any such tool needs."""
 
+import compileall
 import statistics
 import subprocess
 import sys
+from pathlib import Path
 
 from timing import finish, report, seconds
 
+import geoflux
 from geoflux.core.resources import SAMPLES
 
 FLIGHT = SAMPLES / "coking-plant" / "data" / "flight-2022-01-18.csv"
@@ -16,6 +19,8 @@ def python(*arguments):
     return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 1)
 
 
+# An installed copy has its bytecode, as the libraries do. A clone may have been told to write none.
+compileall.compile_dir(Path(geoflux.__file__).parent, quiet=1)
 # In turns, so that a slow spell of the machine falls on both.
 turns = [
     (
