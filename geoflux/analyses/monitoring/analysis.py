@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow
 
 from geoflux.analyses.monitoring.figures import Totals, moment
 from geoflux.analyses.monitoring.method import coverage, faults
@@ -77,28 +78,26 @@ def monitor(
     )
 
 
+@one_blas_thread()
 def monitor_files(
     files: list[SensorFile],
     features: Sequence[SiteFeature],
     settings: MonitorSettings,
-    notes: Sequence[Finding] = (),
+    inherited: Sequence[Finding] = (),
 ) -> Monitoring:
-    """Analyse files that are already open. The list is emptied, since a year's cells are large."""
+    """Find the events of known sources, or with none those of the hot spots of a heat map.
+
+    The list of files is emptied, since a year's cells are large.
+    """
     readings = read_sensor_files(files, settings.sensors, drawn_sensors(features), settings.gas)
     files.clear()
-    return monitor_readings(replace(readings, notes=(*readings.notes, *notes)), features, settings)
-
-
-@one_blas_thread()
-def monitor_readings(
-    readings: SensorReadings, features: Sequence[SiteFeature], settings: MonitorSettings
-) -> Monitoring:
-    """Find the events of known sources, or with none those of the hot spots of a heat map."""
-    notes, findings = Notes(readings.notes), Notes()
+    notes, findings = Notes([*readings.notes, *inherited]), Notes()
     readings = _working(_within(readings, settings), findings)
-    places = [one.place for one in readings.sensors]
+    gas, places = readings.gas, [one.place for one in readings.sensors]
     plane = LocalPlane.around([one.latitude for one in places], [one.longitude for one in places])
     record = build_record(readings, plane, settings, notes)
+    del readings
+    pyarrow.default_memory_pool().release_unused()
     _check_wind(record)
     findings += faults.silent_sensors(record)
     layout, outline = lay_out_site(features, settings, record, plane, notes)
@@ -152,7 +151,7 @@ def monitor_readings(
     latitude, longitude = map(float, plane.to_degrees(place.real, place.imag))
     figures = MonitoringFigures(
         geoflux=__version__,
-        gas=readings.gas,
+        gas=gas,
         latitude=plane.latitude,
         longitude=plane.longitude,
         start=moment(record.seconds[0]),

@@ -1,5 +1,6 @@
 """Commands that plan and simulate flights."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -77,14 +78,17 @@ def plan(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from geoflux.analyses.planning.views.waypoints import export_notes, plan_files
+    from geoflux.analyses.planning.views.waypoints import export_notes, other_missions, plan_files
     from geoflux.analyses.planning.views.words import plan_cards, plan_sentence
 
     chosen = {key: getattr(settings, key) for key in settings.model_fields_set}
     start = _start(site, outline, settings)
     proposal = start.plan(start.settings(**chosen))
     if out is not None:
-        write_files(out, plan_files(proposal), settings=proposal.settings)
+        write_files(out, files := plan_files(proposal), settings=proposal.settings)
+        if stale := other_missions(out, [name for name, _ in files]):
+            warning = f"{out} also holds {', '.join(stale)}, from another plan. Do not fly those."
+            print(f"Warning: {warning}", file=sys.stderr)
     if as_json:
         return print_json(proposal.to_dict())
     print_answer(plan_sentence(proposal), plan_cards(proposal))

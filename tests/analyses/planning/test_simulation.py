@@ -11,6 +11,7 @@ from geoflux.analyses.planning import Start
 from geoflux.analyses.planning.settings import PlanSettings
 from geoflux.analyses.planning.start import start_from_features
 from geoflux.campaign.samples import write_samples
+from geoflux.cli import main
 from geoflux.core.resources import SAMPLES
 from geoflux.geometry.projection import LocalPlane
 from geoflux.io.geodata.site_features import SiteFeature
@@ -111,3 +112,12 @@ def test_plan_command_exports_waypoints(cli, tmp_path):
     line = ElementTree.parse(tmp_path / "flight.kml").find(".//{*}coordinates").text.split()
     latitude, longitude, height = summary["waypoints"][0]
     assert list(map(float, line[0].split(","))) == pytest.approx([longitude, latitude, height])
+
+
+def test_an_earlier_plans_missions_are_named_and_kept(tmp_path, capsys):
+    for name in ("flight-2.kmz", "flight.plan", "flight-notes.kml"):
+        (tmp_path / name).write_text("earlier")
+    with pytest.raises(SystemExit, match="0"):
+        main(["plan", "--outline=47,8;47.001,8;47.001,8.001", "--trials=4", f"--out={tmp_path}"])
+    assert "also holds flight-2.kmz, from another plan" in capsys.readouterr().err
+    assert (tmp_path / "flight-2.kmz").read_text() == "earlier"

@@ -1,7 +1,9 @@
 """A plan as files for ground-control software, one for each battery."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 from geoflux.analyses.planning.result import FlightPlan, Sortie, Waypoint
@@ -22,6 +24,12 @@ _FIRMWARE: dict[Autopilot, int] = {"px4": 12, "ardupilot": 3}  # MAV_AUTOPILOT
 def plan_files(plan: FlightPlan) -> list[tuple[str, bytes]]:
     missions = [file for sortie in plan.sorties for file in sortie_files(plan, sortie)]
     return [*missions, ("plan.json", to_json(plan.to_dict()).encode())]
+
+
+def other_missions(folder: Path, written: Collection[str]) -> list[str]:
+    """Return the missions in a folder that an earlier plan left there, which a pilot could load."""
+    names = sorted(path.name for path in folder.iterdir() if path.name not in written)
+    return [name for name in names if re.fullmatch(r"flight(-\d+)?\.(kmz|plan|kml)", name)]
 
 
 def sortie_files(plan: FlightPlan, sortie: Sortie) -> list[tuple[str, bytes]]:
