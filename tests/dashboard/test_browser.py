@@ -122,6 +122,7 @@ PAGES = {
     "tour": "This tour as one file",
     "map": "of it from",
     "emissions": "The site emits about",
+    "monitoring": "Events through time",
     "timeline": "Round by round",
     "ipcc": "times the 2019 default",
     "forest": "The forest takes up",

@@ -14,8 +14,9 @@ from geoflux.dispersion.plume import PlumeParameters, Sources, compute_coupling
 _STEP_M, _STEP_S, _STEP_RAD = 0.5, 0.05, 0.003  # of finite differences
 # These are judgements. The damping keeps a source from sliding along a wind that cannot place it.
 _RELATIVE_ERROR, _DAMPING = 0.4, 0.02
-# These were set on 35 simulated sites. The first is in heights of a survey, the last in radians.
-_ALONG_SURVEY_SD, _ACROSS_SURVEY_SD_M, _BEARING_SD = 1.2, 1.6, 0.04
+# These were set on 57 simulated sites. The first is in heights of a survey, and bearings in radians.
+_ALONG_SURVEY_SD, _ACROSS_SURVEY_SD_M = 1.9, 1.6
+_BEARING_SD, _LONE_BEARING_SD = 0.04, 0.1  # One wall cannot tell its bearing from the compass's error.
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +77,12 @@ def survey_shift_covariance(flights: Sequence[Observations]) -> Array:
     """
     if all(flight.has_levels for flight in flights):
         return np.zeros((2, 2))
-    precision = np.zeros((2, 2))
+    precision, walls = np.zeros((2, 2)), sum(flight.has_levels for flight in flights)
+    bearing_sd = _BEARING_SD if walls > 1 else _LONE_BEARING_SD
     for flight in flights:
         along = np.exp(1j * np.angle(flight.wind.running_mean.mean()))
         if flight.has_levels:
-            axes = [1j * along / (_BEARING_SD * np.std(flight.places))]
+            axes = [1j * along / (bearing_sd * np.std(flight.places))]
         else:
             along_sd = max(_ALONG_SURVEY_SD * np.median(flight.heights_m), _ACROSS_SURVEY_SD_M)
             axes = [along / along_sd, 1j * along / _ACROSS_SURVEY_SD_M]
