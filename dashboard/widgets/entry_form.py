@@ -34,7 +34,8 @@ def entry_form(draft: Draft[Any], disabled: Collection[str] = ()) -> dict[str, o
         values |= form.row(type(start), [key for key in declared if not declared[key].inner], start)
     tables = [key for key, one in declared.items() if one.inner and getattr(start, key)]
     tables.sort(key=lambda key: (key == "corrections", key != "arrays"))
-    labels = [declared[key].declared.label for key in tables]
+    # The whole form stands in a fold of settings, so no tab takes that name.
+    labels = ["Method" if key == "settings" else declared[key].declared.label for key in tables]
     places = st.tabs(labels) if len(tables) > 1 else [st.container() for _ in tables]
     roles = {getattr(file, "role", "") for file in files}
     for key, place in zip(tables, places, strict=True):

@@ -70,7 +70,7 @@ def test_folded_settings_keep_what_was_typed(browser, app):
 
 def drop_empa(page, empa):
     page.locator("input[type=file]").set_input_files(list(empa))
-    page.get_by_label("Mast height (m)").fill("2")
+    page.get_by_label("Mast height (m)", exact=True).fill("2")
     page.keyboard.press("Enter")
 
 
