@@ -29,8 +29,9 @@ NO_SHARED = "it needs the reference files in ../shared"
 
 
 def pytest_collection_modifyitems(items):
-    """The files with browser tests are the longest, so they start first."""
+    """Start the longest files first: those at the top of tests/, and those with browser tests."""
     longest = {item.path for item in items if item.get_closest_marker("browser")}
+    longest |= set(Path(__file__).parent.glob("test_*.py"))
     items.sort(key=lambda item: item.path not in longest)
 
 

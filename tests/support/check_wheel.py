@@ -1,6 +1,7 @@
 """Install a built wheel in a new environment outside the checkout, and use it; then likewise from git.
 
-The copy from git must have the same files, and runs one command and page, or with --all the same ones.
+Both must have every file, and the wheel runs one command and page. With --all both run every command,
+which takes minutes more; the tests run those from the source.
 """
 
 import os
@@ -106,11 +107,12 @@ with tempfile.TemporaryDirectory() as scratch:
         ROOT / "constraints.txt",
     ]
     run(*install, wheel)
-    from_wheel = use(python, everything=True)
-    print(f"{wheel.name}: the app and every command run.")
+    from_wheel = use(python, everything="--all" in sys.argv)
+    print(f"{wheel.name}: no file is missing, and it runs.")
     if (ROOT / ".git").exists():
         run(*install, "--no-deps", "--force-reinstall", f"git+{ROOT.as_uri()}")
-        missing = from_wheel ^ use(python, everything="--all" in sys.argv)
+        from_git = use(python, True) if "--all" in sys.argv else installed_files(python)[1]
+        missing = from_wheel ^ from_git
         assert not missing, f"the wheel and the last commit differ in {sorted(map(str, missing))}"
-        print("From git: the same files, and they run.")
+        print("From git: the same files.")
     os.chdir(ROOT)

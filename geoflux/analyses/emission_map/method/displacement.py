@@ -16,7 +16,10 @@ _STEP_M, _STEP_S, _STEP_RAD = 0.5, 0.05, 0.003  # of finite differences
 _RELATIVE_ERROR, _DAMPING = 0.4, 0.02
 # These were set on 57 simulated sites. The first is in heights of a survey, and bearings in radians.
 _ALONG_SURVEY_SD, _ACROSS_SURVEY_SD_M = 1.9, 1.6
-_BEARING_SD, _LONE_BEARING_SD = 0.04, 0.1  # One wall cannot tell its bearing from the compass's error.
+_BEARING_SD, _LONE_BEARING_SD = (
+    0.04,
+    0.1,
+)  # One wall cannot tell its bearing from the compass's error.
 
 
 @dataclass(frozen=True, eq=False)
