@@ -33,6 +33,8 @@ _BLIND_S = (
     2 * 3600
 )  # A whole event can hide in a stretch this long in which its source is not seen.
 _LASTING_S = 2 * _DAY_S
+# A real plume is rougher than the modelled one. This was set on simulated leaks.
+_LIMIT_MARGIN = 1.5
 _MIN_OVERLAP = 0.1  # of a hot spot's ellipse with an area that it may lie in
 
 
@@ -69,7 +71,7 @@ class Totals:
 
     @cached_property
     def limits(self) -> Array:
-        return coverage.detection_limits(self.history.fit, self.seen)
+        return _LIMIT_MARGIN * coverage.detection_limits(self.history.fit, self.seen)
 
     @cached_property
     def _lasting_limits(self) -> Array:
